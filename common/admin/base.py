@@ -1,0 +1,191 @@
+"""The one shape of every list and form in the back office."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import Any
+
+from django.core.exceptions import PermissionDenied
+from django.db import models
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404
+from django.urls import URLPattern, path
+from django.utils.translation import gettext as _
+from unfold import admin as unfold
+
+from common import access, audit, forms
+from common.admin import extensions
+from common.admin.blocks import Block, Button, Note, record_url
+from common.admin.pages import allowed, guarded, show
+from common.text import fold
+
+
+class PolishFields:
+    """Numbers and dates as clerks type them, and only the records that the user may see."""
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        if isinstance(db_field, models.DecimalField):
+            kwargs["form_class"] = forms.NumberField
+        elif type(db_field) is models.DateField:
+            kwargs["form_class"] = forms.DayField
+        elif isinstance(db_field, models.ForeignKey):
+            kwargs.setdefault("queryset", access.limit(db_field.related_model._default_manager.all(), request.user))
+        field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
+        if isinstance(db_field, models.ForeignKey) and field:
+            field.widget.can_add_related = field.widget.can_change_related = field.widget.can_delete_related = False
+        if isinstance(db_field, models.TextField) and field:
+            field.widget.attrs["rows"] = 4
+        return field
+
+
+class RecordAdmin(PolishFields, unfold.ModelAdmin):
+    change_form_outer_before_template = "admin/blocks/record_top.html"
+    change_form_outer_after_template = "admin/blocks/record_bottom.html"
+    list_before_template = "admin/blocks/record_top.html"
+    compressed_fields = True
+    warn_unsaved_form = True
+    show_add_link = False
+    show_full_result_count = False
+    list_per_page = 50
+    list_filter_sheet = True
+    empty_value_display = "–"
+
+    add_label: Any = ""
+    intro: Any = ""
+    # Whether a record's panels stand above its form.
+    panels_first = False
+
+    def get_queryset(self, request: HttpRequest) -> models.QuerySet[Any]:
+        return access.limit(super().get_queryset(request), request.user)
+
+    def get_actions(self, request: HttpRequest) -> dict[str, Any]:
+        # Deleting in bulk would pass by the look at consequences.
+        return {name: action for name, action in super().get_actions(request).items() if name != "delete_selected"}
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        fields = self.get_search_fields(request)
+        for word in search_term.split() if fields else ():
+            matches = models.Q()
+            for name in fields:
+                if name.endswith("search_text"):
+                    matches |= models.Q(**{f"{name}__contains": fold(word)})
+                else:
+                    matches |= models.Q(**{f"{name}__icontains": word})
+            queryset = queryset.filter(matches)
+        return queryset, False
+
+    def get_urls(self) -> list[URLPattern]:
+        prefix = f"{self.opts.app_label}_{self.opts.model_name}"
+        routes = {
+            name: route for name in dir(type(self)) if (route := getattr(getattr(type(self), name), "route", None))
+        }
+        return [
+            path(
+                route.path,
+                guarded(partial(self._serve, getattr(self, name)), self.route_for(route)),
+                name=f"{prefix}_{name}",
+            )
+            for name, route in routes.items()
+        ] + super().get_urls()
+
+    def route_for(self, route: Any) -> Any:
+        """A bare verb, such as "view", means that permission on this model."""
+        names = [name if "." in name else self.permission(name) for name in route.permission.split()]
+        return type(route)(route.path, " ".join(names), route.post_only)
+
+    def permission(self, verb: str) -> str:
+        return f"{self.opts.app_label}.{verb}_{self.opts.model_name}"
+
+    def _serve(
+        self, view: Callable[..., HttpResponse], request: HttpRequest, pk: int | None = None, **rest: Any
+    ) -> HttpResponse:
+        record = [] if pk is None else [get_object_or_404(self.get_queryset(request), pk=pk)]
+        return view(request, *record, **rest)
+
+    # What a page shows around its list or form
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        if self.add_label and self.has_add_permission(request):
+            yield Button(self.add_label, "add/", "add", primary=True)
+        if self.intro:
+            yield Note(self.intro, "plain")
+
+    def record_pieces(self, request: HttpRequest, record: Any) -> Iterable[Block | Button]:
+        return ()
+
+    def pieces(self, request: HttpRequest, record: Any) -> dict[str, Any]:
+        return self.arrange(request, [*self.record_pieces(request, record), *extensions.pieces_for(request, record)])
+
+    def arrange(self, request: HttpRequest, pieces: list[Block | Button]) -> dict[str, Any]:
+        return {
+            "buttons": allowed(request, (piece for piece in pieces if isinstance(piece, Button))),
+            "notes": [piece for piece in pieces if isinstance(piece, Note)],
+            "panels": [piece for piece in pieces if not isinstance(piece, Button | Note)],
+        }
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        around = self.arrange(request, list(self.list_pieces(request))) if self.has_view_permission(request) else {}
+        title = str(self.opts.verbose_name_plural).capitalize()
+        return super().changelist_view(request, {**around, "title": title, **(extra_context or {})})
+
+    def render_change_form(
+        self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
+    ) -> HttpResponse:
+        if record := kwargs.get("obj"):
+            # A form with errors has already written them onto its record.
+            stored = self.get_queryset(request).get(pk=record.pk) if request.method == "POST" else record
+            context |= {
+                **self.pieces(request, stored),
+                "title": str(stored),
+                "subtitle": None,
+                "panels_first": self.panels_first,
+            }
+        else:
+            context["title"] = self.add_label
+        context["show_save_and_add_another"] = record is None
+        return super().render_change_form(request, context, *args, **kwargs)
+
+    def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
+        if not hasattr(self.model, "history"):
+            return super().history_view(request, object_id, extra_context)
+        record = self.viewable(request, object_id)
+        grid = audit.as_grid(audit.changes_of(record, parts=[inline.model for inline in self.inlines]))
+        back = Button(_("Back"), record_url(record), "arrow_back")
+        return show(request, _("History: %(record)s") % {"record": record}, [grid], buttons=[back])
+
+    def viewable(self, request: HttpRequest, object_id: str) -> Any:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
+        record = self.get_object(request, object_id)
+        if record is None:
+            raise Http404
+        return record
+
+
+class PageAdmin(RecordAdmin):
+    """For records that are made and changed only by actions: the record's page is its pieces, with no form."""
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        record = self.viewable(request, object_id)
+        around = self.pieces(request, record)
+        blocks = [*around["notes"], *around["panels"]]
+        return show(request, str(record), blocks, buttons=around["buttons"], opts=self.opts, original=record)
+
+
+class TableInline(PolishFields, unfold.TabularInline):
+    extra = 0
+    hide_title = True
+
+
+class FormInline(PolishFields, unfold.StackedInline):
+    extra = 0

@@ -1,0 +1,27 @@
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from common import formatting
+from common.admin.blocks import Partial
+from common.money import round_half_up, to_whole
+
+
+def bar_chart(title: Any, values: Mapping[date, Decimal | int], unit: str) -> Partial:
+    """Plain HTML, so that it needs no script and a screen reader can read it."""
+    top = max([*values.values(), 1])
+    scale, prefix = (10**6, _("million")) if top >= 10**7 else (1000, _("thousand")) if top >= 10**4 else (1, "")
+    places = 1 if scale > 1 and top < 100 * scale else 0
+    bars = [
+        {
+            "month": f"{month:%m.%y}",
+            "text": formatting.number(round_half_up(Decimal(value) / scale, places)) if value else "",
+            "exact": f"{formatting.number(value)} {unit}",
+            "height": max(to_whole(Decimal(value) * 100 / top), 0),
+        }
+        for month, value in values.items()
+    ]
+    return Partial("admin/blocks/chart.html", {"title": title, "unit": f"{prefix} {unit}".strip(), "bars": bars})

@@ -1,0 +1,143 @@
+"""Pages beyond a model's list and form. Each names the permission that it needs."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from django import forms
+from django.contrib import admin, messages
+from django.core.exceptions import PermissionDenied
+from django.db.models import Model
+from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
+from django.shortcuts import get_object_or_404, redirect, render
+from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
+
+from common import access
+from common.admin.blocks import Block, Button
+from common.errors import Refusal
+from common.tables.writer import CONTENT_TYPES
+
+Row = TypeVar("Row", bound=Model)
+View = TypeVar("View", bound=Callable[..., HttpResponse])
+
+
+@dataclass(frozen=True)
+class Route:
+    path: str
+    permission: str
+    post_only: bool
+
+
+def page(path: str, *, permission: str, post_only: bool = False) -> Callable[[View], View]:
+    """Makes a method of a RecordAdmin a page. With <int:pk> in the path it is given the record."""
+
+    def mark(view: View) -> View:
+        view.route = Route(path, permission, post_only)  # type: ignore[attr-defined]
+        return view
+
+    return mark
+
+
+def guarded(view: Callable[..., HttpResponse], route: Route) -> Callable[..., HttpResponse]:
+    def checked(request: HttpRequest, **arguments: Any) -> HttpResponse:
+        if not request.user.has_perms(route.permission.split()):
+            raise PermissionDenied
+        if route.post_only and request.method != "POST":
+            return HttpResponseNotAllowed(["POST"])
+        try:
+            return view(request, **arguments)
+        except Refusal as refusal:
+            for reason in refusal.reasons:
+                messages.error(request, reason)
+            return go_back(request)
+
+    checked.route = route  # type: ignore[attr-defined]
+    return admin.site.admin_view(checked)
+
+
+def go_back(request: HttpRequest) -> HttpResponse:
+    came_from = request.headers.get("Referer", "")
+    is_ours = url_has_allowed_host_and_scheme(came_from, {request.get_host()})
+    return redirect(came_from if is_ours and came_from != request.build_absolute_uri() else "admin:index")
+
+
+def allowed(request: HttpRequest, buttons: Iterable[Button]) -> list[Button]:
+    return [button for button in buttons if request.user.has_perms(button.permission.split())]
+
+
+def show(
+    request: HttpRequest,
+    title: Any,
+    blocks: Iterable[Block | None] = (),
+    *,
+    buttons: Iterable[Button] = (),
+    filters: forms.Form | None = None,
+    form: forms.BaseForm | None = None,
+    submit: Any = "",
+    carried: Sequence[tuple[str, str]] = (),
+    back: str = "",
+    template: str = "admin/page.html",
+    **context: Any,
+) -> HttpResponse:
+    """Buttons, `filters`, blocks, and then a form if there is a `submit` label. `carried` values go on unseen."""
+    return render(
+        request,
+        template,
+        {
+            **admin.site.each_context(request),
+            "title": title,
+            "blocks": [block for block in blocks if block],
+            "buttons": allowed(request, buttons),
+            "filters": filters,
+            "form": form,
+            "submit": submit,
+            "carried": carried,
+            "back": back,
+            **context,
+        },
+    )
+
+
+def posted(request: HttpRequest) -> dict[str, Any]:
+    """The arguments that bind a form on POST and leave it blank on GET."""
+    return {"data": request.POST, "files": request.FILES} if request.method == "POST" else {}
+
+
+def attempt(form: forms.BaseForm, act: Callable[[], HttpResponse | None]) -> HttpResponse | None:
+    """Acts on a valid form. A refusal goes onto the form, so that nothing typed is lost."""
+    if form.is_valid():
+        try:
+            return act()
+        except Refusal as refusal:
+            for reason in refusal.reasons:
+                form.add_error(None, reason)
+    return None
+
+
+def done(request: HttpRequest, message: Any, url: str) -> HttpResponse:
+    messages.success(request, message)
+    return redirect(url)
+
+
+def download(content: bytes, name: str) -> HttpResponse:
+    types = {**CONTENT_TYPES, "pdf": "application/pdf", "xml": "application/xml"}
+    response = HttpResponse(content, content_type=types.get(name.rpartition(".")[2], "application/octet-stream"))
+    response["Content-Disposition"] = str(content_disposition_header(as_attachment=True, filename=name))
+    return response
+
+
+def chosen_format(request: HttpRequest) -> str:
+    return "csv" if request.GET.get("format") == "csv" else "xlsx"
+
+
+def named_in_query(request: HttpRequest, model: type[Row], name: str) -> Row:
+    key = request.GET.get(name, "")
+    is_key = key.isdecimal() and len(key) < 18
+    return get_object_or_404(access.limit(model._default_manager.all(), request.user), pk=key if is_key else 0)
+
+
+def limit_choices(form: forms.BaseForm, request: HttpRequest) -> None:
+    """Leaves in the form's lists only the records that the user may see."""
+    for field in form.fields.values():
+        if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+            field.queryset = access.limit(field.queryset, request.user)

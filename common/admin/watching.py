@@ -1,0 +1,121 @@
+"""Consequences before saving: a change behind issued invoices is shown, and stored only when confirmed."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from common import access, consequences, formatting
+from common.admin.base import RecordAdmin
+from common.admin.blocks import Block, Grid, Note, link
+from common.admin.pages import show
+from common.consequences import Effect
+from common.money import total
+
+CONFIRMED = "_consequences_seen"
+ROWS_SHOWN = 200
+
+
+class Unconfirmed(Exception):
+    def __init__(self, effects: list[Effect]) -> None:
+        self.effects = effects
+
+
+def effect_blocks(request: HttpRequest, effects: Sequence[Effect]) -> list[Block]:
+    sellers = access.seller_ids(request.user)
+    visible = [effect for effect in effects if sellers is None or effect.seller_id in sellers]
+    rows = [
+        [
+            link(reverse("admin:billing_invoice_change", args=[effect.invoice_id]), effect.number),
+            effect.customer,
+            effect.point,
+            formatting.period(effect.period),
+            effect.note,
+            formatting.money(effect.before),
+            "" if effect.after is None else formatting.money(effect.after),
+            "" if effect.difference is None else formatting.signed_money(effect.difference),
+        ]
+        for effect in visible[:ROWS_SHOWN]
+    ]
+    head = [
+        _("Invoice"),
+        _("Customer"),
+        _("Point"),
+        _("Period"),
+        _("Note"),
+        _("Net now"),
+        _("Net after"),
+        _("Difference"),
+    ]
+    whole = total(effect.difference for effect in visible if effect.difference is not None)
+    return [
+        Note(
+            _(
+                "This change reaches periods that are already invoiced: %(count)s. Nothing is saved yet. "
+                "Issued invoices stay as they are; saving prepares draft corrections."
+            )
+            % {"count": len(effects)},
+            "warn",
+        ),
+        Grid(_("What would change"), head, rows, 3, foot=[_("Total"), *[""] * 6, formatting.signed_money(whole)]),
+    ]
+
+
+def require_confirmation(request: HttpRequest, effects: list[Effect]) -> None:
+    """Call inside `confirming`, after the change is made."""
+    if effects and CONFIRMED not in request.POST:
+        raise Unconfirmed(effects)
+    consequences.follow_up(request, effects)
+
+
+def confirming(request: HttpRequest, view: Callable[[], Any]) -> Any:
+    """Runs the view; if it meets unconfirmed consequences, undoes it and asks, carrying the typed values along."""
+    if request.method != "POST":
+        return view()
+    try:
+        with transaction.atomic():
+            return view()
+    except Unconfirmed as pending:
+        typed = [(name, value) for name in request.POST for value in request.POST.getlist(name)]
+        return show(
+            request,
+            _("Consequences for issued invoices"),
+            effect_blocks(request, pending.effects),
+            submit=_("Save and prepare corrections"),
+            carried=[*typed, (CONFIRMED, "1")],
+            back=request.get_full_path(),
+        )
+
+
+class WatchedAdmin(RecordAdmin):
+    """For records that bills are rated from."""
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        view = super().changeform_view
+        return confirming(request, lambda: view(request, *args, **kwargs))
+
+    def delete_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        view = super().delete_view
+        return confirming(request, lambda: view(request, *args, **kwargs))
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        stored = list(self.model._default_manager.filter(pk=obj.pk)) if change else []
+        form.watch = consequences.Watch([obj, *stored])
+        super().save_model(request, obj, form, change)
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        self.after_change(request, form.instance)
+        require_confirmation(request, form.watch.effects())
+
+    def delete_model(self, request: HttpRequest, obj: Any) -> None:
+        watch = consequences.Watch([obj])
+        super().delete_model(request, obj)
+        self.after_change(request, obj)
+        require_confirmation(request, watch.effects())
+
+    def after_change(self, request: HttpRequest, record: Any) -> None:
+        """Further writes that belong to the same change."""

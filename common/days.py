@@ -1,0 +1,78 @@
+"""Whole-day periods and months. A month is named by its first day."""
+
+import calendar
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+WARSAW = ZoneInfo("Europe/Warsaw")
+DAY = timedelta(days=1)
+GAS_DAY_START = time(6)
+MIDNIGHT = time(0)
+
+
+def month_of(day: date) -> date:
+    return day.replace(day=1)
+
+
+def month_end(day: date) -> date:
+    return add_months(month_of(day), 1) - DAY
+
+
+def add_months(day: date, months: int) -> date:
+    year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
+    if day.day <= 28:
+        return date(year, month + 1, day.day)
+    return date(year, month + 1, min(day.day, calendar.monthrange(year, month + 1)[1]))
+
+
+@dataclass(frozen=True, order=True, slots=True)
+class Period:
+    """Days from `first` to `last`, both included."""
+
+    first: date
+    last: date
+
+    def __post_init__(self) -> None:
+        if self.last < self.first:
+            raise ValueError(f"{self.last} is before {self.first}")
+
+    @classmethod
+    def month(cls, day: date) -> "Period":
+        return cls(month_of(day), month_end(day))
+
+    def __contains__(self, day: date) -> bool:
+        return self.first <= day <= self.last
+
+    @property
+    def eve(self) -> date:
+        return self.first - DAY
+
+    @property
+    def days(self) -> int:
+        return (self.last - self.first).days + 1
+
+    def hours(self, day_start: time = GAS_DAY_START) -> int:
+        """Real hours, counted in UTC so that clock changes show."""
+        start = datetime.combine(self.first, day_start, WARSAW).astimezone(UTC)
+        end = datetime.combine(self.last + DAY, day_start, WARSAW).astimezone(UTC)
+        return (end - start) // timedelta(hours=1)
+
+    def clipped(self, first: date | None, last: date | None) -> "Period | None":
+        first, last = max(self.first, first or date.min), min(self.last, last or date.max)
+        return Period(first, last) if first <= last else None
+
+    def shared_days(self, other: "Period") -> int:
+        return max((min(self.last, other.last) - max(self.first, other.first)).days + 1, 0)
+
+    def months(self) -> Iterator[date]:
+        month = month_of(self.first)
+        while month <= self.last:
+            yield month
+            month = add_months(month, 1)
+
+    def year_earlier(self) -> "Period":
+        # Shifting the day after keeps a whole February whole.
+        first = add_months(self.first, -12)
+        return Period(first, max(first, add_months(self.last + DAY, -12) - DAY))

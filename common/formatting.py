@@ -1,0 +1,46 @@
+"""Numbers and dates as Polish documents write them, in either language."""
+
+from datetime import date
+from decimal import Decimal
+
+from common.days import Period
+from common.money import trimmed
+
+NBSP = "\N{NO-BREAK SPACE}"
+_POLISH_MARKS = str.maketrans({",": NBSP, ".": ","})
+
+
+def number(value: Decimal | int) -> str:
+    return f"{Decimal(value):,f}".translate(_POLISH_MARKS)
+
+
+def money(value: Decimal) -> str:
+    return f"{number(trimmed(value, 2))}{NBSP}zł"
+
+
+def day(value: date) -> str:
+    return f"{value.day:02}.{value.month:02}.{value.year}"
+
+
+def month(value: date) -> str:
+    return f"{value.month:02}.{value.year}"
+
+
+def period(value: Period) -> str:
+    return f"{day(value.first)}–{day(value.last)}"
+
+
+def plain(value: object) -> str:
+    match value:
+        case Decimal() | int():
+            return number(value)
+        case date():
+            return day(value)
+        case Period():
+            return period(value)
+        case _:
+            return str(value)
+
+
+def signed_money(value: Decimal) -> str:
+    return f"+{money(value)}" if value > 0 else money(value)

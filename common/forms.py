@@ -1,0 +1,105 @@
+"""Form fields that read what a Polish clerk types, and a base for forms outside the model admin."""
+
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+from unfold import widgets
+
+from common import formatting
+from common.money import trimmed
+from common.tables import cells
+
+
+class NumberField(forms.DecimalField):
+    """Takes a comma or a point and spaces between thousands, whatever the browser's language."""
+
+    marks = frozenset(".,")
+    shown_places = 0
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{**kwargs, "widget": widgets.UnfoldAdminTextInputWidget({"inputmode": "decimal"})})
+
+    def to_python(self, value: Any) -> Decimal | None:
+        if value in self.empty_values or not str(value).strip():
+            return None
+        try:
+            return trimmed(cells.number(str(value), marks=self.marks))
+        except ValueError as error:
+            raise ValidationError(str(error)) from error
+
+    def prepare_value(self, value: Any) -> Any:
+        return f"{trimmed(value, self.shown_places):f}".replace(".", ",") if isinstance(value, Decimal) else value
+
+
+class AmountField(NumberField):
+    shown_places = 2
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{"max_digits": 14, "decimal_places": 2, **kwargs})
+
+
+class MonthField(forms.Field):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{**kwargs, "widget": widgets.UnfoldAdminTextInputWidget({"placeholder": "MM.RRRR"})})
+
+    def to_python(self, value: Any) -> date | None:
+        try:
+            return cells.month(value) if value else None
+        except ValueError as error:
+            raise ValidationError(str(error)) from error
+
+    def prepare_value(self, value: Any) -> Any:
+        return formatting.month(value) if isinstance(value, date) else value
+
+
+class DayField(forms.DateField):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{**kwargs, "widget": widgets.UnfoldAdminSingleDateWidget({"placeholder": "DD.MM.RRRR"})})
+
+    def to_python(self, value: Any) -> date | None:
+        try:
+            return cells.day(value) if value else None
+        except ValueError as error:
+            raise ValidationError(str(error)) from error
+
+
+_STYLED = {
+    forms.TextInput: widgets.UnfoldAdminTextInputWidget,
+    forms.EmailInput: widgets.UnfoldAdminEmailInputWidget,
+    forms.NumberInput: widgets.UnfoldAdminIntegerFieldWidget,
+    forms.Textarea: widgets.UnfoldAdminTextareaWidget,
+    forms.Select: widgets.UnfoldAdminSelectWidget,
+    forms.CheckboxInput: widgets.UnfoldBooleanWidget,
+    forms.RadioSelect: widgets.UnfoldAdminRadioSelectWidget,
+}
+
+
+class StyledForm(forms.Form):
+    """Gives plain widgets the admin's look."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for field in self.fields.values():
+            plain = field.widget
+            if styled := _STYLED.get(type(plain)):
+                field.widget = styled(
+                    attrs={**plain.attrs, **({"rows": 4} if isinstance(plain, forms.Textarea) else {})}
+                )
+                field.widget.is_required = plain.is_required
+                if hasattr(plain, "choices"):
+                    field.widget.choices = plain.choices
+
+
+class UploadField(forms.FileField):
+    def __init__(self, *, max_mb: int, **kwargs: Any) -> None:
+        self.max_mb = max_mb
+        super().__init__(widget=forms.FileInput({"class": "gz-file"}), **kwargs)
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and value.size > self.max_mb * 1024 * 1024:
+            raise ValidationError(_("The file is larger than %(limit)s MB.") % {"limit": self.max_mb})

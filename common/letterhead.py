@@ -1,0 +1,18 @@
+"""What every printed document shows of its sender."""
+
+from functools import lru_cache
+from typing import Any
+
+from django.core.files.storage import default_storage
+
+from common.pdf import data_uri
+
+
+@lru_cache(maxsize=32)
+def _logo(name: str) -> str:
+    with default_storage.open(name) as picture:
+        return data_uri(picture.read(), "image/png")
+
+
+def letterhead(seller: dict[str, Any]) -> dict[str, Any]:
+    return {"seller": seller, "logo": _logo(seller["logo"]) if seller["logo"] else ""}

@@ -1,0 +1,47 @@
+from typing import Any, ClassVar
+
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from common.fields import PostalCodeField
+from common.text import fold
+
+
+class Audited(models.Model):
+    """A record that feeds a bill: every change is kept with its author and time."""
+
+    history = HistoricalRecords(inherit=True)
+
+    class Meta:
+        abstract = True
+
+
+class Addressed(models.Model):
+    street = models.CharField(_("street and number"), max_length=120)
+    postal_code = PostalCodeField(_("postal code"), max_length=6)
+    city = models.CharField(_("city"), max_length=80)
+
+    class Meta:
+        abstract = True
+
+    @property
+    def address(self) -> str:
+        return f"{self.street}, {self.postal_code} {self.city}"
+
+
+class Searchable(models.Model):
+    """Keeps its words folded in one column, because SQLite ignores case for ASCII letters only."""
+
+    searched: ClassVar[tuple[str, ...]]
+    search_text = models.TextField(editable=False, default="")
+
+    class Meta:
+        abstract = True
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        self.refresh_search_text()
+        super().save(*args, **kwargs)
+
+    def refresh_search_text(self) -> None:
+        self.search_text = fold(" ".join(str(getattr(self, name)) for name in self.searched))

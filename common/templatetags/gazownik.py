@@ -1,0 +1,29 @@
+from decimal import Decimal
+from typing import Any
+
+from django import template
+
+from common import formatting, identifiers
+from common.money import trimmed
+from common.wording import say
+
+register = template.Library()
+
+register.filter("say", say)
+register.filter("account", identifiers.spaced_account)
+
+
+@register.filter
+def plain(value: Any) -> str:
+    return "" if value is None else formatting.plain(value)
+
+
+@register.filter
+def number(value: Any, places: int = 0) -> str:
+    """With at least so many decimals, and all that the value has."""
+    return "" if value in (None, "") else formatting.number(trimmed(Decimal(value), places))
+
+
+@register.filter
+def money(value: Any) -> str:
+    return formatting.money(Decimal(value))
