@@ -1,0 +1,3 @@
+from tariffs.admin import reference, sellers, versions
+
+__all__ = ["reference", "sellers", "versions"]

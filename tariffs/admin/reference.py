@@ -1,0 +1,79 @@
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.utils.translation import gettext_lazy as _
+
+from common import formatting
+from common.admin.base import RecordAdmin
+from common.admin.blocks import figure
+from common.admin.transfers import TransferAdmin
+from common.admin.watching import WatchedAdmin
+from common.money import trimmed
+from tariffs.catalogue import check_offer
+from tariffs.models import CalorificValue, ExciseRate, GroupOffer, Tariff, VatRate
+from tariffs.models.tariff import PRICE_FIELDS
+
+
+@admin.register(CalorificValue)
+class CalorificValueAdmin(WatchedAdmin, TransferAdmin):
+    import_kind = "calorific_values"
+    add_label = _("Add a calorific value")
+    intro = _("The operator publishes a value for each area and month. It turns m³ into kWh.")
+    list_display = ["area", "month_name", "shown_value"]
+    list_filter = ["area"]
+    search_fields = ["area"]
+
+    @admin.display(description=_("month"), ordering="month")
+    def month_name(self, record: CalorificValue) -> str:
+        return formatting.month(record.month)
+
+    @admin.display(description=_("value"))
+    def shown_value(self, record: CalorificValue) -> str:
+        return figure(f"{formatting.number(trimmed(record.value, 3))} {record.get_unit_display()}")
+
+
+@admin.register(VatRate)
+class VatRateAdmin(WatchedAdmin):
+    add_label = _("Add a rate")
+    intro = _("VAT on gas and distribution. A period takes the rate of its last day.")
+    list_display = ["valid_from", "rate"]
+
+
+@admin.register(ExciseRate)
+class ExciseRateAdmin(RecordAdmin):
+    add_label = _("Add a rate")
+    intro = _(
+        "Heating prices already include excise. These rates give the amount shown on invoices and in the register."
+    )
+    list_display = ["valid_from", "rate", "gj_per_m3"]
+
+
+@admin.register(Tariff)
+class TariffAdmin(RecordAdmin):
+    add_label = _("Add a tariff")
+    list_display = ["code", "kind", "seller"]
+    list_select_related = ["seller"]
+
+    def get_readonly_fields(self, request: Any, obj: Any = None) -> list[str]:
+        return ["kind", "seller"] if obj else []
+
+
+class OfferForm(forms.ModelForm):
+    def _post_clean(self) -> None:
+        super()._post_clean()  # type: ignore[misc]
+        if not self.errors:
+            try:
+                check_offer(self.instance)
+            except forms.ValidationError as error:
+                self.add_error(None, error)
+
+
+@admin.register(GroupOffer)
+class GroupOfferAdmin(WatchedAdmin):
+    form = OfferForm
+    add_label = _("Add an offer")
+    intro = _("Rates below the tariff's, open to every customer of a group on the same terms.")
+    list_display = ["name", "tariff", "group", "valid_from", "valid_to", "for_everyone"]
+    list_select_related = ["tariff"]
+    fields = ["tariff", "name", "group", "valid_from", "valid_to", "for_everyone", *PRICE_FIELDS, "subscription"]

@@ -1,0 +1,97 @@
+import base64
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.core.files.storage import default_storage
+from django.http import HttpRequest
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldBooleanWidget
+
+from common import access
+from common.admin.blocks import Block, Button, Grid, link_to, url_of
+from common.admin.transfers import TransferAdmin
+from common.errors import Refusal
+from common.formatting import day
+from common.forms import UploadField
+from common.identifiers import spaced_account
+from tariffs.models import Seller, TariffVersion
+from tariffs.sellers import store_logo
+
+
+class SellerForm(forms.ModelForm):
+    new_logo = UploadField(label=_("New logo"), help_text=_("PNG or JPEG, up to 5 MB."), required=False, max_mb=5)
+    remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False, widget=UnfoldBooleanWidget)
+
+    def clean_new_logo(self) -> str:
+        upload = self.cleaned_data["new_logo"]
+        try:
+            return store_logo(upload.read()) if upload else ""
+        except Refusal as refusal:
+            raise forms.ValidationError(str(refusal)) from refusal
+
+    def save(self, commit: bool = True) -> Any:
+        if self.cleaned_data["new_logo"] or self.cleaned_data["remove_logo"]:
+            self.instance.logo = self.cleaned_data["new_logo"]
+        return super().save(commit)
+
+
+@admin.register(Seller)
+class SellerAdmin(TransferAdmin):
+    import_kind = "sellers"
+    form = SellerForm
+    add_label = _("Add a seller")
+    list_display = ["name", "code", "nip", "city", "account"]
+    search_fields = ["name", "code", "nip"]
+    readonly_fields = ["current_logo"]
+    fieldsets = [
+        (None, {"fields": ["name", "code", "nip", "street", "postal_code", "city", "bank_account", "email", "phone"]}),
+        (
+            _("Invoices"),
+            {
+                "fields": [
+                    "mark",
+                    "current_logo",
+                    "new_logo",
+                    "remove_logo",
+                    "footer",
+                    "efficiency_url",
+                    "vat_rounding",
+                    "review_above",
+                ]
+            },
+        ),
+    ]
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
+        hidden = set() if obj and obj.logo else {"current_logo", "remove_logo"}
+        if obj and not self.has_change_permission(request, obj):
+            hidden |= {"new_logo", "remove_logo"}
+        return [
+            (name, {"fields": [each for each in part["fields"] if each not in hidden]}) for name, part in self.fieldsets
+        ]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return access.seller_ids(request.user) is None and super().has_add_permission(request)
+
+    @admin.display(description=_("bank account"))
+    def account(self, seller: Seller) -> str:
+        return spaced_account(seller.bank_account)
+
+    @admin.display(description=_("logo"))
+    def current_logo(self, seller: Seller) -> str:
+        with default_storage.open(seller.logo.name) as picture:
+            encoded = base64.b64encode(picture.read()).decode()
+        return format_html('<img class="gz-logo" alt="" src="data:image/png;base64,{}">', encoded)
+
+    def record_pieces(self, request: HttpRequest, record: Seller) -> Iterable[Block | Button]:
+        yield Button(
+            _("Load a tariff"), url_of(TariffVersion, "load", seller=record.pk), "upload", "tariffs.add_tariffversion"
+        )
+        versions = TariffVersion.objects.filter(tariff__seller=record).select_related("tariff")
+        rows = [[link_to(each, each.name), each.tariff.code, day(each.valid_from)] for each in versions]
+        yield Grid(
+            _("Tariffs"), [_("Version"), _("Code"), _("Valid from")], rows, empty=_("This seller has no tariff yet.")
+        )

@@ -1,0 +1,204 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common import formatting
+from common.admin.base import FormInline, TableInline
+from common.admin.blocks import Block, Button, Note, badge, record_url, url_of
+from common.admin.pages import attempt, done, limit_choices, page, posted, show
+from common.admin.watching import WatchedAdmin, confirming, require_confirmation
+from common.consequences import Watch
+from common.errors import Refusal
+from common.forms import AmountField, DayField, StyledForm, UploadField
+from common.tables.decoding import decode
+from tariffs.catalogue import in_force
+from tariffs.files import BUILT_IN, read_tariff
+from tariffs.models import Seller, Tariff, TariffBonifikata, TariffFee, TariffGroup, TariffVersion
+from tariffs.models import tariff as parts
+from tariffs.versions import copy_version, replace_parts, store_tariff
+from tariffs.wage_table import AVERAGE_WAGES, items_from_wage
+
+
+class LoadForm(StyledForm):
+    seller = forms.ModelChoiceField(
+        Seller.objects.all(), label=_("Seller"), required=False, help_text=_("Not needed for a distribution tariff.")
+    )
+    built_in = forms.ChoiceField(
+        label=_("Built-in tariff"), required=False, choices=[("", "–"), *zip(BUILT_IN, BUILT_IN, strict=True)]
+    )
+    file = UploadField(label=_("Or a tariff file (TOML)"), required=False, max_mb=1)
+
+
+class CopyForm(StyledForm):
+    name = forms.CharField(label=_("Name of the new version"), max_length=120)
+    valid_from = DayField(label=_("Valid from"))
+
+
+class WageForm(StyledForm):
+    wage = AmountField(label=_("Last year's average wage (zł)"), min_value=1)
+
+
+class GroupFormSet(forms.BaseInlineFormSet):
+    def clean(self) -> None:
+        super().clean()
+        kept = [
+            form for form in self.forms if form.is_valid() and form.cleaned_data and not form.cleaned_data["DELETE"]
+        ]
+        for form in kept:
+            try:
+                form.instance.check_rates(self.instance.tariff.kind)
+            except forms.ValidationError as error:
+                form.add_error(None, error)
+        if not kept and not any(self.errors):
+            raise forms.ValidationError(_("A tariff needs at least one group."))
+
+
+class GroupInline(FormInline):
+    model = TariffGroup
+
+    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
+        return super().get_formset(
+            request, obj, formset=type("GroupFormSet", (GroupFormSet, self.formset), {}), **kwargs
+        )
+
+    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        limits = [parts.GROUP_LIMITS[:3], parts.GROUP_LIMITS[3:]]
+        if obj and obj.tariff.kind == Tariff.Kind.DISTRIBUTION:
+            return ["code", parts.DISTRIBUTION_RATES, *limits]
+        return [("code", "subscription"), parts.PRICE_FIELDS, *limits]
+
+
+class FeeInline(TableInline):
+    model = TariffFee
+    fields = ["code", "name", "amount", "clause"]
+
+
+class BonifikataInline(TableInline):
+    model = TariffBonifikata
+    fields = ["code", "name", "amount", "per_day", "groups", "clause"]
+
+
+@admin.register(TariffVersion)
+class TariffVersionAdmin(WatchedAdmin):
+    intro = _("To change prices from a date, open the current version and copy it to a new one.")
+    list_display = ["name", "tariff", "seller", "valid_from", "valid_to", "state"]
+    list_filter = ["tariff__kind"]
+    search_fields = ["name", "tariff__code"]
+    inlines = [GroupInline, FeeInline, BonifikataInline]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).select_related("tariff__seller").prefetch_related("tariff__versions")
+
+    def get_inlines(self, request: HttpRequest, obj: Any) -> list[Any]:
+        # Which rates a group has depends on the tariff's kind, so groups are added once that is saved.
+        return self.inlines if obj else []
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["tariff"] if obj else []
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        basics = ["tariff", "name", "valid_from", "valid_to"]
+        if obj is None:
+            return [(None, {"fields": basics})]
+        is_sale = obj.tariff.kind == Tariff.Kind.SALE
+        topics = parts.CLAUSE_TOPICS if is_sale else ("distribution",)
+        return [
+            (None, {"fields": basics}),
+            (
+                _("Rules"),
+                {"classes": ["collapse"], "fields": parts.SALE_RULES if is_sale else parts.DISTRIBUTION_RULES},
+            ),
+            (
+                _("Clause numbers quoted on invoices"),
+                {"classes": ["collapse"], "fields": [f"clause_{each}" for each in topics]},
+            ),
+        ]
+
+    def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> HttpResponse:
+        return done(request, _("The version is saved. Now add its groups."), record_url(obj))
+
+    @admin.display(description=_("seller"))
+    def seller(self, version: TariffVersion) -> Any:
+        return version.tariff.seller or _("network operator")
+
+    @admin.display(description=_("state"))
+    def state(self, version: TariffVersion) -> str:
+        today = timezone.localdate()
+        if in_force(version.tariff.versions.all(), today) == version:
+            return badge(_("in force"), "good")
+        return badge(_("future"), "info") if version.valid_from > today else badge(_("past"))
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        yield Button(_("Load a tariff"), url_of(TariffVersion, "load"), "upload", self.permission("add"), primary=True)
+        yield Button(_("Add a tariff"), url_of(Tariff, "add"), "add", "tariffs.add_tariff")
+        yield Button(_("Add an empty version"), url_of(TariffVersion, "add"), "add", self.permission("add"))
+        yield from super().list_pieces(request)
+
+    def record_pieces(self, request: HttpRequest, record: TariffVersion) -> Iterable[Block | Button]:
+        yield Button(_("Copy to a new version"), record_url(record, "copy"), "content_copy", self.permission("add"))
+        yield Button(
+            _("Bonifikaty from the average wage"), record_url(record, "wage"), "calculate", self.permission("change")
+        )
+
+    @page("load/", permission="add change")
+    def load(self, request: HttpRequest) -> HttpResponse:
+        # A file field cannot be carried through the page of consequences; its text can.
+        form = LoadForm(initial={"seller": request.GET.get("seller")}, **posted(request))
+        limit_choices(form, request)
+
+        def store() -> HttpResponse:
+            upload, built_in = form.cleaned_data["file"], form.cleaned_data["built_in"]
+            if "text" in request.POST:
+                content, name = request.POST["text"].encode(), "TOML"
+            elif bool(upload) == bool(built_in):
+                raise Refusal(str(_("Choose either a built-in tariff or a file.")))
+            else:
+                content, name = (upload.read(), upload.name) if upload else (BUILT_IN[built_in].read_bytes(), built_in)
+            loaded = store_tariff(read_tariff(content, name=name), seller=form.cleaned_data["seller"])
+            request.POST = request.POST.copy()  # type: ignore[assignment]
+            request.POST["text"] = decode(content)  # type: ignore[misc]
+            require_confirmation(request, loaded.effects)
+            return done(request, loaded.summary, record_url(loaded.version))
+
+        return confirming(request, lambda: attempt(form, store)) or show(
+            request, _("Load a tariff"), form=form, submit=_("Load"), back=url_of(TariffVersion)
+        )
+
+    @page("<int:pk>/copy/", permission="add")
+    def copy(self, request: HttpRequest, version: TariffVersion) -> HttpResponse:
+        form = CopyForm(initial={"name": version.name}, **posted(request))
+
+        def store() -> HttpResponse:
+            watch = Watch([TariffVersion(tariff=version.tariff, valid_from=form.cleaned_data["valid_from"])])
+            copy = copy_version(version, **form.cleaned_data)
+            require_confirmation(request, watch.effects())
+            return done(request, _("The version is copied. Now enter its new prices."), record_url(copy))
+
+        about = Note(_("Groups, prices and rules are copied from %(version)s.") % {"version": version}, "plain")
+        return confirming(request, lambda: attempt(form, store)) or show(
+            request, _("Copy to a new version"), [about], form=form, submit=_("Copy"), back=record_url(version)
+        )
+
+    @page("<int:pk>/wage/", permission="change")
+    def wage(self, request: HttpRequest, version: TariffVersion) -> HttpResponse:
+        form = WageForm(initial={"wage": AVERAGE_WAGES.get(version.valid_from.year - 1)}, **posted(request))
+        if form.is_valid():
+            with transaction.atomic():
+                replace_parts(version, "bonifikata_items", items_from_wage(form.cleaned_data["wage"]))
+            return done(request, _("The table of bonifikaty is filled."), record_url(version))
+        known = "; ".join(f"{year}: {formatting.money(wage)}" for year, wage in AVERAGE_WAGES.items())
+        about = Note(_("The regulation's twelve items replace this version's table."), "plain", [known])
+        return show(
+            request,
+            _("Bonifikaty from the average wage"),
+            [about],
+            form=form,
+            submit=_("Fill in"),
+            back=record_url(version),
+        )

@@ -1,0 +1,17 @@
+from tariffs.models.reference import CalorificValue, ExciseRate, VatRate
+from tariffs.models.seller import Seller
+from tariffs.models.tariff import GroupOffer, PriceKind, Tariff, TariffBonifikata, TariffFee, TariffGroup, TariffVersion
+
+__all__ = [
+    "CalorificValue",
+    "ExciseRate",
+    "GroupOffer",
+    "PriceKind",
+    "Seller",
+    "Tariff",
+    "TariffBonifikata",
+    "TariffFee",
+    "TariffGroup",
+    "TariffVersion",
+    "VatRate",
+]

@@ -1,0 +1,78 @@
+from collections.abc import Collection
+from itertools import count
+from typing import Any
+
+from django.conf import settings
+from django.core.validators import RegexValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from common.fields import AccountField, NipField
+from common.models import Addressed, Audited
+from common.text import squash
+
+
+class Seller(Addressed, Audited):
+    class VatRounding(models.TextChoices):
+        TOTAL = "total", _("on each rate's total")
+        LINE = "line", _("on each line")
+
+    code = models.CharField(_("code"), max_length=40, unique=True, help_text=_("A short name used in files."))
+    name = models.CharField(_("name"), max_length=200)
+    nip = NipField(_("NIP"), max_length=10)
+    bank_account = AccountField(_("bank account"), max_length=26)
+    vat_rounding = models.CharField(_("VAT rounding"), max_length=5, choices=VatRounding, default=VatRounding.TOTAL)
+    mark = models.CharField(
+        _("mark in document numbers"),
+        max_length=6,
+        unique=True,
+        blank=True,
+        validators=[RegexValidator("^[A-Z0-9]+$", _("Use capital letters and digits only."))],
+        help_text=_("ABC in FV/ABC/2026/00001. Left empty, it is taken from the name."),
+    )
+    email = models.EmailField(_("e-mail"), blank=True)
+    phone = models.CharField(_("phone"), max_length=30, blank=True)
+    logo = models.FileField(_("logo"), blank=True, help_text=_("PNG or JPEG, up to 5 MB."))
+    efficiency_url = models.URLField(
+        _("page about typical use and efficiency"),
+        max_length=100,
+        blank=True,
+        help_text=_("Printed on invoices. Left empty, they point to the regulator's site, www.ure.gov.pl."),
+    )
+    footer = models.CharField(
+        _("invoice footer"), max_length=250, blank=True, help_text=_("For example the KRS number and share capital.")
+    )
+    review_above = models.PositiveIntegerField(
+        _("hold invoices above (zł)"),
+        null=True,
+        blank=True,
+        help_text=_("A draft whose gross amount is higher waits for a clerk's approval."),
+    )
+
+    virtual_account_prefix = models.CharField(
+        _("virtual accounts begin with"),
+        max_length=12,
+        blank=True,
+        validators=[RegexValidator(r"^[0-9]{12}\Z", _("Enter exactly 12 digits."))],
+        help_text=_("The bank's 8 digits and the seller's 4. Each customer then pays into an account of their own."),
+    )
+    users = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="sellers", blank=True, editable=False)
+
+    seller_path = "pk"
+
+    class Meta:
+        ordering = ["name"]
+        verbose_name = _("seller")
+        verbose_name_plural = _("sellers")
+
+    def __str__(self) -> str:
+        return self.name
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self.mark:
+            self.choose_mark(taken=set(Seller.objects.values_list("mark", flat=True)))
+        super().save(*args, **kwargs)
+
+    def choose_mark(self, *, taken: Collection[str]) -> None:
+        stem = squash(self.name).encode("ascii", "ignore").decode()[:3].upper() or "S"
+        self.mark = next(mark for number in count(1) if (mark := f"{stem}{number if number > 1 else ''}") not in taken)

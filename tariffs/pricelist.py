@@ -1,0 +1,218 @@
+"""A tariff as plain frozen values. The rating core reads these, so nothing here knows Django."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+
+from common.phrases import Phrase, phrase
+
+SMALL_CAPACITY = 110
+PRICE_KINDS = ("exempt", "heating", "resale", "reserve")
+
+
+class NotInTariff(Exception):
+    """The tariff does not allow what a contract asks of it."""
+
+    def __init__(self, reason: Phrase) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rules:
+    calorific_month: str = "standard"
+    split_readings: str = "any"
+    monthly_fee_split: str = "period_days"
+    undercharge_limit: str = "small"
+    unrecorded_second_rung: str = "daily_average"
+    forecasts: str = "monthly"
+    forecast_groups: tuple[str, ...] = ()
+    lower_prices: str = "none"
+    individual_price_above_mwh: int | None = None
+    overrun_multiplier: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Group:
+    code: str
+    capacity_above: int | None = None
+    capacity_up_to: int | None = None
+    capacity_below: int | None = None
+    annual_above: int | None = None
+    annual_up_to: int | None = None
+    subscription: Decimal | None = None
+    prices: Mapping[str, Decimal] = field(default_factory=dict)
+    variable: Decimal | None = None
+    fixed_monthly: Decimal | None = None
+    fixed_capacity: Decimal | None = None
+
+    @property
+    def depends_on_annual_use(self) -> bool:
+        return self.annual_above is not None or self.annual_up_to is not None
+
+    def admits(self, capacity: int, annual_kwh: int | None) -> bool:
+        """An unknown yearly quantity rules nothing out."""
+        return (
+            (self.capacity_above is None or capacity > self.capacity_above)
+            and (self.capacity_up_to is None or capacity <= self.capacity_up_to)
+            and (self.capacity_below is None or capacity < self.capacity_below)
+            and (annual_kwh is None or self.annual_above is None or annual_kwh > self.annual_above)
+            and (annual_kwh is None or self.annual_up_to is None or annual_kwh <= self.annual_up_to)
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Version:
+    name: str
+    valid_from: date
+    valid_to: date | None = None
+    rules: Rules = Rules()
+    groups: tuple[Group, ...]
+    clauses: Mapping[str, str] = field(default_factory=dict)
+
+    def clause(self, topic: str) -> str:
+        return self.clauses.get(topic, "")
+
+    def group_for(self, *, capacity: int, annual_kwh: int | None, named: str = "") -> Group:
+        fitting = [group for group in self.groups if group.admits(capacity, annual_kwh)]
+        if named:
+            return self._named_group(named, fitting)
+        if not fitting:
+            raise NotInTariff(
+                phrase(
+                    "No group of “%(tariff)s” fits a capacity of %(capacity)s kWh/h and this yearly quantity.",
+                    tariff=self.name,
+                    capacity=capacity,
+                )
+            )
+        if annual_kwh is None and any(group.depends_on_annual_use for group in fitting):
+            raise NotInTariff(
+                phrase("“%(tariff)s” chooses groups by yearly kWh. Enter that, or name the group.", tariff=self.name)
+            )
+        if len(fitting) > 1:
+            raise NotInTariff(
+                phrase(
+                    "Several groups of “%(tariff)s” fit: %(groups)s. Name one.",
+                    tariff=self.name,
+                    groups=", ".join(group.code for group in fitting),
+                )
+            )
+        return fitting[0]
+
+    def companion_group(self, *, capacity: int, annual_kwh: int | None, named: str) -> Group:
+        """The group in a point's second tariff: that of the same name, if there is one."""
+        same = named if any(group.code.casefold() == named.casefold() for group in self.groups) else ""
+        return self.group_for(capacity=capacity, annual_kwh=annual_kwh, named=same)
+
+    def _named_group(self, code: str, fitting: list[Group]) -> Group:
+        group = next((group for group in self.groups if group.code.casefold() == code.casefold()), None)
+        if group is None:
+            raise NotInTariff(phrase("“%(tariff)s” has no group %(group)s.", tariff=self.name, group=code))
+        if group not in fitting:
+            raise NotInTariff(
+                phrase(
+                    "The capacity or yearly quantity is outside the limits of group %(group)s in “%(tariff)s”.",
+                    tariff=self.name,
+                    group=group.code,
+                )
+            )
+        return group
+
+    def price(self, group: Group, kind: str) -> Decimal:
+        if kind not in group.prices:
+            raise NotInTariff(
+                phrase(
+                    "Group %(group)s of “%(tariff)s” has no price for %(kind)s.",
+                    group=group.code,
+                    tariff=self.name,
+                    kind=PRICE_NAMES[kind],
+                )
+            )
+        return group.prices[kind]
+
+    def fixed_distribution_rate(self, group: Group, capacity: int) -> Decimal:
+        """zł a month for a small point; gr per kWh/h per hour for a large one."""
+        rate = group.fixed_monthly if capacity <= SMALL_CAPACITY else group.fixed_capacity
+        if rate is None:
+            raise NotInTariff(
+                phrase(
+                    "Group %(group)s of “%(tariff)s” has no fixed rate for a capacity of %(capacity)s kWh/h: "
+                    "up to 110 it is monthly, above that it is by capacity.",
+                    group=group.code,
+                    tariff=self.name,
+                    capacity=capacity,
+                )
+            )
+        return rate
+
+    def check_individual_price(self, annual_kwh: int | None) -> None:
+        threshold = self.rules.individual_price_above_mwh
+        if threshold is None:
+            raise NotInTariff(phrase("“%(tariff)s” allows no individual prices.", tariff=self.name))
+        if annual_kwh is None or annual_kwh <= threshold * 1000:
+            raise NotInTariff(
+                phrase(
+                    "“%(tariff)s” allows an individual price only above %(threshold)s MWh a year.",
+                    tariff=self.name,
+                    threshold=threshold,
+                )
+            )
+
+    def check_forecasts(self, group: Group) -> None:
+        if self.rules.forecasts == "none" or group.code not in (self.rules.forecast_groups or [group.code]):
+            raise NotInTariff(
+                phrase(
+                    "“%(tariff)s” allows no forecast invoices in group %(group)s.", tariff=self.name, group=group.code
+                )
+            )
+
+    def check_offer(self, offer: "Offer") -> None:
+        if self.rules.lower_prices == "none":
+            raise NotInTariff(phrase("“%(tariff)s” allows no lower prices for a group.", tariff=self.name))
+        if offer.subscription is not None and self.rules.lower_prices != "prices_and_subscription":
+            raise NotInTariff(phrase("“%(tariff)s” allows no lower subscription.", tariff=self.name))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Offer:
+    """Lower prices for a whole group: for all its points, or for any that signs up."""
+
+    key: int
+    name: str
+    group: str
+    valid_from: date
+    valid_to: date | None = None
+    for_everyone: bool = True
+    prices: Mapping[str, Decimal] = field(default_factory=dict)
+    subscription: Decimal | None = None
+
+    def covers(self, group: Group, day: date) -> bool:
+        return self.group.casefold() == group.code.casefold() and self.valid_from <= day <= (self.valid_to or date.max)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PriceList:
+    """All versions of one tariff, oldest first."""
+
+    code: str
+    versions: tuple[Version, ...]
+    offers: tuple[Offer, ...] = ()
+    key: int = 0
+
+    def version_on(self, day: date) -> Version | None:
+        begun = next((version for version in reversed(self.versions) if version.valid_from <= day), None)
+        return begun if begun and day <= (begun.valid_to or date.max) else None
+
+    def nearest_version(self, day: date) -> Version | None:
+        """The version to check a contract against, though none may be in force on its first day."""
+        later = next((version for version in self.versions if version.valid_from > day), None)
+        return self.version_on(day) or later or (self.versions[-1] if self.versions else None)
+
+
+PRICE_NAMES = {
+    "exempt": phrase("gas exempt from excise"),
+    "heating": phrase("gas for heating"),
+    "resale": phrase("gas for resale"),
+    "reserve": phrase("reserve supply of gas"),
+}

@@ -1,0 +1,34 @@
+from common.importing.columns import columns_of
+from common.importing.kinds import importable
+from common.importing.resource import TableResource
+from tariffs.models import CalorificValue, Seller
+
+
+@importable
+class SellerResource(TableResource):
+    kind = "sellers"
+    columns = columns_of(
+        Seller, "code", "name", "nip", "street", "postal_code", "city", "bank_account", "vat_rounding", "email", "phone"
+    )
+
+    class Meta:
+        model = Seller
+
+    def store(self) -> None:
+        taken = set(Seller.objects.values_list("mark", flat=True))
+        for entry in self.changed:
+            if entry.is_new:
+                entry.record.choose_mark(taken=taken)
+                taken.add(entry.record.mark)
+        super().store()
+
+
+@importable
+class CalorificValueResource(TableResource):
+    kind = "calorific_values"
+    columns = columns_of(CalorificValue, "area", "month", "value", "unit")
+    key = ("area", "month")
+    guards_stored_values = True
+
+    class Meta:
+        model = CalorificValue
