@@ -1,0 +1,3 @@
+from customers.admin import customers, meters, points, readings
+
+__all__ = ["customers", "meters", "points", "readings"]

@@ -1,0 +1,58 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from common.admin.blocks import Block, Button, Grid, link_to, record_url, url_of
+from common.admin.filters import seller_filter
+from common.admin.pages import done
+from common.admin.transfers import TransferAdmin
+from common.formatting import plain
+from customers.models import Customer, Point
+
+POINTS_SHOWN = 20
+
+
+@admin.register(Customer)
+class CustomerAdmin(TransferAdmin):
+    import_kind = "customers"
+    add_label = _("Add a customer")
+    list_display = ["name", "code", "nip", "city", "seller"]
+    list_select_related = ["seller"]
+    list_filter = [seller_filter(Customer), "collective"]
+    search_fields = ["search_text"]
+    panels_first = True
+    fieldsets = [
+        (_("Details"), {"fields": ["seller", "code", "name", "nip", "street", "postal_code", "city", "email"]}),
+        (_("Invoices"), {"fields": ["payment_days", "collective", "show_excise"]}),
+    ]
+
+    def response_add(self, request: HttpRequest, obj: Customer, post_url_continue: Any = None) -> HttpResponse:
+        if "_save" not in request.POST:
+            return super().response_add(request, obj, post_url_continue)
+        return done(request, _("The customer is saved. Next, add a delivery point."), record_url(obj))
+
+    def record_pieces(self, request: HttpRequest, record: Customer) -> Iterable[Block | Button]:
+        address = {name: getattr(record, name) for name in ("street", "postal_code", "city")}
+        yield Button(
+            _("Add a point"), url_of(Point, "add", customer=record.pk, **address), "add", "customers.add_point"
+        )
+        points = list(record.points.all()[: POINTS_SHOWN + 1])
+        yield Grid(
+            _("Delivery points"),
+            [_("Point"), _("Address"), _("Contract starts"), _("Contract ends"), _("Billed until")],
+            [
+                [
+                    link_to(point),
+                    point.address,
+                    plain(point.start_date),
+                    plain(point.end_date or ""),
+                    plain(point.billed_until or ""),
+                ]
+                for point in points[:POINTS_SHOWN]
+            ],
+            empty=_("This customer has no delivery point yet."),
+            more_url=url_of(Point, customer=record.pk) if len(points) > POINTS_SHOWN else "",
+        )

@@ -1,0 +1,17 @@
+from typing import Any
+
+from common.forms import NumberField
+from common.money import to_whole
+
+
+class DialField(NumberField):
+    """A state of a dial, rounded to whole m³."""
+
+    marks = frozenset(",")
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(min_value=0, max_value=10**12, **kwargs)
+
+    def clean(self, value: Any) -> Any:
+        number = super().clean(value)
+        return None if number is None else to_whole(number)

@@ -1,0 +1,88 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from common.admin.blocks import Block, Button, record_url, url_of
+from common.admin.filters import seller_filter
+from common.admin.pages import attempt, done, page, posted, show
+from common.admin.transfers import TransferAdmin
+from common.admin.watching import WatchedAdmin, confirming, require_confirmation
+from common.consequences import Watch
+from common.errors import Refusal
+from common.forms import DayField, StyledForm
+from customers.admin.dial_field import DialField
+from customers.admin.readings import readings_grid
+from customers.models import Meter, Reading
+from customers.readings import exchange_meter, look_again
+
+
+class ExchangeForm(StyledForm):
+    day = DayField(label=_("Day of the exchange"))
+    final_reading = DialField(label=_("Old meter's final reading"))
+    serial = forms.CharField(label=_("New meter's serial number"), max_length=40)
+    digits = forms.IntegerField(label=_("Digits on the new dial"), min_value=3, max_value=12)
+    initial_reading = DialField(label=_("New meter's initial reading"), initial=0)
+
+
+@admin.register(Meter)
+class MeterAdmin(WatchedAdmin, TransferAdmin):
+    import_kind = "meters"
+    add_label = _("Add a meter")
+    list_display = ["serial", "point", "customer", "installed_on", "removed_on"]
+    list_select_related = ["point__customer"]
+    list_filter = [seller_filter(Meter)]
+    search_fields = ["serial", "point__search_text", "point__customer__search_text"]
+    autocomplete_fields = ["point", "replaces"]
+    fields = [
+        "point",
+        "serial",
+        "digits",
+        "installed_on",
+        "initial_reading",
+        "volume_factor",
+        "replaces",
+        "removed_on",
+        "final_reading",
+    ]
+
+    @admin.display(description=_("customer"))
+    def customer(self, meter: Meter) -> str:
+        return meter.point.customer.name
+
+    def after_change(self, request: HttpRequest, record: Meter) -> None:
+        look_again([record.pk])
+
+    def response_add(self, request: HttpRequest, obj: Meter, post_url_continue: Any = None) -> HttpResponse:
+        if "_save" not in request.POST:
+            return super().response_add(request, obj, post_url_continue)
+        return done(request, _("The meter is saved. The point is ready for readings."), record_url(obj.point))
+
+    def record_pieces(self, request: HttpRequest, record: Meter) -> Iterable[Block | Button]:
+        if not record.removed_on:
+            yield Button(_("Add a reading"), url_of(Reading, "add", meter=record.pk), "speed", "customers.add_reading")
+            yield Button(_("Exchange the meter"), record_url(record, "exchange"), "swap_horiz", self.permission("add"))
+        yield readings_grid(record.readings.all(), url_of(Reading, meter=record.pk))
+
+    @page("<int:pk>/exchange/", permission="add change")
+    def exchange(self, request: HttpRequest, meter: Meter) -> HttpResponse:
+        if meter.removed_on:
+            raise Refusal(str(_("This meter is already removed.")))
+        form = ExchangeForm(initial={"digits": meter.digits}, **posted(request))
+
+        def store() -> HttpResponse:
+            watch = Watch([meter])
+            try:
+                exchange_meter(meter, **form.cleaned_data)
+            except forms.ValidationError as error:
+                raise Refusal(*error.messages) from error
+            require_confirmation(request, watch.effects())
+            return done(request, _("The meter is exchanged."), record_url(meter.point))
+
+        title = _("Exchange meter %(meter)s") % {"meter": meter}
+        return confirming(request, lambda: attempt(form, store)) or show(
+            request, title, form=form, submit=_("Save"), back=record_url(meter)
+        )

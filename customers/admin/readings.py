@@ -1,0 +1,227 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from common import access
+from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
+from common.admin.filters import choice_filter, seller_filter
+from common.admin.pages import download, go_back, page
+from common.admin.transfers import TransferAdmin, import_view
+from common.admin.watching import WatchedAdmin, confirming, require_confirmation
+from common.consequences import Watch
+from common.formatting import day, number
+from common.importing import exporter
+from common.tables import cells
+from common.wording import say
+from customers import readings
+from customers.admin.dial_field import DialField
+from customers.admin.sheet import sheet_view
+from customers.models import Meter, Reading
+from customers.plausibility import pasts_of, screen
+
+LATEST_SHOWN = 6
+
+
+def state_of(reading: Reading) -> Any:
+    if reading.hold:
+        return format_html("{} {}", badge(reading.get_hold_display(), "warn"), say(reading.hold_reason))
+    return badge(_("accepted"), "good")
+
+
+def readings_grid(found: QuerySet[Reading], more_url: str) -> Grid:
+    rows = [
+        [link_to(each, day(each.date)), each.meter.serial, each.get_kind_display(), state_of(each), number(each.value)]
+        for each in found.select_related("meter")[:LATEST_SHOWN]
+    ]
+    head = [_("Date"), _("Meter"), _("Read by"), _("State"), _("Reading (m³)")]
+    return Grid(_("Latest readings"), head, rows, 1, empty=_("None yet."), more_url=more_url if rows else "")
+
+
+class ReadingForm(forms.ModelForm):
+    value = DialField(label=_("Reading (m³)"))
+
+    def _post_clean(self) -> None:
+        self.instance.stored_date = self.instance.date
+        super()._post_clean()  # type: ignore[misc]
+        try:
+            readings.check_not_in_future(self.instance, timezone.localdate())
+        except forms.ValidationError as error:
+            self.add_error(None, error)
+
+
+@admin.register(Reading)
+class ReadingAdmin(WatchedAdmin, TransferAdmin):
+    import_kind = "readings"
+    form = ReadingForm
+    add_label = _("Add a reading")
+    list_display = ["date", "meter", "point", "dial", "kind", "state"]
+    list_select_related = ["meter__point__customer"]
+    list_filter = [
+        choice_filter("state", _("state"), {"held": (_("held"), ~Q(hold="")), "accepted": (_("accepted"), Q(hold=""))}),
+        seller_filter(Reading),
+        "kind",
+    ]
+    search_fields = ["meter__serial"]
+    autocomplete_fields = ["meter"]
+    actions = ["accept_selected"]
+    change_form_before_template = "customers/reading_hint.html"
+    fieldsets = [
+        (None, {"fields": ["meter", "date", "value", "kind"]}),
+        (
+            _("More"),
+            {
+                "classes": ["collapse"],
+                "fields": ["conversion_factor", "max_hourly_kwh", "max_hourly_m3", "rolled_over"],
+            },
+        ),
+    ]
+
+    class Media:
+        js = ["gazownik/reading-hint.js"]
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        return lookup == "meter__point" or super().lookup_allowed(lookup, value, request)
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        """Meters are searched first: there are far fewer of them."""
+        if not search_term:
+            return queryset, False
+        meters, _distinct = admin.site.get_model_admin(Meter).get_search_results(
+            request, Meter.objects.all(), search_term
+        )
+        return queryset.filter(meter__in=meters.order_by()), False
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        return ["meter"] if obj else []
+
+    @admin.display(description=_("delivery point"))
+    def point(self, reading: Reading) -> str:
+        return f"{reading.meter.point.code}, {reading.meter.point.customer.name}"
+
+    @admin.display(description=_("reading (m³)"))
+    def dial(self, reading: Reading) -> str:
+        return figure(number(reading.value))
+
+    @admin.display(description=_("state"))
+    def state(self, reading: Reading) -> Any:
+        return state_of(reading)
+
+    def save_model(self, request: HttpRequest, obj: Reading, form: Any, change: bool) -> None:
+        if not change or {"date", "value", "rolled_over"} & set(form.changed_data):
+            screen([obj])
+        super().save_model(request, obj, form, change)
+
+    def after_change(self, request: HttpRequest, record: Reading) -> None:
+        readings.look_again([record.meter_id], besides=[record.pk])
+
+    def response_post_save_add(self, request: HttpRequest, obj: Reading) -> HttpResponse:
+        return redirect(record_url(obj)) if obj.hold else super().response_post_save_add(request, obj)
+
+    def response_post_save_change(self, request: HttpRequest, obj: Reading) -> HttpResponse:
+        return redirect(record_url(obj)) if obj.hold else super().response_post_save_change(request, obj)
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        yield from super().list_pieces(request)
+        yield Button(_("Reading sheet"), url_of(Reading, "sheet"), "table_rows", self.permission("add"))
+        yield Button(_("Recorder file"), url_of(Reading, "recorder"), "timer", self.permission("add"))
+
+    def record_pieces(self, request: HttpRequest, record: Reading) -> Iterable[Block | Button]:
+        if record.hold == Reading.Hold.FALL:
+            advice = _("Mend the value or delete the reading. If the dial passed zero, tick that under “More”.")
+            yield Note(_("This reading is held and is not billed."), "warn", [say(record.hold_reason), advice])
+        elif record.hold:
+            yield Note(_("This reading is held and is not billed."), "warn", [say(record.hold_reason)])
+            yield Button(
+                _("Accept the reading"),
+                record_url(record, "accept"),
+                "check",
+                self.permission("change"),
+                post=True,
+                primary=True,
+            )
+        yield Button(_("Go to the point"), record_url(record.meter.point), "location_on")
+
+    @admin.action(description=_("Accept the selected readings"), permissions=["change"])
+    def accept_selected(self, request: HttpRequest, queryset: QuerySet[Reading]) -> Any:
+        def act() -> None:
+            watch = Watch(list(queryset.exclude(hold="")))
+            accepted, falls = readings.accept(queryset)
+            require_confirmation(request, watch.effects())
+            messages.success(request, _("Readings accepted: %(count)s.") % {"count": accepted})
+            if falls:
+                messages.warning(request, _("Falls cannot be accepted, only mended: %(count)s.") % {"count": falls})
+
+        return confirming(request, act)
+
+    @page("<int:pk>/accept/", permission="change", post_only=True)
+    def accept(self, request: HttpRequest, reading: Reading) -> HttpResponse:
+        return self.accept_selected(request, Reading.objects.filter(pk=reading.pk)) or go_back(request)
+
+    @page("find/", permission="view")
+    def find(self, request: HttpRequest) -> HttpResponse:
+        """A meter's reading of one day; its list if that day has none, as for a meter's first and final states."""
+        try:
+            meter, on = int(request.GET.get("meter", "")), cells.day(request.GET.get("date", ""))
+        except ValueError:
+            return redirect(url_of(Reading))
+        reading = self.get_queryset(request).filter(meter=meter, date=on).first()
+        return redirect(record_url(reading) if reading else url_of(Reading, meter=meter))
+
+    @page("recorder/", permission="add change")
+    def recorder(self, request: HttpRequest) -> HttpResponse:
+        return import_view(
+            request, "recorder", after=url_of(Reading), template_url=url_of(Reading, "recorder_template")
+        )
+
+    @page("recorder/template/", permission="add change")
+    def recorder_template(self, request: HttpRequest) -> HttpResponse:
+        return download(exporter.template("recorder"), "recorder.xlsx")
+
+    @page("sheet/", permission="add")
+    def sheet(self, request: HttpRequest) -> HttpResponse:
+        return sheet_view(request)
+
+    @page("hint/", permission="view")
+    def hint(self, request: HttpRequest) -> HttpResponse:
+        """What the form shows while a reading is typed."""
+        key = request.GET.get("meter", "")
+        meters = access.limit(Meter.objects.select_related("point__customer"), request.user)
+        meter = meters.filter(pk=key).first() if key.isdecimal() else None
+        return JsonResponse(_hint(meter, request.GET) if meter else {"lines": [], "warning": ""})
+
+
+def _hint(meter: Meter, typed: Any) -> dict[str, Any]:
+    try:
+        on = cells.day(typed.get("date", ""))
+    except ValueError:
+        on = timezone.localdate()
+    past = pasts_of([meter], since=on)[meter.pk]
+    before = past.before(on)
+    lines = [
+        f"{meter.point.code}, {meter.point.customer.name}",
+        _("Previous reading: %(value)s m³ on %(day)s.")
+        % {"value": number(before[1]), "day": day(max(before[0], meter.installed_on))},
+    ]
+    try:
+        reading = Reading(
+            meter=meter, date=on, value=DialField().clean(typed.get("value", "")), rolled_over="rolled_over" in typed
+        )
+        reading.clean()
+    except forms.ValidationError:
+        return {"lines": lines, "warning": ""}
+    screen([reading])
+    used = past.use(before, (on, reading.value, reading.rolled_over))
+    if used is not None:
+        lines.append(
+            _("Use since then: %(m3)s m³ (days: %(days)s).") % {"m3": number(used), "days": (on - before[0]).days}
+        )
+    warning = f"{_('This reading would be held.')} {say(reading.hold_reason)}" if reading.hold else ""
+    return {"lines": lines, "warning": warning}

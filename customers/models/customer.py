@@ -1,0 +1,56 @@
+from django.core.exceptions import ValidationError
+from django.core.validators import MaxValueValidator, RegexValidator
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from common.fields import NipField
+from common.identifiers import with_check_digits
+from common.models import Addressed, Audited, Searchable
+from tariffs.models import Seller
+
+
+class Customer(Addressed, Searchable, Audited):
+    code = models.CharField(_("code"), max_length=40, unique=True, help_text=_("The customer's number, used in files."))
+    seller = models.ForeignKey(Seller, models.PROTECT, related_name="customers", verbose_name=_("seller"))
+    name = models.CharField(_("name"), max_length=250)
+    nip = NipField(_("NIP"), max_length=10)
+    email = models.EmailField(_("e-mail"), blank=True)
+    payment_days = models.PositiveSmallIntegerField(_("days to pay"), default=14, validators=[MaxValueValidator(365)])
+    collective = models.BooleanField(_("collective invoice"), default=False, help_text=_("One invoice for all points."))
+    show_excise = models.BooleanField(
+        _("show excise"), default=False, help_text=_("The buyer asked to see the excise included in the price.")
+    )
+
+    virtual_account = models.CharField(
+        _("virtual account's last 12 digits"),
+        max_length=12,
+        blank=True,
+        validators=[RegexValidator(r"^[0-9]{12}\Z", _("Enter exactly 12 digits."))],
+        help_text=_("Only to keep a number given earlier. Left empty, one is chosen."),
+    )
+
+    searched = ("code", "name", "nip", "city")
+    seller_path = "seller"
+
+    class Meta:
+        ordering = ["name", "code"]
+        indexes = [models.Index(fields=["name", "code"])]
+        verbose_name = _("customer")
+        verbose_name_plural = _("customers")
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.code})"
+
+    @property
+    def payment_account(self) -> str:
+        """The customer's own virtual account, if the seller's bank gives them; else the seller's account."""
+        prefix = self.seller.virtual_account_prefix
+        return with_check_digits(f"{prefix}{self.account_digits}") if prefix else self.seller.bank_account
+
+    @property
+    def account_digits(self) -> str:
+        return self.virtual_account or f"{self.pk:012}"
+
+    def clean(self) -> None:
+        if self.pk and self.seller_id and self.points.exclude(customer__seller=self.seller_id).exists():
+            raise ValidationError({"seller": _("A customer with points cannot move to another seller.")})

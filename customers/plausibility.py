@@ -1,0 +1,162 @@
+"""Whether a reading can be believed: no fall, no more than the capacity allows, not far from the usual."""
+
+from bisect import bisect_left, insort
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+
+from django.db.models import QuerySet
+
+from common import bulk
+from common.days import DAY, Period
+from common.dial import advance
+from common.money import to_whole
+from common.phrases import Phrase, phrase
+from common.unusual import is_far_from_all
+from customers.models import Estimate, Meter, Reading, Terms
+
+NOMINAL_KWH_PER_M3 = Decimal("10.972")
+LOOK_BACK = 420 * DAY
+# Over fewer days a weekend alone would look unusual.
+DAYS_TO_JUDGE = 14
+UNUSUAL_MARGIN_M3 = 100
+
+State = tuple[date, int, bool]  # day, dial, confirmed as a rollover
+
+
+@dataclass
+class Past:
+    """What is accepted of one meter, in date order."""
+
+    meter: Meter
+    states: list[State]
+    capacities: list[tuple[date, int]] = field(default_factory=list)
+    faults: list[Period] = field(default_factory=list)
+
+    def before(self, day: date) -> State:
+        return self.states[max(bisect_left(self.states, (day,)) - 1, 0)]
+
+    def use(self, before: State, after: State) -> int | None:
+        return advance(before[1], after[1], digits=self.meter.digits, rolled_over=after[2])
+
+    def is_faulty_on(self, day: date) -> bool:
+        return any(day in fault for fault in self.faults)
+
+    def usual_m3(self, days: Period) -> list[Fraction]:
+        """What the days would take at the pace of the time just before, and of a year earlier."""
+        usual = []
+        for like in (Period(days.first - days.days * DAY, days.eve), days.year_earlier()):
+            m3, covered = Fraction(0), 0
+            start = max(bisect_left(self.states, (like.first,)) - 1, 0)
+            for before, after in pairwise(self.states[start : bisect_left(self.states, (like.last,)) + 1]):
+                shared = (min(after[0], like.last) - max(before[0], like.eve)).days
+                used = self.use(before, after)
+                if shared > 0 and used is not None and not self.is_faulty_on(after[0]):
+                    m3, covered = m3 + Fraction(used * shared, (after[0] - before[0]).days), covered + shared
+            if covered >= DAYS_TO_JUDGE:
+                usual.append(m3 * days.days / covered)
+        return usual
+
+
+def pasts_of(meters: Iterable[Meter], *, since: date) -> dict[int, Past]:
+    pasts = {meter.pk: Past(meter, [(meter.installed_on - DAY, meter.initial_reading, False)]) for meter in meters}
+    accepted = Reading.objects.filter(hold="").order_by()
+    _add_states(pasts, accepted.filter(date__gte=since - LOOK_BACK), list(pasts))
+    long_unread = [
+        key
+        for key, past in pasts.items()
+        if past.meter.installed_on < since - LOOK_BACK and not any(state[0] < since for state in past.states[1:])
+    ]
+    _add_states(pasts, accepted.filter(date__lt=since - LOOK_BACK), long_unread)
+    capacities = defaultdict(list)
+    terms = Terms.objects.values_list("point_id", "valid_from", "capacity")
+    for point_id, valid_from, capacity in bulk.matching(
+        terms, "point", {past.meter.point_id for past in pasts.values()}
+    ):
+        capacities[point_id].append((valid_from or date.min, capacity))
+    for fault in bulk.matching(Estimate.objects.filter(cause=Estimate.Cause.UNRECORDED), "meter", pasts):
+        pasts[fault.meter_id].faults.append(fault.period)
+    for past in pasts.values():
+        meter = past.meter
+        if (
+            meter.removed_on
+            and meter.final_reading is not None
+            and all(day != meter.removed_on for day, *_ in past.states)
+        ):
+            past.states.append((meter.removed_on, meter.final_reading, False))
+        past.states.sort()
+        past.capacities = capacities[meter.point_id]
+    return pasts
+
+
+def _add_states(pasts: dict[int, Past], readings: QuerySet[Reading], meter_ids: list[int]) -> None:
+    rows = readings.values_list("meter_id", "date", "value", "rolled_over")
+    for meter_id, day, value, rolled_over in bulk.matching(rows, "meter", meter_ids):
+        pasts[meter_id].states.append((day, value, rolled_over))
+
+
+def screen(readings: Sequence[Reading]) -> dict[int, Past]:
+    """Sets or clears the hold of each new or changed reading, in memory."""
+    if not readings:
+        return {}
+    by_meter: dict[int, list[Reading]] = defaultdict(list)
+    for reading in readings:
+        by_meter[reading.meter_id].append(reading)
+    pasts = pasts_of((group[0].meter for group in by_meter.values()), since=min(reading.date for reading in readings))
+    for meter_id, group in by_meter.items():
+        past, days = pasts[meter_id], sorted(reading.date for reading in group)
+        superseded = {*days, *(reading.stored_date for reading in group)}
+        past.states = [state for state in past.states if state[0] not in superseded]
+        for reading in sorted(group, key=lambda each: each.date):
+            following = bisect_left(days, reading.date + DAY)
+            doubt = _doubt(reading, past, next_new_day=days[following] if following < len(days) else date.max)
+            reading.hold, reading.hold_reason = (doubt[0], doubt[1].to_json()) if doubt else ("", None)
+            if not doubt:
+                insort(past.states, (reading.date, reading.value, reading.rolled_over))
+    return pasts
+
+
+def _doubt(reading: Reading, past: Past, *, next_new_day: date) -> tuple[str, Phrase] | None:
+    if past.is_faulty_on(reading.date):
+        return None
+    place = bisect_left(past.states, (reading.date,))
+    before, state = past.states[place - 1], (reading.date, reading.value, reading.rolled_over)
+    m3 = past.use(before, state)
+    if m3 is None:
+        return Reading.Hold.FALL, phrase(
+            "It is below the reading %(value)s of %(day)s.", value=before[1], day=before[0]
+        )
+    later = past.states[place] if place < len(past.states) else None
+    if later and later[0] < next_new_day and past.use(state, later) is None and not past.is_faulty_on(later[0]):
+        return Reading.Hold.FALL, phrase(
+            "It is above the later reading %(value)s of %(day)s.", value=later[1], day=later[0]
+        )
+    days = Period(before[0] + DAY, reading.date)
+    per_m3 = (reading.conversion_factor or NOMINAL_KWH_PER_M3) * (past.meter.volume_factor or 1)
+    capacity = _highest_capacity(past.capacities, days)
+    if capacity and m3 * per_m3 > capacity * days.days * 24:
+        return Reading.Hold.CAPACITY, phrase(
+            "It means %(m3)s m³ in %(period)s, but %(capacity)s kWh/h allows about %(limit)s m³.",
+            m3=m3,
+            period=days,
+            capacity=capacity,
+            limit=to_whole(capacity * days.days * 24 / per_m3),
+        )
+    usual = past.usual_m3(days) if days.days >= DAYS_TO_JUDGE else []
+    if is_far_from_all(Fraction(m3), usual, margin=UNUSUAL_MARGIN_M3):
+        return Reading.Hold.UNUSUAL, phrase(
+            "It means %(m3)s m³ in %(period)s, where about %(usual)s m³ is usual.",
+            m3=m3,
+            period=days,
+            usual=to_whole(usual[-1]),
+        )
+    return None
+
+
+def _highest_capacity(capacities: list[tuple[date, int]], days: Period) -> int:
+    at_start = max((each for each in capacities if each[0] <= days.first), default=(date.min, 0))
+    return max([at_start[1], *(capacity for day, capacity in capacities if day in days)])
