@@ -1,0 +1,111 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib import admin
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing import singles
+from billing.admin.invoices import ISSUE
+from billing.admin.showing import preview_and_issue
+from billing.fees import fees_for, name_on_invoice
+from billing.models import Charge
+from common import formatting
+from common.admin.base import RecordAdmin
+from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link, link_to, record_url, url_of
+from common.admin.filters import choice_filter, seller_filter
+from common.admin.pages import named_in_query, page, posted, show
+from common.forms import StyledForm
+from customers.models import Point
+
+WAITING = Q(invoice=None, credited_on=None)
+
+
+def fate_of(charge: Charge) -> Any:
+    if charge.credited_on:
+        return badge(_("credited to the account"), "good")
+    return link_to(charge.invoice) or badge(_("waits for the next invoice"), "info")
+
+
+@admin.register(Charge)
+class ChargeAdmin(RecordAdmin):
+    add_label = _("Add a charge")
+    intro = _("Each is added once, to the next invoice. For a fee from the tariff, start from the point's page.")
+    list_display = ["name", "customer", "date", "amount", "fate"]
+    list_select_related = ["customer", "invoice"]
+    list_filter = [
+        choice_filter(
+            "state",
+            _("state"),
+            {"waiting": (_("waits for the next invoice"), WAITING), "billed": (_("invoiced"), ~WAITING)},
+        ),
+        "kind",
+        seller_filter(Charge),
+    ]
+    search_fields = ["name", "customer__search_text"]
+    autocomplete_fields = ["customer", "point"]
+
+    @admin.display(description=_("net"))
+    def amount(self, charge: Charge) -> Any:
+        return figure(formatting.money(charge.net))
+
+    @admin.display(description=_("invoice"))
+    def fate(self, charge: Charge) -> Any:
+        return fate_of(charge)
+
+    def _is_open(self, charge: Charge | None) -> bool:
+        return charge is None or (charge.is_waiting and charge.kind == Charge.Kind.FEE)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self._is_open(obj) and super().has_change_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return self._is_open(obj) and super().has_delete_permission(request, obj)
+
+    def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
+        return {"date": timezone.localdate(), **super().get_changeform_initial_data(request)}
+
+    def record_pieces(self, request: HttpRequest, record: Charge) -> Iterable[Block | Button]:
+        if record.invoice:
+            yield Note(
+                _("This charge is invoiced. To undo it, add one with the opposite amount."),
+                details=[link_to(record.invoice)],
+            )
+        elif record.is_waiting and not record.outside_vat:
+            yield Button(_("Invoice now"), record_url(record, "invoice_now"), "receipt_long", ISSUE)
+
+    @page("fee/", permission="add")
+    def fee(self, request: HttpRequest) -> HttpResponse:
+        point = named_in_query(request, Point, "point")
+        whose = {"customer": point.customer_id, "point": point.pk}
+        rows = [
+            [
+                link(
+                    url_of(Charge, "add", **whose, name=name_on_invoice(fee), net=fee.amount or ""),
+                    name_on_invoice(fee),
+                ),
+                _("you enter the cost") if fee.amount is None else formatting.money(fee.amount),
+            ]
+            for fee in fees_for(point, min(timezone.localdate(), point.end_date or timezone.localdate())).values()
+        ]
+        grid = Grid(_("Fees in the tariff"), [_("Fee"), _("Net")], rows, 1, empty=_("This tariff lists no fees."))
+        return show(
+            request,
+            _("Add a charge"),
+            [grid],
+            buttons=[Button(_("Another charge"), url_of(Charge, "add", **whose), "add")],
+        )
+
+    @page("<int:pk>/invoice/", permission=ISSUE)
+    def invoice_now(self, request: HttpRequest, charge: Charge) -> HttpResponse:
+        return preview_and_issue(
+            request,
+            title=_("Invoice now"),
+            about=_("All of this customer's waiting charges go on one invoice of their own."),
+            customer=charge.customer,
+            form=StyledForm(**posted(request)),
+            make=lambda typed: singles.charges_now(charge.customer),
+            back=record_url(charge),
+        )

@@ -1,0 +1,140 @@
+from collections.abc import Callable, Iterable
+from decimal import Decimal
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.utils.translation import gettext_lazy as _
+
+from billing import estimating
+from billing.rating.estimates import Adjustment
+from common import formatting
+from common.admin.blocks import Block, Button, Note, record_url
+from common.admin.filters import seller_filter
+from common.admin.pages import attempt, done, named_in_query, page, posted, show
+from common.admin.watching import WatchedAdmin, confirming, require_confirmation
+from common.consequences import Watch
+from common.days import Period
+from common.errors import Refusal
+from common.forms import DayField, NumberField, StyledForm
+from common.wording import say
+from customers.models import Estimate, Meter
+
+
+class AdjustedForm(StyledForm):
+    factor = NumberField(
+        label=_("Factor"),
+        required=False,
+        min_value=Decimal(0),
+        max_value=Decimal(100),
+        decimal_places=4,
+        help_text=_("For the season or other documented circumstances, for example 1,2. Usually empty."),
+    )
+    reason = forms.CharField(
+        label=_("Reason for the factor"), max_length=150, required=False, help_text=_("It is printed on the invoice.")
+    )
+
+    def adjustment(self) -> Adjustment | None:
+        factor, reason = self.cleaned_data["factor"], self.cleaned_data["reason"]
+        if factor is not None and not reason:
+            raise Refusal(str(_("A factor needs its reason.")))
+        return None if factor is None else Adjustment(factor, reason)
+
+
+class UnreadForm(AdjustedForm):
+    through = DayField(label=_("Estimate up to"))
+    field_order = ["through"]
+
+
+class UnrecordedForm(AdjustedForm):
+    first = DayField(label=_("First day of the fault"))
+    last = DayField(label=_("Last day of the fault"))
+    cannot_wait = forms.BooleanField(
+        label=_("The next period's use cannot be established"),
+        required=False,
+        help_text=_("Where the tariff would take it, hours × contracted capacity apply instead."),
+    )
+    field_order = ["first", "last"]
+
+    def days(self) -> Period:
+        if self.cleaned_data["last"] < self.cleaned_data["first"]:
+            raise Refusal(str(_("The end is before the start.")))
+        return Period(self.cleaned_data["first"], self.cleaned_data["last"])
+
+
+@admin.register(Estimate)
+class EstimateAdmin(WatchedAdmin):
+    intro = _("Start an estimate from a meter's page, or from a blocked point in a billing run.")
+    list_display = ["meter", "days", "cause", "method"]
+    list_select_related = ["meter"]
+    list_filter = ["cause", seller_filter(Estimate)]
+    search_fields = ["meter__serial", "meter__point__search_text"]
+    fields = ["meter", "cause", "first_day", "last_day", "method"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    @admin.display(description=_("period"))
+    def days(self, estimate: Estimate) -> str:
+        return formatting.period(estimate.period)
+
+    @admin.display(description=_("method"))
+    def method(self, estimate: Estimate) -> str:
+        return say(estimate.working)
+
+    def record_pieces(self, request: HttpRequest, record: Estimate) -> Iterable[Block | Button]:
+        yield Button(_("Go to the point"), record_url(record.meter.point), "location_on")
+
+    @page("unread/", permission="add")
+    def unread(self, request: HttpRequest) -> HttpResponse:
+        form = UnreadForm(initial=request.GET.dict(), **posted(request))
+        about = _("Use is estimated from a comparable measured period. The next real reading settles it.")
+
+        def work_out(meter: Meter) -> Estimate:
+            return estimating.work_out_no_access(
+                meter, through=form.cleaned_data["through"], adjustment=form.adjustment()
+            )
+
+        return self._page(request, _("Estimate"), about, form, work_out)
+
+    @page("unrecorded/", permission="add")
+    def unrecorded(self, request: HttpRequest) -> HttpResponse:
+        form = UnrecordedForm(**posted(request))
+        about = _("For these days the dial is ignored, and the tariff's methods are tried in their order.")
+
+        def work_out(meter: Meter) -> Estimate:
+            can_wait = not form.cleaned_data["cannot_wait"]
+            return estimating.work_out_unrecorded(meter, form.days(), adjustment=form.adjustment(), can_wait=can_wait)
+
+        return self._page(request, _("Use not recorded"), about, form, work_out)
+
+    def _page(
+        self, request: HttpRequest, title: Any, about: Any, form: forms.Form, work_out: Callable[[Meter], Estimate]
+    ) -> HttpResponse:
+        meter = named_in_query(request, Meter, "meter")
+        title = f"{title}: {meter}"
+
+        def act() -> HttpResponse:
+            estimate = work_out(meter)
+            if "seen" not in request.POST:
+                carried = [*((name, request.POST[name]) for name in form.fields if name in request.POST), ("seen", "1")]
+                return show(
+                    request,
+                    title,
+                    [Note(say(estimate.working))],
+                    submit=_("Save"),
+                    carried=carried,
+                    back=request.get_full_path(),
+                )
+            watch = Watch([estimate])
+            estimating.save_estimate(estimate)
+            require_confirmation(request, watch.effects())
+            return done(request, _("The estimate is saved."), record_url(meter.point))
+
+        return confirming(request, lambda: attempt(form, act)) or show(
+            request, title, [Note(about, "plain")], form=form, submit=_("Preview"), back=record_url(meter)
+        )

@@ -1,0 +1,203 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing import corrections, tasks
+from billing.admin.invoices import DECIDE, ISSUE
+from billing.admin.showing import IssueForm, paper_block
+from billing.issuing import print_soon
+from billing.models import Fix, Waiver
+from billing.rating.fixes import Choice
+from billing.rerating import Review, cause_of
+from common import access, bulk, formatting
+from common.admin.base import PageAdmin
+from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
+from common.admin.filters import seller_filter
+from common.admin.pages import attempt, done, page, posted, show
+from common.errors import Refusal
+from common.formatting import money, signed_money
+from common.wording import say
+from customers.models import Customer
+
+CHOICES = {
+    Choice.LIMIT: _("Refund overcharges, collect only the last period"),
+    Choice.ALL: _("Correct every period"),
+}
+
+
+class CorrectionForm(IssueForm):
+    reason = forms.CharField(
+        label=_("Reason"), max_length=200, required=False, help_text=_("Empty keeps the reason shown above.")
+    )
+
+
+def _outcome(review: Review, choice: Choice, title: Any) -> Grid:
+    rows = [
+        [
+            link_to(each.billed.invoice),
+            formatting.period(each.billed.period),
+            say(cause_of(each)),
+            money(each.billed.net),
+            money(each.fresh.net),
+            money(each.waived(choice)) if each.waived(choice) else "",
+            signed_money(each.correction(choice)),
+        ]
+        for each in review.periods
+    ]
+    head = [_("Invoice"), _("Period"), _("Cause"), _("Net billed"), _("Net by the facts"), _("Waived"), _("Correction")]
+    return Grid(title, head, rows, 4, foot=[_("Total"), *[""] * 5, signed_money(review.net(choice))])
+
+
+@admin.register(Fix)
+class FixAdmin(PageAdmin):
+    list_display = ["customer", "shown_state", "amount"]
+    list_select_related = ["customer"]
+    list_filter = ["state", seller_filter(Fix)]
+    actions = ["issue_selected"]
+    intro = _("When a fact behind an issued invoice changes, the period is rated again and the difference waits here.")
+
+    @admin.display(description=_("state"))
+    def shown_state(self, fix: Fix) -> Any:
+        return badge(fix.get_state_display(), {"ready": "info", "undecided": "warn", "blocked": "bad"}[fix.state])
+
+    @admin.display(description=_("net difference"))
+    def amount(self, fix: Fix) -> Any:
+        return figure(signed_money(fix.net))
+
+    def has_issue_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm(ISSUE)
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        yield Button(_("Check all invoices against the facts"), url_of(Fix, "look"), "manage_search", ISSUE, post=True)
+        yield Button(_("Waived undercharges"), url_of(Waiver), "money_off")
+        yield from super().list_pieces(request)
+
+    def record_pieces(self, request: HttpRequest, record: Fix) -> Iterable[Block | Button]:
+        proposal = corrections.propose(record.customer)
+        if proposal.going_ahead:
+            label = _("Issue the corrections") if proposal.papers else _("Record the waiver")
+            yield Button(label, record_url(record, "issue"), "task_alt", ISSUE, primary=True)
+        yield Button(_("Go to the customer"), record_url(record.customer), "business")
+        if not proposal.reviews:
+            yield Note(_("The invoices agree with the facts again. There is nothing to correct."), "good")
+        for review, choice in proposal.going_ahead:
+            yield _outcome(review, choice, _("Point %(point)s") % {"point": review.book.point})
+        for review in proposal.waiting:
+            yield from self._waiting(record, review)
+
+    def _waiting(self, fix: Fix, review: Review) -> Iterable[Block | Button]:
+        point = review.book.point
+        if review.blocked:
+            causes = [
+                f"{formatting.period(billed.period)}: {say(blocked.reason)}" for billed, blocked in review.blocked
+            ]
+            yield Note(
+                _("Point %(point)s cannot be rated again until this is mended:") % {"point": point}, "bad", causes
+            )
+            return
+        yield Note(
+            _(
+                "Point %(point)s was overcharged in some periods and undercharged in others, and the tariff limits "
+                "undercharges to the last period. A supervisor chooses one of the two outcomes."
+            )
+            % {"point": point},
+            "warn",
+        )
+        for choice, label in CHOICES.items():
+            address = record_url(fix, "decide", point=point.pk, choice=choice, seen=review.fingerprint)
+            yield Button(f"{point}: {label}", address, "gavel", DECIDE, post=True)
+            yield _outcome(review, choice, f"{point}: {label}")
+
+    @page("look/", permission=ISSUE, post_only=True)
+    def look(self, request: HttpRequest) -> HttpResponse:
+        customers = access.limit(Customer.objects.all(), request.user)
+        if customers.count() > corrections.CUSTOMERS_PER_PART:
+            for keys in bulk.chunks(customers.values_list("pk", flat=True), corrections.CUSTOMERS_PER_PART):
+                tasks.look_for_corrections(keys)
+            return done(
+                request, _("The check runs in the background. Differences appear here as they are found."), url_of(Fix)
+            )
+        corrections.look_for(customers)
+        return done(
+            request,
+            _("Customers with differences: %(count)s.") % {"count": self.get_queryset(request).count()},
+            url_of(Fix),
+        )
+
+    @page("<int:pk>/decide/", permission=DECIDE, post_only=True)
+    def decide(self, request: HttpRequest, fix: Fix) -> HttpResponse:
+        point, choice = request.GET.get("point", ""), request.GET.get("choice", "")
+        if point.isdecimal() and choice in CHOICES:
+            corrections.decide(fix.customer, int(point), Choice(choice), seen=request.GET.get("seen", ""))
+        return redirect(record_url(fix))
+
+    @page("<int:pk>/issue/", permission=ISSUE)
+    def issue(self, request: HttpRequest, fix: Fix) -> HttpResponse:
+        form = CorrectionForm(**posted(request))
+
+        def apply() -> HttpResponse:
+            Fix.objects.filter(pk=fix.pk).update(reason=form.cleaned_data["reason"])
+            issued = corrections.apply(
+                fix.customer, form.cleaned_data["issue_date"], user=request.user, seen=request.POST.get("seen", "")
+            )
+            print_soon()
+            if not issued.papers:
+                return done(request, _("The waiver is recorded."), url_of(Fix))
+            numbers = ", ".join(str(paper.invoice) for paper in issued.papers)
+            return done(
+                request, _("Issued: %(numbers)s.") % {"numbers": numbers}, record_url(issued.papers[-1].invoice)
+            )
+
+        if response := attempt(form, apply):
+            return response
+        proposal = corrections.propose(fix.customer)
+        blocks = [
+            Note(_("This is a preview. Nothing is issued yet.")),
+            *(paper_block(each, titled=True) for each in proposal.papers),
+        ]
+        return show(
+            request,
+            _("Issue the corrections"),
+            blocks,
+            form=form,
+            submit=_("Issue"),
+            carried=[("seen", proposal.fingerprint)],
+            back=record_url(fix),
+        )
+
+    @admin.action(description=_("Issue the selected corrections with today's date"), permissions=["issue"])
+    def issue_selected(self, request: HttpRequest, queryset: Any) -> None:
+        count = 0
+        for fix in queryset.select_related("customer"):
+            try:
+                count += len(corrections.apply(fix.customer, timezone.localdate(), user=request.user).papers)
+            except Refusal as refusal:
+                messages.error(request, f"{fix}: {refusal}")
+        print_soon()
+        messages.success(request, _("Corrections issued: %(count)s.") % {"count": count})
+
+
+@admin.register(Waiver)
+class WaiverAdmin(PageAdmin):
+    list_display = ["date", "point", "days", "net", "user"]
+    list_display_links = None
+    list_select_related = ["billed__point", "user"]
+    intro = _("Undercharges that the tariff does not let the seller collect. They are not offered again.")
+
+    @admin.display(description=_("delivery point"))
+    def point(self, waiver: Waiver) -> str:
+        return link_to(waiver.billed.point)
+
+    @admin.display(description=_("period"))
+    def days(self, waiver: Waiver) -> str:
+        return formatting.period(waiver.billed.period)
+
+    @admin.display(description=_("net"))
+    def net(self, waiver: Waiver) -> str:
+        return figure(money(waiver.amount))

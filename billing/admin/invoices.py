@@ -1,0 +1,248 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.db.models import Q, QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing import amending, papers, runs, singles
+from billing.admin.showing import IssueForm, invoices_grid, paper_block, preview_and_issue, status_of
+from billing.issuing import print_soon
+from billing.models import BillingRun, Fix, Invoice, Problem
+from billing.printing import documents
+from billing.resources import INVOICE_COLUMNS, invoice_records
+from common import formatting
+from common.admin.base import PageAdmin
+from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
+from common.admin.filters import seller_filter
+from common.admin.pages import attempt, chosen_format, done, download, go_back, named_in_query, page, posted, show
+from common.admin.transfers import export_buttons, listed
+from common.days import month_end
+from common.errors import Refusal
+from common.forms import DayField, StyledForm
+from common.importing.exporter import export_records
+from common.text import fold
+from common.wording import say
+from customers.models import Customer, Point, Reading
+
+ISSUE = "billing.issue_invoices"
+DECIDE = "billing.decide_corrections"
+
+
+class ReasonForm(StyledForm):
+    reason = forms.CharField(label=_("Reason"), max_length=200, help_text=_("It is printed on the correction."))
+
+
+class CancelForm(ReasonForm):
+    reissue = forms.BooleanField(label=_("Issue it again, to today's buyer"), required=False, initial=True)
+
+
+class OffCycleForm(StyledForm):
+    through = DayField(label=_("Bill up to"), help_text=_("A day on which every meter has a reading."))
+
+
+class ForecastForm(StyledForm):
+    through = DayField(label=_("Forecast up to"), initial=lambda: month_end(timezone.localdate()))
+    m3 = forms.IntegerField(
+        label=_("Expected use (m³)"),
+        required=False,
+        min_value=0,
+        max_value=10**9,
+        help_text=_("Empty: from a comparable period."),
+    )
+
+
+@admin.register(Invoice)
+class InvoiceAdmin(PageAdmin):
+    list_display = ["name", "buyer", "type", "days", "issue_date", "state", "amount"]
+    list_filter = ["status", "type", seller_filter(Invoice)]
+    search_fields = ["number"]
+    actions = ["release_selected"]
+
+    @admin.display(description=_("number"), ordering="number")
+    def name(self, invoice: Invoice) -> str:
+        return str(invoice)
+
+    @admin.display(description=_("customer"))
+    def buyer(self, invoice: Invoice) -> str:
+        return invoice.parties["buyer"]["name"]
+
+    @admin.display(description=_("period"))
+    def days(self, invoice: Invoice) -> str:
+        return formatting.period(invoice.period)
+
+    @admin.display(description=_("state"))
+    def state(self, invoice: Invoice) -> Any:
+        return status_of(invoice)
+
+    @admin.display(description=_("gross"), ordering="gross")
+    def amount(self, invoice: Invoice) -> str:
+        return figure(formatting.money(invoice.gross))
+
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        return lookup == "periods__point" or super().lookup_allowed(lookup, value, request)
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        if not search_term.strip():
+            return queryset, False
+        customers = Customer.objects.filter(*(Q(search_text__contains=word) for word in fold(search_term).split()))
+        return queryset.filter(Q(number__contains=search_term.strip().upper()) | Q(customer__in=customers)), False
+
+    def has_issue_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm(ISSUE)
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        return export_buttons(request, url_of(Invoice, "export"))
+
+    def record_pieces(self, request: HttpRequest, record: Invoice) -> Iterable[Block | Button]:
+        corrections = list(record.corrections.order_by("pk"))
+        is_cancelled = any(each.is_issued and each.corrects_what == Invoice.Corrects.TO_ZERO for each in corrections)
+        label = _("Download PDF") if record.is_issued else _("Draft PDF")
+        yield Button(label, record_url(record, "pdf"), "picture_as_pdf", primary=record.is_issued)
+        if record.status == Invoice.Status.HELD:
+            yield Note(
+                _("This draft is held and will not be issued until it is approved."), "warn", [say(record.hold_reason)]
+            )
+            yield Button(_("Approve"), record_url(record, "release"), "check", ISSUE, post=True, primary=True)
+        elif not record.is_issued and record.run_id:
+            yield Button(_("Issue this invoice"), record_url(record, "issue"), "task_alt", ISSUE, primary=True)
+        elif not record.is_issued:
+            yield Button(_("Review the corrections"), url_of(Fix), "rule", primary=True)
+        elif is_cancelled:
+            yield Note(_("This invoice is corrected to zero."), "warn")
+        elif not record.corrects_id:
+            yield Button(_("Correct buyer details"), record_url(record, "correct_buyer"), "badge", ISSUE)
+            yield Button(_("Correct to zero"), record_url(record, "cancel"), "block", DECIDE)
+        yield Facts("", [(name, value) for name, value in self._facts(record) if value])
+        yield paper_block(papers.load([record])[0])
+        if corrections:
+            yield invoices_grid(_("Corrections"), corrections)
+
+    def _facts(self, invoice: Invoice) -> list[tuple[Any, Any]]:
+        return [
+            (_("Customer"), link_to(invoice.customer, invoice.parties["buyer"]["name"])),
+            (_("Seller"), invoice.parties["seller"]["name"]),
+            (_("Type"), invoice.get_type_display()),
+            (_("State"), status_of(invoice)),
+            (_("Issue date"), invoice.issue_date and formatting.day(invoice.issue_date)),
+            (_("Due date"), invoice.due_date and formatting.day(invoice.due_date)),
+            (_("To pay"), formatting.money(invoice.to_pay)),
+            (_("Corrects"), link_to(invoice.corrects)),
+            (_("Reason"), invoice.reason),
+            (_("Billing run"), link_to(invoice.run, invoice.run and formatting.month(invoice.run.month))),
+            (_("Approved by"), invoice.accepted_by),
+            (_("Issued by"), invoice.issued_by),
+        ]
+
+    @page("export/", permission="view")
+    def export(self, request: HttpRequest) -> HttpResponse:
+        file_format = chosen_format(request)
+        return download(
+            export_records(INVOICE_COLUMNS, invoice_records(listed(self, request)), file_format),
+            f"faktury.{file_format}",
+        )
+
+    @page("<int:pk>/pdf/", permission="view")
+    def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return download(documents.pdf_of(invoice), f"{invoice.file_stem}.pdf")
+
+    @admin.action(description=_("Approve the selected held drafts"), permissions=["issue"])
+    def release_selected(self, request: HttpRequest, queryset: QuerySet[Invoice]) -> None:
+        messages.success(
+            request, _("Drafts approved: %(count)s.") % {"count": runs.release(queryset, user=request.user)}
+        )
+
+    @page("<int:pk>/release/", permission=ISSUE, post_only=True)
+    def release(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        self.release_selected(request, Invoice.objects.filter(pk=invoice.pk))
+        return go_back(request)
+
+    @page("<int:pk>/issue/", permission=ISSUE)
+    def issue(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        run = invoice.run
+        if invoice.is_issued or run is None:
+            return redirect(record_url(invoice))
+        form = IssueForm(**posted(request))
+        about = Note(f"{invoice.parties['buyer']['name']}: {formatting.money(invoice.gross)}")
+        return attempt(form, lambda: self._issue_one(request, invoice, run, form)) or show(
+            request, _("Issue this invoice"), [about], form=form, submit=_("Issue"), back=record_url(invoice)
+        )
+
+    def _issue_one(self, request: HttpRequest, invoice: Invoice, run: BillingRun, form: IssueForm) -> HttpResponse:
+        order = runs.Order(issue_date=form.cleaned_data["issue_date"], reviewed=True, only=invoice.pk)
+        runs.work_on(run, [invoice.customer_id], order, user=request.user)
+        now = Invoice.objects.filter(pk=invoice.pk).first()
+        if now is None:
+            messages.warning(request, _("The facts changed while you were looking. Check the new amounts."))
+            return redirect(record_url(run))
+        if not now.is_issued:
+            problem = Problem.objects.filter(cause=runs.NOT_ISSUABLE, key=invoice.pk).first()
+            raise Refusal(
+                say(problem.reason)
+                if problem
+                else str(_("This draft is held, or an earlier one must be issued first."))
+            )
+        print_soon()
+        return done(request, _("Issued: %(numbers)s.") % {"numbers": now}, record_url(now))
+
+    @page("<int:pk>/correct-buyer/", permission=ISSUE)
+    def correct_buyer(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return preview_and_issue(
+            request,
+            title=_("Correct buyer details"),
+            about=_("First change the customer's name or address. The correction shows the details before and after."),
+            customer=invoice.customer,
+            form=ReasonForm(**posted(request)),
+            make=lambda typed: [amending.buyer_correction(invoice, typed["reason"])],
+            back=record_url(invoice),
+        )
+
+    @page("<int:pk>/cancel/", permission=DECIDE)
+    def cancel(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return preview_and_issue(
+            request,
+            title=_("Correct to zero"),
+            about=_(
+                "For a wrong NIP or the wrong buyer. First mend the customer, or move the point to the right one. "
+                "Wrong amounts need no cancelling: mend the reading or price, and a correction is prepared."
+            ),
+            customer=invoice.customer,
+            form=CancelForm(**posted(request)),
+            make=lambda typed: amending.cancellation(invoice, typed["reason"], reissue=typed["reissue"]),
+            back=record_url(invoice),
+        )
+
+    @page("off-cycle/", permission=ISSUE)
+    def off_cycle(self, request: HttpRequest) -> HttpResponse:
+        point = named_in_query(request, Point, "point")
+        latest = Reading.objects.filter(meter__point=point, hold="", date__gte=point.first_unbilled_day).first()
+        return preview_and_issue(
+            request,
+            title=f"{_('Off-cycle or final bill')}: {point}",
+            about=_(
+                "Bills the point now, up to a reading. For a final bill, first enter the day on which the contract ends."
+            ),
+            customer=point.customer,
+            form=OffCycleForm(initial={"through": latest and latest.date}, **posted(request)),
+            make=lambda typed: singles.off_cycle(point, typed["through"]),
+            back=record_url(point),
+        )
+
+    @page("forecast/", permission=ISSUE)
+    def forecast(self, request: HttpRequest) -> HttpResponse:
+        point = named_in_query(request, Point, "point")
+        return preview_and_issue(
+            request,
+            title=f"{_('Forecast')}: {point}",
+            about=_(
+                "An invoice for expected use, from the first day not yet billed or forecast. The settlement takes it back."
+            ),
+            customer=point.customer,
+            form=ForecastForm(**posted(request)),
+            make=lambda typed: singles.forecast(point, typed["through"], m3=typed["m3"]),
+            back=record_url(point),
+        )

@@ -1,0 +1,56 @@
+"""What billing adds to the pages of customers, points, meters and tariffs."""
+
+from collections.abc import Iterable
+
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from billing.admin.invoices import ISSUE
+from billing.admin.showing import invoices_grid
+from billing.models import ExternalInvoice, Fix, Invoice
+from billing.models.charge import Charge
+from billing.statistics import use_by_month
+from common.admin.blocks import Block, Button, Note, link_to, url_of
+from common.admin.charts import bar_chart
+from common.admin.extensions import extends
+from customers.models import Customer, Estimate, Meter, Point
+from tariffs.models import TariffVersion
+
+SHOWN = 6
+
+
+@extends(Customer)
+def customer_billing(request: HttpRequest, customer: Customer) -> Iterable[Block | Button]:
+    yield Button(
+        _("What if"), url_of(ExternalInvoice, "what_if", customer=customer.pk), "science", "billing.view_invoice"
+    )
+    if fix := Fix.objects.filter(customer=customer).first():
+        yield Note(_("Issued invoices need correcting."), "warn", [link_to(fix, _("Review the corrections"))])
+    if invoices := list(customer.invoices.all()[:SHOWN]):
+        yield bar_chart(_("Use by month"), use_by_month(point__customer=customer), "kWh")
+        yield invoices_grid(_("Invoices"), invoices, more_url=url_of(Invoice, customer=customer.pk))
+
+
+@extends(Point)
+def point_billing(request: HttpRequest, point: Point) -> Iterable[Block | Button]:
+    yield Button(_("Add a charge"), url_of(Charge, "fee", point=point.pk), "add_card", "billing.add_charge")
+    if point.end_date is None or point.first_unbilled_day <= point.end_date:
+        yield Button(_("Off-cycle or final bill"), url_of(Invoice, "off_cycle", point=point.pk), "receipt_long", ISSUE)
+        yield Button(_("Forecast"), url_of(Invoice, "forecast", point=point.pk), "trending_up", ISSUE)
+    if invoices := list(Invoice.objects.filter(periods__point=point)[:SHOWN]):
+        yield invoices_grid(_("Invoices"), invoices, more_url=url_of(Invoice, periods__point=point.pk))
+
+
+@extends(Meter)
+def meter_estimates(request: HttpRequest, meter: Meter) -> Iterable[Button]:
+    yield Button(_("Estimate"), url_of(Estimate, "unread", meter=meter.pk), "query_stats", "customers.add_estimate")
+    yield Button(
+        _("Use not recorded"), url_of(Estimate, "unrecorded", meter=meter.pk), "report", "customers.add_estimate"
+    )
+
+
+@extends(TariffVersion)
+def version_what_if(request: HttpRequest, version: TariffVersion) -> Iterable[Button]:
+    yield Button(
+        _("What if"), url_of(ExternalInvoice, "what_if", version=version.pk), "science", "billing.view_invoice"
+    )

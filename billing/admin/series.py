@@ -1,0 +1,28 @@
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.utils.translation import gettext_lazy as _
+
+from billing.models import NumberSeries
+from common.admin.base import RecordAdmin
+
+
+@admin.register(NumberSeries)
+class NumberSeriesAdmin(RecordAdmin):
+    add_label = _("Add a series")
+    intro = _(
+        "A series begins by itself at 1. Add one before its first document to choose another prefix or first number."
+    )
+    list_display = ["__str__", "seller", "kind", "used", "next_number"]
+    list_select_related = ["seller"]
+
+    @admin.display(description=_("next number"))
+    def next_number(self, series: NumberSeries) -> str:
+        return series.number(series.next_sequence)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.used) and super().has_change_permission(request, obj)
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return not (obj and obj.used) and super().has_delete_permission(request, obj)

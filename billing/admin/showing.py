@@ -1,0 +1,115 @@
+"""Invoices on screen: one in full, a list of them, and a preview that can be issued."""
+
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from typing import Any
+
+from django import forms
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing import singles
+from billing.models import Invoice
+from billing.papers import Paper
+from billing.printing import layout
+from common import formatting
+from common.admin.blocks import Block, Grid, Note, Partial, badge, link_to, record_url
+from common.admin.pages import attempt, done, show
+from common.forms import DayField, StyledForm
+from common.wording import say
+from customers.models import Customer
+
+TONES = {"draft": "info", "held": "warn", "issued": "good"}
+
+
+class IssueForm(StyledForm):
+    issue_date = DayField(label=_("Issue date"), initial=timezone.localdate)
+
+    def clean_issue_date(self) -> date:
+        if self.cleaned_data["issue_date"] > timezone.localdate():
+            raise forms.ValidationError(_("This day is still to come."))
+        return self.cleaned_data["issue_date"]
+
+
+def status_of(invoice: Invoice) -> Any:
+    return badge(invoice.get_status_display(), TONES[invoice.status])
+
+
+def paper_block(paper: Paper, *, titled: bool = False) -> Block:
+    return Partial(
+        "billing/paper.html",
+        {
+            "title": f"{layout.title_of(paper.invoice)}, {formatting.period(paper.invoice.period)}" if titled else "",
+            "invoice": paper.invoice,
+            "sections": layout.sections_of(paper),
+            "other_tables": layout.other_tables(paper),
+        },
+    )
+
+
+def invoices_grid(title: Any, invoices: Iterable[Invoice], *, with_customer: bool = False, **options: Any) -> Grid:
+    rows = [
+        [
+            link_to(each),
+            each.parties["buyer"]["name"] if with_customer else each.get_type_display(),
+            formatting.period(each.period),
+            status_of(each),
+            formatting.money(each.gross),
+        ]
+        for each in invoices
+    ]
+    head = [_("Number"), _("Customer") if with_customer else _("Type"), _("Period"), _("State"), _("Gross")]
+    return Grid(title, head, rows, 1, **options)
+
+
+def preview_and_issue(
+    request: HttpRequest,
+    *,
+    title: Any,
+    about: Any,
+    customer: Customer,
+    form: forms.Form,
+    make: Callable[[dict[str, Any]], list[Paper]],
+    back: str,
+) -> HttpResponse:
+    """First the form, then exactly what would be issued, then the issue. `form` must be bound to any POST."""
+    issuing = IssueForm(request.POST if "seen" in request.POST else None)
+
+    def issue() -> HttpResponse:
+        made = singles.issue_now(
+            customer,
+            lambda: make(form.cleaned_data),
+            issuing.cleaned_data["issue_date"],
+            user=request.user,
+            seen=request.POST["seen"],
+        )
+        numbers = ", ".join(str(paper.invoice) for paper in made)
+        return done(request, _("Issued: %(numbers)s.") % {"numbers": numbers}, record_url(made[-1].invoice))
+
+    def preview() -> HttpResponse:
+        if response := attempt(issuing, issue):
+            return response
+        made = make(form.cleaned_data)
+        carried = [(name, request.POST[name]) for name in form.fields if name in request.POST]
+        return show(
+            request,
+            title,
+            [
+                Note(_("This is a preview. Nothing is issued yet.")),
+                *_doubts(made),
+                *(paper_block(each, titled=True) for each in made),
+            ],
+            form=issuing,
+            submit=_("Issue"),
+            carried=[*carried, ("seen", singles.fingerprint(made))],
+            back=request.path,
+        )
+
+    return attempt(form, preview) or show(
+        request, title, [Note(about, "plain")], form=form, submit=_("Preview"), back=back
+    )
+
+
+def _doubts(made: Sequence[Paper]) -> list[Note]:
+    return [Note(say(paper.invoice.hold_reason), "warn") for paper in made if paper.invoice.hold_reason]

@@ -1,0 +1,24 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+from common import consequences, frozen
+
+_OF_ISSUED = "(SELECT status FROM billing_invoice WHERE id = {row}.invoice_id) = 'issued'"
+
+
+class BillingConfig(AppConfig):
+    name = "billing"
+    verbose_name = _("Billing")
+
+    def ready(self) -> None:
+        from billing import effects
+
+        consequences.probe_makers.append(effects.probe_for)
+        consequences.follow_ups.append(effects.prepare_corrections)
+        frozen.guards += [
+            frozen.Guard("billing_invoice", "{row}.status = 'issued'"),
+            frozen.Guard("billing_invoiceperiod", _OF_ISSUED, ("INSERT", "UPDATE", "DELETE")),
+            frozen.Guard("billing_invoiceline", _OF_ISSUED, ("INSERT", "UPDATE", "DELETE")),
+            frozen.Guard("billing_invoicefile"),
+            frozen.Guard("billing_waiver"),
+        ]

@@ -1,0 +1,74 @@
+"""What billing needs to know about some points: their facts, and what already stands."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+
+from django.db.models import Max, Q
+
+from billing.loading import Reference, load_facts
+from billing.models import BilledPeriod
+from billing.rating import facts
+from billing.sections import Use
+from common import bulk
+from common.days import DAY, Period, add_months
+from customers.models import Point
+
+# Far enough back for the chart, and for the same days a year earlier.
+HISTORY_MONTHS = 14
+
+
+@dataclass
+class Book:
+    """One point. `billed` reaches only as far back as was asked for."""
+
+    point: Point
+    facts: facts.Point
+    first_unbilled: date
+    billed: list[BilledPeriod] = field(default_factory=list)
+    forecasts: list[BilledPeriod] = field(default_factory=list)
+
+    @property
+    def is_finished(self) -> bool:
+        return self.point.end_date is not None and self.first_unbilled > self.point.end_date
+
+    @property
+    def periods(self) -> list[Period]:
+        return [each.period for each in self.billed]
+
+    @property
+    def open_forecasts(self) -> list[BilledPeriod]:
+        return [each for each in self.forecasts if each.settled_by_id is None]
+
+    def use_before(self, day: date) -> list[Use]:
+        return [(each.period, each.kwh) for each in self.billed if each.last_day < day]
+
+
+def open_books(points: Sequence[Point], reference: Reference, *, whole_history: bool = False) -> list[Book]:
+    if not points:
+        return []
+    keys = [point.pk for point in points]
+    ends = BilledPeriod.objects.filter(is_forecast=False).order_by().values_list("point").annotate(last=Max("last_day"))
+    last_billed: dict[int, date] = dict(bulk.matching(ends, "point", keys))
+    firsts = {
+        point.pk: last + DAY if (last := last_billed.get(point.pk, point.billed_through)) else point.start_date
+        for point in points
+    }
+    earliest = min(firsts.values())
+    since = date.min if whole_history else add_months(earliest, -HISTORY_MONTHS)
+    # A forecast looks at last year's readings; a plain bill only at those from its own eve.
+    needs_last_year = any(point.monthly_forecasts for point in points)
+    rated = load_facts(points, reference, since=since if whole_history or needs_last_year else earliest - DAY)
+    books = {point.pk: Book(point, rated[point.pk], firsts[point.pk]) for point in points}
+    stored = BilledPeriod.objects.filter(Q(last_day__gte=since) | Q(is_forecast=True, settled_by=None))
+    if not whole_history:
+        stored = stored.defer("usage")
+    for billed in bulk.matching(stored.filter(is_forecast=False), "point", keys):
+        books[billed.point_id].billed.append(billed)
+    for billed in bulk.matching(stored.filter(is_forecast=True).select_related("invoice"), "point", keys):
+        books[billed.point_id].forecasts.append(billed)
+    return list(books.values())
+
+
+def book_of(point: Point, reference: Reference | None = None) -> Book:
+    return open_books([point], reference or Reference(), whole_history=True)[0]

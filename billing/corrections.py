@@ -1,0 +1,186 @@
+"""Corrections by rating again: what should have been billed, minus what was."""
+
+import contextlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils.translation import gettext as _
+
+from billing import papers, sections
+from billing.amending import Standing, standing_of
+from billing.books import open_books
+from billing.issuing import issue, lock_customers
+from billing.loading import Reference
+from billing.models import Fix, Invoice, Waiver
+from billing.papers import Paper
+from billing.rating.fixes import Choice
+from billing.rating.totals import difference, vat_table
+from billing.rerating import Rerated, Review, cause_of, review
+from common import bulk
+from common.errors import Refusal
+from common.money import total
+from common.wording import say
+from customers.models import Customer, Point
+
+CUSTOMERS_PER_PART = 200
+
+
+@dataclass
+class Proposal:
+    """One customer's differences, and the corrections that can go ahead."""
+
+    customer: Customer
+    reviews: list[Review]
+    decisions: dict[str, list[str]]
+    papers: list[Paper] = field(default_factory=list)
+
+    @property
+    def going_ahead(self) -> list[tuple[Review, Choice]]:
+        return [(each, choice) for each in self.reviews if (choice := each.choice(self.decisions))]
+
+    @property
+    def waiting(self) -> list[Review]:
+        return [each for each in self.reviews if each.choice(self.decisions) is None]
+
+    @property
+    def fingerprint(self) -> str:
+        return papers.digest([[each.fingerprint, choice] for each, choice in self.going_ahead])
+
+
+def reviews_of(points: Sequence[Point], reference: Reference, *, since: date = date.min) -> list[Review]:
+    reviews = (review(book, since=since) for book in open_books(points, reference, whole_history=True))
+    return [each for each in reviews if each.periods or each.blocked]
+
+
+def _billed_points(customer_ids: Iterable[int]) -> list[Point]:
+    return list(Point.objects.filter(customer__in=customer_ids, billed_periods__isnull=False).distinct())
+
+
+def propose(customer: Customer, *, points: Sequence[Point] | None = None) -> Proposal:
+    reference, fix = Reference(), Fix.objects.filter(customer=customer).first()
+    reviews = reviews_of(_billed_points([customer.pk]) if points is None else points, reference)
+    proposal = Proposal(customer, reviews, fix.decisions if fix else {})
+    by_invoice: dict[int, list[tuple[Review, Rerated, Choice]]] = defaultdict(list)
+    for each, choice in proposal.going_ahead:
+        for rerated in each.periods:
+            if rerated.needs_document(choice):
+                by_invoice[rerated.billed.invoice_id].append((each, rerated, choice))
+    with sections.in_polish():
+        for standing in standing_of(sorted(by_invoice)):
+            proposal.papers.append(
+                _correction(standing, by_invoice[standing.invoice.pk], fix.reason if fix else "", reference)
+            )
+    return proposal
+
+
+def _correction(
+    standing: Standing, changes: list[tuple[Review, Rerated, Choice]], reason: str, reference: Reference
+) -> Paper:
+    causes = dict.fromkeys(say(cause_of(rerated)) for _review, rerated, _choice in changes)
+    paper = standing.new_correction(Invoice.Corrects.AMOUNTS, reason or ", ".join(causes).capitalize())
+    for each, rerated, choice in changes:
+        book, billed = each.book, rerated.billed
+        history = book.use_before(billed.first_day)
+        period = sections.add_bill(paper, rerated.fresh, book.point, book.facts, history=history, reference=reference)
+        if waived := rerated.waived(choice):
+            sections.add_waiver(paper, period, waived)
+        standing.put_before(paper, period, billed)
+    replaced = {rerated.billed.standing_id for _review, rerated, _choice in changes}
+    after = [line for line in standing.lines if line.period_id not in replaced] + [
+        line for line in paper.lines if not line.is_before
+    ]
+    return paper.close(
+        difference(vat_table((line.amount for line in after), rounding=standing.rounding), standing.table)
+    )
+
+
+def _drafts(customer: Customer) -> QuerySet[Invoice]:
+    """A point may have moved to another customer since its invoice."""
+    keys = Invoice.objects.filter(periods__point__customer=customer, type=Invoice.Type.CORRECTION).values("pk")
+    return Invoice.objects.filter(pk__in=keys)
+
+
+@transaction.atomic
+def refresh(customer: Customer) -> Proposal:
+    """Brings the customer's draft corrections into line with the facts."""
+    (customer,) = lock_customers([customer.pk])
+    proposal = propose(customer)
+    papers.keep_or_replace(proposal.papers, _drafts(customer))
+    if not proposal.reviews:
+        Fix.objects.filter(customer=customer).delete()
+        return proposal
+    state = Fix.State.READY
+    if proposal.waiting:
+        state = Fix.State.BLOCKED if all(each.blocked for each in proposal.waiting) else Fix.State.UNDECIDED
+    net = total(paper.invoice.net for paper in proposal.papers)
+    Fix.objects.update_or_create(customer=customer, defaults={"state": state, "net": net})
+    return proposal
+
+
+@transaction.atomic
+def apply(customer: Customer, issue_date: date, *, user: Any = None, seen: str | None = None) -> Proposal:
+    """Issues the corrections and records the waivers, all or none. `seen` is the fingerprint that the clerk saw."""
+    proposal = refresh(customer)
+    if seen is not None and seen != proposal.fingerprint:
+        raise Refusal(_("The facts changed while you were looking. Check the new amounts."))
+    _carry_out(proposal, issue_date, user)
+    Fix.objects.filter(customer=customer).update(reason="")
+    refresh(customer)
+    return proposal
+
+
+def _carry_out(proposal: Proposal, issue_date: date, user: Any) -> None:
+    issue(proposal.papers, issue_date, user=user).require_all()
+    for each, choice in proposal.going_ahead:
+        for rerated in each.periods:
+            billed, waived = rerated.billed, rerated.waived(choice)
+            if waived != billed.waived:
+                Waiver.objects.create(billed=billed, date=issue_date, amount=waived - billed.waived, user=user)
+            if not rerated.needs_document(choice):
+                billed.waived, billed.usage = waived, rerated.fresh.usage.to_json()
+                billed.closing = sections.closing_of(rerated.fresh)
+                billed.save(update_fields=["waived", "usage", "closing"])
+
+
+def settle_estimate(point: Point, issue_date: date | None, *, user: Any) -> None:
+    """Corrects an invoiced estimate that a real reading fell short of. Anything more is left for a clerk."""
+    proposal = propose(point.customer, points=[point])
+    is_plain = all(
+        each.billed.basis == "estimated" and not each.other for found in proposal.reviews for each in found.periods
+    )
+    if issue_date and is_plain and not proposal.waiting:
+        with contextlib.suppress(Refusal), transaction.atomic():  # a refused correction stays a draft
+            papers.store(proposal.papers)
+            _carry_out(proposal, issue_date, user)
+    refresh(point.customer)
+
+
+@transaction.atomic
+def decide(customer: Customer, point_id: int, choice: Choice, *, seen: str) -> None:
+    fix = Fix.objects.select_for_update().get(customer=customer)
+    fix.decisions[str(point_id)] = [choice, seen]
+    fix.save()
+    refresh(customer)
+
+
+def customers_to_correct(
+    customers: QuerySet[Customer], progress: Callable[[int, int], None] | None = None
+) -> list[Customer]:
+    """Those whose billed periods differ from the facts, or whose drafts no longer should exist."""
+    keys, reference = list(customers.order_by("pk").values_list("pk", flat=True)), Reference()
+    found = set(Fix.objects.filter(customer__in=customers).values_list("customer", flat=True))
+    for place, part in enumerate(bulk.chunks(keys, CUSTOMERS_PER_PART)):
+        found |= {each.book.point.customer_id for each in reviews_of(_billed_points(part), reference)}
+        if progress:
+            progress(place * CUSTOMERS_PER_PART + len(part), len(keys))
+    return list(bulk.matching(Customer.objects.order_by("pk"), "pk", sorted(found)))
+
+
+def look_for(customers: QuerySet[Customer]) -> None:
+    for customer in customers_to_correct(customers):
+        refresh(customer)

@@ -1,0 +1,47 @@
+"""Where the apps above billing take part in issuing and printing. They register when they load."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
+
+from django.db.models import Q
+from django.dispatch import Signal
+
+from billing.papers import Paper
+
+
+class IssueStep:
+    """Made for each batch, inside its transaction. Steps run by `order`."""
+
+    order = 0
+
+    def __init__(self, papers: Sequence[Paper], issue_date: date) -> None:
+        self.issue_date = issue_date
+
+    def stamp(self, paper: Paper) -> None:
+        """Adds to a paper that has its number on trial. Raising NotIssuable leaves it a draft, and the number unspent."""
+
+    def accept(self, paper: Paper) -> None:
+        """The paper is issued."""
+
+    def finish(self) -> None:
+        """Writes in bulk."""
+
+
+issue_steps: list[type[IssueStep]] = []
+# Conditions on Invoice under which its PDF may not be made yet.
+pdf_gates: list[Q] = []
+# Each gives, by invoice key, more values for the printed page.
+print_extras: list[Callable[[Sequence[Paper]], dict[int, dict[str, Any]]]] = []
+# Each gives, by invoice key, further files to export beside the PDF, by their endings.
+document_files: list[Callable[[Sequence[int]], dict[int, dict[str, bytes]]]] = []
+# Each gives, by invoice key, its number in KSeF.
+official_numbers: list[Callable[[Sequence[int]], dict[int, str]]] = []
+# An amount owed or due outside any invoice: customer, kind, date, due_date, amount, number, title.
+posted_to_account = Signal()
+# Each says, for a customer, which of their invoices (None: any) an open complaint disputes.
+disputes: list[Callable[[int], set[int | None]]] = []
+
+
+def official_numbers_of(invoice_ids: Sequence[int]) -> dict[int, str]:
+    return {key: number for find in official_numbers for key, number in find(invoice_ids).items()}

@@ -1,0 +1,159 @@
+"""Turning stored drafts into issued documents. The caller holds the customers' lock, in a transaction."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import Max
+from django.utils import timezone
+
+from billing import hooks
+from billing.models import BilledPeriod, Invoice
+from billing.numbering import Numbers
+from billing.papers import Paper
+from billing.sections import in_polish
+from billing.standing import record_standing
+from common import bulk
+from common.days import DAY, add_months
+from common.errors import Refusal
+from common.phrases import Phrase, phrase
+from common.wording import say
+from common.working_days import deadline
+from customers.models import Customer
+
+_STAMPED = (
+    "status",
+    "number",
+    "series",
+    "sequence",
+    "issue_date",
+    "due_date",
+    "settlement",
+    "issued_by",
+    "issued_at",
+    "run",
+)
+
+
+class NotIssuable(Exception):
+    def __init__(self, reason: Phrase) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
+@dataclass
+class Issued:
+    papers: list[Paper] = field(default_factory=list)
+    refused: list[tuple[Paper, Phrase]] = field(default_factory=list)
+
+    def require_all(self) -> "Issued":
+        if self.refused:
+            raise Refusal(*(say(reason) for _paper, reason in self.refused))
+        return self
+
+
+def lock_customers(keys: Sequence[int]) -> list[Customer]:
+    """Whoever bills, corrects or books for a customer takes this first, so that two never do it at once."""
+    locked = Customer.objects.select_for_update(no_key=True, of=["self"]).filter(pk__in=keys).order_by("pk")
+    return list(locked.prefetch_related("seller"))
+
+
+def issue(papers: Sequence[Paper], issue_date: date, *, user: Any = None) -> Issued:
+    """Issues one seller's papers in order. One that is held or refused also keeps back its points' later ones."""
+    result = Issued()
+    if not papers:
+        return result
+    numbers = Numbers(papers[0].invoice.seller, issue_date.year)
+    steps = [step(papers, issue_date) for step in sorted(hooks.issue_steps, key=lambda step: step.order)]
+    order, now = _Order(papers), timezone.now()
+    with in_polish():
+        for paper in papers:
+            invoice = paper.invoice
+            if invoice.status == Invoice.Status.HELD or not order.is_next(paper):
+                continue
+            settlement = list(invoice.settlement)
+            try:
+                order.check_date(paper, issue_date)
+                _stamp(invoice, numbers, issue_date, user, now)
+                for step in steps:
+                    step.stamp(paper)
+            except NotIssuable as refusal:
+                invoice.status, invoice.number, invoice.settlement = Invoice.Status.DRAFT, None, settlement
+                result.refused.append((paper, refusal.reason))
+                continue
+            numbers.take(invoice.type)
+            order.advance(paper, issue_date)
+            for step in steps:
+                step.accept(paper)
+            result.papers.append(paper)
+    numbers.save()
+    bulk.update_rows([paper.invoice for paper in result.papers], _STAMPED)
+    record_standing(result.papers, user=user)
+    for step in steps:
+        step.finish()
+    return result
+
+
+def _stamp(invoice: Invoice, numbers: Numbers, issue_date: date, user: Any, now: Any) -> None:
+    series = numbers.series(invoice.type)
+    invoice.status, invoice.series, invoice.sequence = Invoice.Status.ISSUED, series, series.next_sequence
+    invoice.number = series.number(series.next_sequence)
+    invoice.issue_date, invoice.due_date = issue_date, deadline(issue_date, invoice.parties["payment_days"])
+    invoice.issued_by, invoice.issued_at = user, now
+
+
+class _Order:
+    """Keeps each point's days in sequence, and its forecasts as far apart as the tariff asks."""
+
+    def __init__(self, papers: Sequence[Paper]) -> None:
+        keys = {period.point_id for paper in papers for period in paper.periods}
+        self.next_day: dict[int, date] = {}
+        for paper in papers:
+            for period in paper.periods if paper.invoice.type == Invoice.Type.INVOICE else ():
+                self.next_day.setdefault(period.point_id, period.first_day)
+        billed = BilledPeriod.objects.order_by().values_list("point")
+        ends = billed.filter(is_forecast=False).annotate(last=Max("last_day"))
+        self.next_day |= {key: last + DAY for key, last in bulk.matching(ends, "point", keys)}
+        forecasts = billed.filter(is_forecast=True).annotate(last=Max("invoice__issue_date"))
+        self.last_forecast: dict[int, date] = dict(bulk.matching(forecasts, "point", keys))
+
+    def is_next(self, paper: Paper) -> bool:
+        return paper.invoice.type != Invoice.Type.INVOICE or all(
+            period.continues or period.first_day == self.next_day[period.point_id] for period in paper.periods
+        )
+
+    def check_date(self, paper: Paper, issue_date: date) -> None:
+        invoice = paper.invoice
+        if invoice.corrects and invoice.corrects.issue_date and issue_date < invoice.corrects.issue_date:
+            raise NotIssuable(
+                phrase("A correction cannot be dated before its invoice, %(day)s.", day=invoice.corrects.issue_date)
+            )
+        for period in paper.periods:
+            if period.basis != "forecast" and issue_date < period.last_day:
+                raise NotIssuable(phrase("The issue date is before the period's end, %(day)s.", day=period.last_day))
+            if (
+                invoice.type == Invoice.Type.FORECAST
+                and not period.continues
+                and (last := self.last_forecast.get(period.point_id))
+            ):
+                earliest = last + 7 * DAY if period.details["spacing"] == "weekly" else add_months(last, 1)
+                if issue_date < earliest:
+                    raise NotIssuable(
+                        phrase("The tariff allows the next forecast no sooner than %(day)s.", day=earliest)
+                    )
+
+    def advance(self, paper: Paper, issue_date: date) -> None:
+        for period in paper.periods:
+            if paper.invoice.type == Invoice.Type.FORECAST:
+                self.last_forecast[period.point_id] = issue_date
+            elif not period.continues:
+                self.next_day[period.point_id] = period.last_day + DAY
+
+
+def print_soon() -> None:
+    """Asks the workers for the missing PDFs once the transaction is safely stored."""
+    from billing import tasks
+
+    transaction.on_commit(tasks.queue_missing_pdfs)

@@ -1,0 +1,135 @@
+"""Stored records as the facts that rating reads, in a fixed number of queries."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from billing.rating import facts
+from common import bulk
+from common.money import trimmed
+from common.phrases import Phrase
+from customers.models import Estimate, Meter, OverrunWaiver, Point, Reading, Terms
+from tariffs.catalogue import price_lists
+from tariffs.models import CalorificValue, ExciseRate, VatRate
+
+_TERMS = (
+    "capacity",
+    "price_kind",
+    "annual_kwh",
+    "group",
+    "heating_share",
+    "exemption_ground",
+    "distribution_group",
+    "second_share",
+    "offer",
+    "individual_price",
+    "individual_heating_price",
+    "calorific_instrument",
+)
+_TARIFFS = ("tariff", "distribution_tariff", "second_tariff")
+_METER = ("serial", "digits", "installed_on", "initial_reading", "removed_on", "final_reading", "volume_factor")
+_READING = ("date", "value", "kind", "conversion_factor", "max_hourly_kwh", "max_hourly_m3", "rolled_over")
+
+
+class Reference:
+    """What all points share."""
+
+    def __init__(self) -> None:
+        self.price_lists = price_lists()
+        self.vat_rates = tuple(
+            (day, trimmed(rate))
+            for day, rate in VatRate.objects.order_by("valid_from").values_list("valid_from", "rate")
+        )
+        self.excise_rates = list(ExciseRate.objects.order_by("-valid_from"))
+        self.calorific: dict[str, dict[date, facts.Calorific]] = defaultdict(dict)
+
+    def load_areas(self, areas: set[str]) -> None:
+        rows = CalorificValue.objects.order_by().values_list("area", "month", "value", "unit")
+        for area, month, value, unit in bulk.matching(rows, "area", areas - self.calorific.keys()):
+            self.calorific[area][month] = facts.Calorific(value, unit)
+
+    def excise_on(self, day: date) -> ExciseRate | None:
+        return next((rate for rate in self.excise_rates if rate.valid_from <= day), None)
+
+
+def load_facts(points: Sequence[Point], reference: Reference, *, since: date = date.min) -> dict[int, facts.Point]:
+    """Readings older than `since` are left out, except on meters with estimates, which build on earlier ones."""
+    keys = [point.pk for point in points]
+    reference.load_areas({point.calorific_area for point in points})
+    terms, meters = _terms(keys, reference), _meters(keys, since)
+    waivers: dict[int, dict[date, str]] = defaultdict(dict)
+    for point_id, month, reason in bulk.matching(
+        OverrunWaiver.objects.values_list("point", "month", "reason"), "point", keys
+    ):
+        waivers[point_id][month] = reason
+    return {
+        point.pk: facts.Point(
+            code=point.code,
+            start=point.start_date,
+            end=point.end_date,
+            billed_through=point.billed_through,
+            cycle_months=point.cycle_months,
+            has_recorder=point.has_recorder,
+            terms=tuple(sorted(terms[point.pk], key=lambda each: each.valid_from)),
+            meters=tuple(meters[point.pk]),
+            calorific_area=point.calorific_area,
+            calorific=reference.calorific[point.calorific_area],
+            vat_rates=reference.vat_rates,
+            overrun_waivers=waivers[point.pk],
+        )
+        for point in points
+    }
+
+
+def _terms(keys: list[int], reference: Reference) -> dict[int, list[facts.Terms]]:
+    found = defaultdict(list)
+    row: dict[str, Any]
+    for row in bulk.matching(Terms.objects.order_by().values("point", "valid_from", *_TERMS, *_TARIFFS), "point", keys):  # type: ignore[assignment]
+        row |= {name: reference.price_lists.get(row[name]) for name in _TARIFFS}
+        row["valid_from"] = row["valid_from"] or date.min
+        found[row.pop("point")].append(facts.Terms(**row))
+    return found
+
+
+def _meters(keys: list[int], since: date) -> dict[int, list[facts.Meter]]:
+    stored = Meter.objects.order_by("installed_on", "id").values("id", "point", "replaces", *_METER)
+    rows: dict[int, Any] = {row["id"]: row for row in bulk.matching(stored, "point", keys)}
+    estimates: dict[int, list[facts.Estimate]] = defaultdict(list)
+    for estimate in bulk.matching(Estimate.objects.order_by("last_day"), "meter", rows):
+        estimates[estimate.meter_id].append(estimate_fact(estimate))
+    readings: dict[int, list[facts.Reading]] = defaultdict(list)
+    held: dict[int, list[date]] = defaultdict(list)
+    every = Reading.objects.order_by("date").values_list("meter", "hold", *_READING)
+    for queryset, meter_ids in (
+        (every, estimates.keys()),
+        (every.filter(date__gte=since), rows.keys() - estimates.keys()),
+    ):
+        for meter_id, hold, *values in bulk.matching(queryset, "meter", meter_ids):
+            if not hold:
+                readings[meter_id].append(facts.Reading(*values))
+            elif hold != Reading.Hold.SENT:  # what a customer sends must not stop their own bill
+                held[meter_id].append(values[0])
+    found = defaultdict(list)
+    for key, row in rows.items():
+        meter = facts.Meter(
+            key=key,
+            replaces=rows[row["replaces"]]["serial"] if row["replaces"] in rows else "",
+            readings=tuple(readings[key]),
+            held_days=tuple(held[key]),
+            estimates=tuple(estimates[key]),
+            **{name: row[name] for name in _METER},
+        )
+        found[row["point"]].append(meter)
+    return found
+
+
+def estimate_fact(stored: Estimate) -> facts.Estimate:
+    return facts.Estimate(
+        cause=stored.cause,
+        first=stored.first_day,
+        last=stored.last_day,
+        m3=stored.m3,
+        kwh=stored.kwh,
+        working=Phrase.from_json(stored.working),
+    )

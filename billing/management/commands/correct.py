@@ -1,0 +1,49 @@
+from datetime import date
+from typing import Any
+
+from django.core.management.base import CommandParser
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing import corrections
+from billing.printing import documents
+from common import commands, formatting
+from common.errors import Refusal
+from common.wording import say
+from customers.models import Customer
+
+
+class Command(commands.Command):
+    help = "Draft or issue the corrections that changed facts call for."
+
+    def add_arguments(self, parser: CommandParser) -> None:
+        parser.add_argument("--issue", action="store_true")
+        parser.add_argument("--issue-date", type=commands.day_argument, metavar="DATE", help="default: today")
+        parser.add_argument("--no-pdf", action="store_true", help="leave the PDFs for later")
+
+    def handle(self, *args: Any, issue: bool, issue_date: date | None, no_pdf: bool, **options: Any) -> None:
+        count = 0
+        for customer in corrections.customers_to_correct(Customer.objects.all(), self.progress(_("Customers"))):
+            proposal = corrections.refresh(customer)
+            try:
+                if issue:
+                    proposal = corrections.apply(customer, issue_date or timezone.localdate())
+                count += len(proposal.papers)
+            except Refusal as refusal:
+                self.tell(_("Blocked: %(what)s: %(cause)s") % {"what": customer.code, "cause": refusal})
+            self._report(proposal)
+        if issue and not no_pdf:
+            documents.make_all(documents.unprinted().filter(type="correction"), progress=self.progress("PDF"))
+        self.stdout.write(
+            (_("Corrections issued: %(count)s.") if issue else _("Draft corrections: %(count)s.")) % {"count": count}
+        )
+
+    def _report(self, proposal: corrections.Proposal) -> None:
+        for review in proposal.waiting:
+            cause = say(review.blocked[0][1].reason) if review.blocked else _("A supervisor will decide.")
+            self.tell(_("Held: %(what)s: %(cause)s") % {"what": review.book.point, "cause": cause})
+        for review, choice in proposal.going_ahead:
+            for each in review.periods:
+                if (waived := each.waived(choice) - each.billed.waived) > 0:
+                    words = _("The tariff waives %(amount)s.") % {"amount": formatting.money(waived)}
+                    self.tell(f"{review.book.point}, {formatting.period(each.billed.period)}: {words}")

@@ -1,0 +1,21 @@
+from billing.models.charge import Charge
+from billing.models.comparison import ExternalInvoice
+from billing.models.invoice import Invoice, InvoiceFile, InvoiceLine, InvoicePeriod, NumberSeries
+from billing.models.run import BillingRun, Problem, RunPart
+from billing.models.standing import BilledPeriod, Fix, Waiver
+
+__all__ = [
+    "BilledPeriod",
+    "BillingRun",
+    "Charge",
+    "ExternalInvoice",
+    "Fix",
+    "Invoice",
+    "InvoiceFile",
+    "InvoiceLine",
+    "InvoicePeriod",
+    "NumberSeries",
+    "Problem",
+    "RunPart",
+    "Waiver",
+]

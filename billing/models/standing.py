@@ -1,0 +1,92 @@
+"""What stands for each point: the invoices together with their corrections."""
+
+from django.conf import settings
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.models.invoice import Invoice, InvoicePeriod
+from common import formatting
+from common.days import Period
+from common.fields import MoneyField
+from common.money import ZERO
+from customers.models import Customer, Point
+
+
+class BilledPeriod(models.Model):
+    """Days of a point that are invoiced. `net` plus `waived` is what rating gave when it was last looked at."""
+
+    point = models.ForeignKey(Point, models.PROTECT, related_name="billed_periods")
+    first_day = models.DateField()
+    last_day = models.DateField()
+    basis = models.CharField(max_length=9)
+    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="billed_periods")
+    standing = models.ForeignKey(InvoicePeriod, models.PROTECT, related_name="+", db_index=False)
+    kwh = models.BigIntegerField()
+    net = MoneyField()
+    vat_rate = models.DecimalField(max_digits=4, decimal_places=2)
+    waived = MoneyField(default=ZERO)
+    usage = models.JSONField()
+    closing = models.JSONField()
+    is_forecast = models.BooleanField(default=False)
+    forecast_vat = MoneyField(default=ZERO)
+    settled_by = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="settled_forecasts")
+
+    seller_path = "point__customer__seller"
+
+    class Meta:
+        ordering = ["first_day", "id"]
+        default_permissions = ()
+        constraints = [
+            models.UniqueConstraint(fields=["point", "is_forecast", "first_day"], name="no_day_is_billed_twice"),
+        ]
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first_day, self.last_day)
+
+
+class Waiver(models.Model):
+    """An undercharge that the tariff does not let the seller collect. A negative amount takes one back."""
+
+    billed = models.ForeignKey(BilledPeriod, models.PROTECT, related_name="waivers")
+    date = models.DateField(_("date"))
+    amount = MoneyField(_("net"))
+    user = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("user")
+    )
+
+    seller_path = "billed__point__customer__seller"
+
+    class Meta:
+        ordering = ["-id"]
+        verbose_name = _("waived undercharge")
+        verbose_name_plural = _("waived undercharges")
+
+    def __str__(self) -> str:
+        return formatting.money(self.amount)
+
+
+class Fix(models.Model):
+    """A customer whose billed periods differ from what the facts now give. It is gone once they agree."""
+
+    class State(models.TextChoices):
+        READY = "ready", _("ready to issue")
+        UNDECIDED = "undecided", _("waits for a supervisor")
+        BLOCKED = "blocked", _("cannot be rated")
+
+    customer = models.OneToOneField(Customer, models.CASCADE, related_name="fix", verbose_name=_("customer"))
+    state = models.CharField(_("state"), max_length=9, choices=State)
+    net = MoneyField(_("net difference"), default=ZERO)
+    reason = models.CharField(_("reason"), max_length=200, blank=True)
+    # By point: the supervisor's choice, and the differences that it was made about.
+    decisions = models.JSONField(default=dict)
+
+    seller_path = "customer__seller"
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = _("correction to issue")
+        verbose_name_plural = _("corrections to issue")
+
+    def __str__(self) -> str:
+        return str(self.customer)

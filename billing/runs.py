@@ -1,0 +1,171 @@
+"""A billing run: for some customers at a time, plan, bring the drafts into line, and issue if asked.
+
+Each part is one transaction that starts from what is stored, so repeating or interrupting it is harmless.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, dataclass
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.db.models import F, Q
+from django.utils import timezone
+
+from billing import corrections, estimating, papers
+from billing.books import Book, open_books
+from billing.issuing import Issued, issue, lock_customers
+from billing.loading import Reference
+from billing.models import BillingRun, Invoice, Problem
+from billing.planning import Plan, plan_month
+from billing.rating.blocked import Cause
+from common import bulk
+from common.days import month_end
+from customers import readings
+from customers.models import Customer, Point, Reading
+from tariffs.models import Seller
+
+CUSTOMERS_PER_PART = 500
+NOT_ISSUABLE = "not_issuable"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order:
+    """What is asked of a run. With `reviewed`, only drafts that the clerk could have seen are issued."""
+
+    estimate: bool = False
+    accept_warnings: bool = False
+    issue_date: date | None = None
+    reviewed: bool = False
+    only: int | None = None
+
+    def to_json(self) -> dict[str, Any]:
+        return {**asdict(self), "issue_date": self.issue_date and str(self.issue_date)}
+
+    @classmethod
+    def from_json(cls, stored: dict[str, Any]) -> "Order":
+        return cls(**{**stored, "issue_date": stored["issue_date"] and date.fromisoformat(stored["issue_date"])})
+
+
+@dataclass
+class Tally:
+    issued: int = 0
+    changed: int = 0
+
+
+def run_for(seller: Seller, month: date) -> BillingRun:
+    return BillingRun.objects.get_or_create(seller=seller, month=month)[0]
+
+
+def parts_of(run: BillingRun) -> list[list[int]]:
+    keys = Customer.objects.filter(seller=run.seller_id).order_by("pk").values_list("pk", flat=True)
+    return list(bulk.chunks(keys, CUSTOMERS_PER_PART))
+
+
+def work_through(
+    run: BillingRun, order: Order, *, user: Any = None, progress: Callable[[int, int], None] | None = None
+) -> Tally:
+    tally, parts = Tally(), parts_of(run)
+    for place, part in enumerate(parts, 1):
+        done = work_on(run, part, order, user=user)
+        tally.issued, tally.changed = tally.issued + done.issued, tally.changed + done.changed
+        if progress:
+            progress(sum(map(len, parts[:place])), sum(map(len, parts)))
+    mark_calculated(run)
+    return tally
+
+
+def mark_calculated(run: BillingRun) -> None:
+    run.calculated_at = timezone.now()
+    run.save(update_fields=["calculated_at"])
+
+
+@transaction.atomic
+def work_on(run: BillingRun, customer_ids: Sequence[int], order: Order, *, user: Any = None) -> Tally:
+    customers = lock_customers(customer_ids)
+    if order.accept_warnings:
+        readings.accept_warnings(
+            Reading.objects.filter(meter__point__customer__in=customer_ids, date__lte=month_end(run.month))
+        )
+    estimating.drop_overtaken(customer_ids)
+    plan = _plan(run, customers, order, user)
+    for paper in plan.papers:
+        paper.invoice.run = run
+    # Drafts of a later month's run are left alone: they hold days that this month does not reach.
+    drafts = Invoice.objects.filter(customer__in=customer_ids, corrects=None, last_day__lte=month_end(run.month))
+    drafts |= Invoice.objects.filter(customer__in=customer_ids, corrects=None, run__month__lte=run.month)
+    kept, new = papers.keep_or_replace(plan.papers, drafts)
+    _adopt(run, [paper.invoice for paper in kept], [paper.invoice for paper in plan.papers], order)
+    issued = Issued()
+    if order.issue_date:
+        unseen = set(new) if order.reviewed else set()
+        for paper in plan.papers:
+            if paper in unseen or order.only not in (None, paper.invoice.pk):
+                paper.invoice.status = Invoice.Status.HELD  # in memory only: it keeps back the later ones too
+        issued = issue(plan.papers, order.issue_date, user=user)
+    _record_problems(run, customer_ids, plan, issued)
+    billed_points = {period.point_id for paper in issued.papers for period in paper.periods}
+    for book in plan.overestimated:
+        is_settled = book.point.pk in billed_points
+        corrections.settle_estimate(book.point, order.issue_date if is_settled else None, user=user)
+    return Tally(issued=len(issued.papers), changed=len(new) if order.reviewed else 0)
+
+
+def _books(customers: Sequence[Customer], reference: Reference) -> list[Book]:
+    unfinished = Q(end_date=None) | Q(billed_until=None) | Q(billed_until__lt=F("end_date"))
+    return open_books(list(Point.objects.filter(unfinished, customer__in=customers)), reference)
+
+
+def _plan(run: BillingRun, customers: Sequence[Customer], order: Order, user: Any) -> Plan:
+    reference = Reference()
+    plan = plan_month(customers, _books(customers, reference), run.month, reference)
+    unread = [book.point for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING]
+    if order.estimate and unread:
+        failed = estimating.estimate_unread(open_books(unread, reference, whole_history=True), run.month, user=user)
+        plan = plan_month(customers, _books(customers, reference), run.month, reference)
+        plan.blocked = [(book, failed.get(book.point.pk, blocked)) for book, blocked in plan.blocked]
+    return plan
+
+
+def _adopt(run: BillingRun, kept: list[Invoice], drafts: list[Invoice], order: Order) -> None:
+    changed = {invoice for invoice in kept if invoice.run_id != run.pk}
+    if order.accept_warnings:
+        changed |= {invoice for invoice in drafts if invoice.status == Invoice.Status.HELD}
+    for invoice in changed:
+        invoice.run = run
+        if order.accept_warnings:
+            invoice.status = Invoice.Status.DRAFT
+    bulk.update_rows(list(changed), ["run", "status"])
+
+
+def _record_problems(run: BillingRun, customer_ids: Sequence[int], plan: Plan, issued: Issued) -> None:
+    Problem.objects.filter(customer__in=customer_ids, run__month__lte=run.month).delete()
+    problems = [
+        Problem(
+            run=run,
+            point=book.point,
+            customer_id=book.point.customer_id,
+            cause=blocked.cause,
+            reason=blocked.reason.to_json(),
+            key=blocked.key,
+            day=blocked.day,
+        )
+        for book, blocked in plan.blocked
+    ]
+    problems += [
+        Problem(
+            run=run,
+            point_id=paper.periods[0].point_id if paper.periods else None,
+            customer_id=paper.invoice.customer_id,
+            cause=NOT_ISSUABLE,
+            reason=reason.to_json(),
+            key=paper.invoice.pk,
+        )
+        for paper, reason in issued.refused
+    ]
+    bulk.insert_rows(problems)
+
+
+def release(held: Any, *, user: Any) -> int:
+    """A clerk has looked at held drafts and lets them be issued."""
+    return held.filter(status=Invoice.Status.HELD).update(status=Invoice.Status.DRAFT, accepted_by=user)

@@ -1,0 +1,101 @@
+"""Documents that a clerk asks for one at a time. They are previewed unsaved, and stored only when issued."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing import corrections, papers, planning
+from billing.books import book_of
+from billing.issuing import issue, lock_customers, print_soon
+from billing.loading import Reference
+from billing.models import BilledPeriod, Fix, Invoice, Problem
+from billing.papers import Paper
+from billing.rating import schedule
+from billing.rating.blocked import Blocked
+from billing.rating.engine import rate
+from billing.sections import in_polish
+from common import formatting
+from common.days import DAY, Period, add_months, month_of
+from common.errors import Refusal
+from common.wording import say
+from customers.models import Customer, Point
+
+
+def off_cycle(point: Point, through: date) -> list[Paper]:
+    """Everything unbilled up to a day with a reading: first the months that were due, then the rest."""
+    reference = Reference()
+    book = book_of(point, reference)
+    if through < book.first_unbilled:
+        raise Refusal(
+            _("The point is already billed until %(day)s.") % {"day": formatting.day(book.first_unbilled - DAY)}
+        )
+    periods: list[Period] = []
+    try:
+        try:
+            periods.extend(
+                schedule.periods_due(book.facts, first=book.first_unbilled, month=add_months(month_of(through), -1))
+            )
+        except Blocked as blocked:
+            if blocked.cause != "no_reading":  # an unread month simply joins the last period
+                raise
+        periods.append(Period(periods[-1].last + DAY if periods else book.first_unbilled, through))
+        bills = [rate(book.facts, period) for period in periods]
+    except Blocked as blocked:
+        raise Refusal(say(blocked.reason)) from blocked
+    with in_polish():
+        charges = planning.waiting_charges([point.customer])[point.customer_id]
+        return planning.invoices_for(point.customer, [(book, bills)], charges, reference)
+
+
+def forecast(point: Point, through: date, *, m3: int | None = None) -> list[Paper]:
+    reference = Reference()
+    book = book_of(point, reference)
+    first = planning.first_day_to_forecast(book)
+    if through < first:
+        raise Refusal(_("The next forecast begins on %(day)s.") % {"day": formatting.day(first)})
+    try:
+        with in_polish():
+            return [planning.forecast_paper(point.customer, book, Period(first, through), reference, m3=m3)]
+    except Blocked as blocked:
+        raise Refusal(say(blocked.reason)) from blocked
+
+
+def charges_now(customer: Customer) -> list[Paper]:
+    charges = planning.waiting_charges([customer])[customer.pk]
+    if all(charge.outside_vat for charge in charges):
+        raise Refusal(_("This customer has no charges waiting for an invoice."))
+    return [planning.charges_alone(customer, charges)]
+
+
+def fingerprint(made: Sequence[Paper]) -> str:
+    return papers.digest([paper.invoice.fingerprint for paper in made])
+
+
+@transaction.atomic
+def issue_now(
+    customer: Customer, make: Callable[[], list[Paper]], issue_date: date, *, user: Any = None, seen: str | None = None
+) -> list[Paper]:
+    """Makes the papers again under the lock; `seen` is the fingerprint of the preview that the clerk approved."""
+    lock_customers([customer.pk])
+    made = make()
+    if seen is not None and seen != fingerprint(made):
+        raise Refusal(_("The facts changed while you were looking. Check the new amounts."))
+    points = {period.point_id for paper in made for period in paper.periods}
+    papers.discard(Invoice.objects.filter(periods__point__in=points).exclude(status=Invoice.Status.ISSUED).distinct())
+    for paper in made:
+        paper.invoice.status = Invoice.Status.DRAFT  # the clerk has seen any doubt in the preview
+    papers.store(made)
+    issue(made, issue_date, user=user).require_all()
+    if [paper.invoice.corrects_what for paper in made] == [Invoice.Corrects.TO_ZERO]:
+        BilledPeriod.objects.filter(invoice=made[0].invoice.corrects).delete()
+    Problem.objects.filter(point__in=points).delete()
+    if made[0].invoice.type == Invoice.Type.INVOICE:
+        for point in Point.objects.filter(pk__in=points, meters__estimates__isnull=False).distinct():
+            corrections.settle_estimate(point, issue_date, user=user)
+    if Fix.objects.filter(customer=customer).exists():
+        corrections.refresh(customer)
+    print_soon()
+    return made

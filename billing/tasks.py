@@ -1,0 +1,40 @@
+"""Work for the Huey workers. The database says what is to do; a task lost with its worker is queued again."""
+
+from huey import crontab
+from huey.contrib.djhuey import HUEY, db_periodic_task, db_task
+
+from billing import background, corrections
+from billing.printing import documents
+from common import bulk
+from customers.models import Customer
+
+PDFS_PER_TASK = 25
+
+
+@db_task(priority=10)
+def work_on_part(key: int) -> None:
+    background.work_on_part(key)
+
+
+@db_task()
+def look_for_corrections(keys: list[int]) -> None:
+    corrections.look_for(Customer.objects.filter(pk__in=keys))
+
+
+@db_task()
+def make_pdfs(keys: list[int]) -> None:
+    documents.make_pdfs(keys)
+
+
+@db_task()
+def queue_missing_pdfs() -> None:
+    if HUEY.pending_count() == 0:  # else they are queued already, or the sweep finds them later
+        for keys in bulk.chunks(documents.unprinted().order_by("pk").values_list("pk", flat=True), PDFS_PER_TASK):
+            make_pdfs(keys)
+
+
+@db_periodic_task(crontab(minute="*"))
+def sweep() -> None:
+    if HUEY.pending_count() == 0:
+        background.resume()
+        queue_missing_pdfs.call_local()

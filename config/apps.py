@@ -1,0 +1,36 @@
+from typing import Any
+
+from django.apps import AppConfig, apps
+from django.contrib.admin.apps import SimpleAdminConfig
+from django.db.models.signals import post_migrate, pre_migrate
+
+from common import frozen
+
+
+class SiteConfig(SimpleAdminConfig):
+    """The admin's pages are loaded with the URLs, so commands and workers start without them."""
+
+    default_site = "config.site.BackOffice"
+
+
+class BackOfficeConfig(AppConfig):
+    name = "config"
+    default = True
+
+    def ready(self) -> None:
+        once = apps.get_app_config("common")
+        pre_migrate.connect(_before_migrating, sender=once)
+        post_migrate.connect(_after_migrating, sender=once)
+
+
+def _before_migrating(using: str, plan: Any = None, **kwargs: Any) -> None:
+    if plan:
+        frozen.remove(using)
+
+
+def _after_migrating(using: str, **kwargs: Any) -> None:
+    from config.roles import define_roles
+
+    if frozen.installed(using) != frozen.expected() or kwargs.get("plan"):
+        frozen.install(using)
+    define_roles()

@@ -1,0 +1,92 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing.models import BillingRun, Fix, Invoice
+from billing.statistics import sales_by_month
+from common import access, formatting
+from common.admin.blocks import Block, Note, Partial, url_of
+from common.admin.charts import bar_chart
+from common.admin.pages import show
+from common.days import add_months
+from common.tables import cells
+from config.month_end import Step, month_end_of, open_month
+from customers.models import Customer, Meter, Point, Reading
+from tariffs.models import CalorificValue, Seller, TariffVersion
+
+
+def dashboard(request: HttpRequest) -> HttpResponse:
+    if not request.user.has_perm("billing.view_invoice"):
+        return show(request, _("Dashboard"), [Note(_("Your account has no role yet. Ask an administrator for one."))])
+    today, sellers = timezone.localdate(), list(access.limit(Seller.objects.all(), request.user))
+    blocks: list[Block] = []
+    if not Invoice.objects.filter(seller__in=sellers, status=Invoice.Status.ISSUED).exists():
+        blocks.append(Partial("admin/first_steps.html", {"steps": list(_first_steps(request))}))
+    for seller in sellers:
+        if Point.objects.filter(customer__seller=seller).exists():
+            month = _asked_month(request, seller) or open_month(seller, today)
+            blocks.append(
+                Partial(
+                    "admin/month_end.html", {"end": month_end_of(seller, month), **_neighbours(seller, month, today)}
+                )
+            )
+    blocks.append(Partial("admin/attention.html", {"tiles": [item for item in _attention(request, today) if item[1]]}))
+    blocks.append(Partial("admin/side_by_side.html", {"blocks": _charts(sellers, today)}))
+    return show(request, _("Dashboard"), blocks)
+
+
+def _asked_month(request: HttpRequest, seller: Seller) -> date | None:
+    try:
+        return cells.month(request.GET["month"]) if request.GET.get("seller") == str(seller.pk) else None
+    except (KeyError, ValueError):
+        return None
+
+
+def _neighbours(seller: Seller, month: date, today: date) -> dict[str, str]:
+    months = {"earlier": add_months(month, -1), "later": add_months(month, 1)}
+    return {name: f"?seller={seller.pk}&month={day:%Y-%m}" for name, day in months.items() if day <= today}
+
+
+def _first_steps(request: HttpRequest) -> Iterator[Step]:
+    path: list[tuple[Any, str, str, str]] = [
+        (Seller, "add", _("Add the seller"), _("Its name, NIP and bank account go on every invoice.")),
+        (TariffVersion, "load", _("Load a tariff"), _("One of the three built in, or your own file.")),
+        (Customer, "add", _("Add a customer"), _("Or import many from a spreadsheet, on the list of customers.")),
+        (Point, "add", _("Add a delivery point"), _("With its tariff and contracted capacity.")),
+        (Meter, "add", _("Add its meter"), _("With the reading that it starts from.")),
+        (Reading, "add", _("Enter a reading"), _("From the end of the month to be billed.")),
+        (CalorificValue, "add", _("Enter the calorific value"), _("For the point's area and that month.")),
+        (BillingRun, "start", _("Bill the month"), _("Review the draft, issue it, and download the PDF.")),
+    ]
+    is_next = True
+    for model, page, title, text in path:
+        if model is not BillingRun and access.limit(model.objects.all(), request.user).exists():
+            yield Step(title, "done", text)
+        else:
+            yield Step(title, "todo" if is_next else "later", text, url_of(model, page) if is_next else "", _("Begin"))
+            is_next = False
+
+
+def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, str, str]]:
+    """A label, a figure, a link and a tone for each thing that waits on someone. An empty figure hides it."""
+
+    def count(queryset: Any) -> str:
+        found = access.limit(queryset, request.user).order_by().count()
+        return formatting.number(found) if found else ""
+
+    yield _("Held readings"), count(Reading.objects.exclude(hold="")), url_of(Reading, state="held"), "warn"
+    yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
+
+
+def _charts(sellers: list[Seller], today: date) -> list[Block]:
+    months = sales_by_month(sellers)
+    if not months:
+        return []
+    return [
+        bar_chart(_("Use billed, by month"), {month: kwh for month, (kwh, _net) in months.items()}, "kWh"),
+        bar_chart(_("Net sales, by month"), {month: net for month, (_kwh, net) in months.items()}, "zł"),
+    ]

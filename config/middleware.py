@@ -1,0 +1,51 @@
+from collections.abc import Callable
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import translation
+
+from common.tables.limits import MAX_FILE_MB, MB
+
+View = Callable[[HttpRequest], HttpResponse]
+
+# The admin's theme runs Alpine.js, which evaluates expressions, and sets its colours in a <style>.
+POLICY = (
+    "default-src 'self'; script-src 'self' 'unsafe-eval'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
+    "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
+)
+
+
+def content_security_policy(get_response: View) -> View:
+    def middleware(request: HttpRequest) -> HttpResponse:
+        response = get_response(request)
+        response.headers.setdefault("Content-Security-Policy", POLICY)
+        return response
+
+    return middleware
+
+
+def chosen_language(get_response: View) -> View:
+    """Polish until the user picks English, whatever language the browser was installed in."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        chosen = request.COOKIES.get(settings.LANGUAGE_COOKIE_NAME, "")
+        with translation.override(chosen if chosen in dict(settings.LANGUAGES) else settings.LANGUAGE_CODE):
+            response = get_response(request)
+            if hasattr(response, "render"):
+                response.render()
+            return response
+
+    return middleware
+
+
+def request_size_limit(get_response: View) -> View:
+    """Refuses by the declared length, before anything is read."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        length = request.headers.get("Content-Length", "")
+        if length.isdecimal() and int(length) > (MAX_FILE_MB + 5) * MB:
+            return render(request, "413.html", {"limit": MAX_FILE_MB}, status=413)
+        return get_response(request)
+
+    return middleware

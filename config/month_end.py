@@ -1,0 +1,179 @@
+"""Where each seller stands in closing a month: the steps in order, and what remains in each."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models import Count, Exists, Max, OuterRef, Q
+from django.utils.translation import gettext as _
+
+from billing import background
+from billing.models import BillingRun, Invoice
+from billing.rating.blocked import Cause
+from common import formatting
+from common.admin.blocks import record_url, url_of
+from common.days import add_months, month_end, month_of
+from customers.admin.sheet import unread_meters
+from customers.models import Estimate, Point, Reading
+from tariffs.catalogue import in_force
+from tariffs.models import CalorificValue, Seller, TariffVersion
+
+
+@dataclass(frozen=True)
+class Step:
+    """`state` is done, todo, or later for one that waits on an earlier step."""
+
+    title: Any
+    state: str
+    text: Any
+    url: str = ""
+    action: Any = ""
+
+
+@dataclass(frozen=True)
+class MonthEnd:
+    seller: Seller
+    month: date
+    steps: list[Step]
+
+    @property
+    def is_closed(self) -> bool:
+        return all(step.state == "done" for step in self.steps)
+
+
+def open_month(seller: Seller, today: date) -> date:
+    """The month that the seller is at: that of its last run until all in it is issued, then the next."""
+    last_whole = add_months(month_of(today), -1)
+    run = seller.runs.order_by("month").last()
+    if run is None:
+        readings = Reading.objects.filter(meter__point__customer__seller=seller, date__lte=month_end(last_whole))
+        return month_of(readings.aggregate(last=Max("date"))["last"] or last_whole)
+    is_open = run.invoices.exclude(status=Invoice.Status.ISSUED).exists() or run.problems.exists()
+    goes_on = Point.objects.filter(
+        Q(end_date=None) | Q(end_date__gt=month_end(run.month)), customer__seller=seller
+    ).exists()
+    return run.month if is_open or run.month >= last_whole or not goes_on else add_months(run.month, 1)
+
+
+def month_end_of(seller: Seller, month: date) -> MonthEnd:
+    run = seller.runs.filter(month=month).first()
+    counts = dict(run.invoices.order_by().values_list("status").annotate(Count("pk"))) if run else {}
+    steps = [
+        _calorific(seller, month, run),
+        _readings(seller, month),
+        _drafts(seller, month, run),
+        *_issuing(run, counts),
+    ]
+    return MonthEnd(seller, month, steps)
+
+
+def _calorific(seller: Seller, month: date, run: BillingRun | None) -> Step:
+    title = _("Calorific values")
+    if run and run.calculated_at:
+        blocked = (
+            run.problems.filter(cause=Cause.CALORIFIC).order_by().values_list("point__calorific_area", "day").distinct()
+        )
+        needed = {(area, day) for area, day in blocked if day}
+    else:
+        versions = list(TariffVersion.objects.filter(tariff__seller=seller))
+        rules = {
+            version.calorific_month
+            for tariff in {each.tariff_id for each in versions}
+            if (version := in_force((each for each in versions if each.tariff_id == tariff), month_end(month)))
+        }
+        points = Point.objects.filter(
+            Q(end_date=None) | Q(end_date__gte=month), customer__seller=seller, start_date__lte=month_end(month)
+        )
+        areas = points.order_by().values_list("calorific_area", flat=True).distinct()
+        needed = {(area, add_months(month, -1) if rule == "previous" else month) for area in areas for rule in rules}
+    known = CalorificValue.objects.filter(month__in={day for _area, day in needed}).values_list("area", "month")
+    if not (missing := sorted(needed - set(known))):
+        return Step(title, "done", _("All entered."))
+    area, day = missing[0]
+    names = ", ".join(f"{area} {formatting.month(day)}" for area, day in missing[:3]) + (
+        "…" if len(missing) > 3 else ""
+    )
+    return Step(
+        title,
+        "todo",
+        _("Missing: %(names)s.") % {"names": names},
+        url_of(CalorificValue, "add", area=area, month=formatting.month(day)),
+        _("Enter"),
+    )
+
+
+def _readings(seller: Seller, month: date) -> Step:
+    title = _("Readings")
+    held = Reading.objects.exclude(hold="").filter(meter__point__customer__seller=seller).order_by().count()
+    unbilled = Q(point__billed_until=None) | Q(point__billed_until__lt=month)
+    estimated = Exists(Estimate.objects.filter(meter=OuterRef("pk"), last_day__gte=month))
+    unread = (
+        unread_meters(month).filter(unbilled, ~estimated, point__customer__seller=seller, point__cycle_months=1).count()
+    )
+    texts = [_("Meters not read: %(count)s.") % {"count": formatting.number(unread)}] if unread else []
+    if held:
+        texts.append(_("Held for review: %(count)s.") % {"count": formatting.number(held)})
+    if unread:
+        return Step(
+            title,
+            "todo",
+            " ".join(texts),
+            url_of(Reading, "sheet", seller=seller.pk, month=formatting.month(month)),
+            _("Enter"),
+        )
+    if held:
+        return Step(title, "todo", " ".join(texts), url_of(Reading, state="held", of_seller=seller.pk), _("Review"))
+    return Step(title, "done", _("All entered."))
+
+
+def _drafts(seller: Seller, month: date, run: BillingRun | None) -> Step:
+    title = _("Drafts")
+    if run and (progress := background.progress_of(run)).is_working:
+        return Step(
+            title, "todo", _("At work: %(percent)s%%.") % {"percent": progress.percent}, record_url(run), _("Open")
+        )
+    if run is None or run.calculated_at is None:
+        return Step(
+            title,
+            "todo",
+            _("Not calculated yet."),
+            url_of(BillingRun, "start", seller=seller.pk, month=formatting.month(month)),
+            _("Calculate"),
+        )
+    if blocked := run.problems.count():
+        return Step(
+            title,
+            "todo",
+            _("Blocked points: %(count)s.") % {"count": formatting.number(blocked)},
+            record_url(run),
+            _("Mend"),
+        )
+    return Step(title, "done", _("Calculated."), record_url(run), _("Open"))
+
+
+def _issuing(run: BillingRun | None, counts: dict[str, int]) -> list[Step]:
+    holds, issue, delivery = _("Holds"), _("Issuing"), _("Delivery")
+    if run is None or run.calculated_at is None:
+        return [Step(title, "later", "") for title in (holds, issue, delivery)]
+    held, ready, issued = (formatting.number(counts.get(status, 0)) for status in ("held", "draft", "issued"))
+    return [
+        Step(
+            holds,
+            "todo",
+            _("To approve: %(count)s.") % {"count": held},
+            url_of(Invoice, run=run.pk, status__exact="held"),
+            _("Review"),
+        )
+        if counts.get("held")
+        else Step(holds, "done", _("None.")),
+        Step(issue, "todo", _("Ready: %(count)s.") % {"count": ready}, record_url(run), _("Review and issue"))
+        if counts.get("draft")
+        else Step(
+            issue,
+            "done" if counts.get("issued") or not run.problems.exists() else "later",
+            _("Issued: %(count)s.") % {"count": issued},
+        ),
+        Step(delivery, "done", _("Issued: %(count)s.") % {"count": issued}, record_url(run, "print"), _("Print"))
+        if counts.get("issued")
+        else Step(delivery, "later", ""),
+    ]

@@ -1,0 +1,57 @@
+"""The four roles. Each may do all that the one before may, and more."""
+
+from collections.abc import Iterator
+
+from django.apps import apps
+from django.contrib.auth.management import create_permissions
+from django.contrib.auth.models import Group, Permission
+from django.utils.translation import gettext_lazy as _
+
+ROLES = {
+    "viewer": _("Viewer: sees and downloads everything"),
+    "clerk": _("Clerk: keeps customers and readings, bills and issues"),
+    "supervisor": _("Supervisor: also tariffs, deleting, and disputed decisions"),
+    "administrator": _("Administrator: also sellers and users"),
+}
+_OUR_APPS = ("common", "tariffs", "customers", "billing", "complaints", "payments", "einvoices", "portal")
+_EDIT, _ALL = "add change", "add change delete"
+_GRANTS = {
+    "viewer": {},
+    "clerk": {
+        "customers.customer customers.point customers.meter": _EDIT,
+        "customers.terms customers.reading customers.estimate customers.overrunwaiver": _ALL,
+        "tariffs.calorificvalue": _EDIT,
+        "billing.charge billing.externalinvoice": _ALL,
+        "billing.invoices": "issue",
+    },
+    "supervisor": {
+        "customers.customer customers.point customers.meter tariffs.calorificvalue": "delete",
+        "tariffs.tariff tariffs.tariffversion tariffs.tariffgroup tariffs.tarifffee tariffs.tariffbonifikata": _ALL,
+        "tariffs.groupoffer tariffs.vatrate tariffs.exciserate billing.numberseries": _ALL,
+        "billing.corrections": "decide",
+    },
+    "administrator": {
+        "tariffs.seller": _ALL,
+        "auth.user": "view add change",
+    },
+}
+
+
+def _names(grants: dict[str, str]) -> Iterator[tuple[str, str]]:
+    for things, verbs in grants.items():
+        for thing in things.split():
+            app, _dot, name = thing.partition(".")
+            yield from ((app, f"{verb}_{name}") for verb in verbs.split())
+
+
+def define_roles() -> None:
+    for app in apps.get_app_configs():
+        if app.label in (*_OUR_APPS, "auth"):
+            create_permissions(app, verbosity=0)
+    known = {
+        (each.content_type.app_label, each.codename): each for each in Permission.objects.select_related("content_type")
+    }
+    granted = [each for (app, code), each in known.items() if app in _OUR_APPS and code.startswith("view_")]
+    for role in ROLES:
+        granted += [known[name] for name in _names(_GRANTS[role])]
+        Group.objects.get_or_create(name=role)[0].permissions.set(granted)

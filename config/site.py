@@ -1,0 +1,45 @@
+from typing import Any
+
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.urls import URLPattern, path
+from unfold.sites import UnfoldAdminSite
+
+
+class BackOffice(UnfoldAdminSite):
+    """Its pages import models, so they are imported late: the site itself is made while the apps still load."""
+
+    site_title = "Gazownik"
+
+    def has_permission(self, request: HttpRequest) -> bool:
+        import django_otp
+
+        user: Any = request.user
+        if not super().has_permission(request):
+            return False
+        if not hasattr(request, "passed_second_factor"):
+            request.passed_second_factor = user.is_verified() or not django_otp.user_has_device(user)  # type: ignore[attr-defined]
+        return request.passed_second_factor  # type: ignore[attr-defined]
+
+    def index(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        from config.dashboard import dashboard
+
+        return dashboard(request)
+
+    def app_index(self, request: HttpRequest, app_label: str, extra_context: Any = None) -> HttpResponse:
+        return redirect("admin:index")
+
+    def search(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        from config.search import search
+
+        return search(request)
+
+    def extra_urls(self) -> list[URLPattern]:
+        from common.admin.pages import Route, guarded
+        from config.changes import changes
+        from config.signing_in import two_factor
+
+        return [
+            path("changes/", guarded(changes, Route("", "customers.view_customer", False)), name="changes"),
+            path("two-factor/", self.admin_view(two_factor), name="two_factor"),
+        ]
