@@ -85,7 +85,7 @@ def load_facts(points: Sequence[Point], reference: Reference, *, since: date = d
 def _terms(keys: list[int], reference: Reference) -> dict[int, list[facts.Terms]]:
     found = defaultdict(list)
     row: dict[str, Any]
-    for row in bulk.matching(Terms.objects.order_by().values("point", "valid_from", *_TERMS, *_TARIFFS), "point", keys):  # type: ignore[assignment]
+    for row in bulk.matching(Terms.objects.order_by().values("point", "valid_from", *_TERMS, *_TARIFFS), "point", keys):
         row |= {name: reference.price_lists.get(row[name]) for name in _TARIFFS}
         row["valid_from"] = row["valid_from"] or date.min
         found[row.pop("point")].append(facts.Terms(**row))

@@ -95,7 +95,7 @@ def _change(row: Any, before: Any, fields: list[Any], names: dict[Any, dict[int,
 
     is_edit = row.history_type == "~" and before is not None
     values = [
-        (capfirst(field.verbose_name), old, new)
+        (str(capfirst(field.verbose_name)), old, new)
         for field in fields
         if (old := shown(before, field) if is_edit else "") != (new := shown(row, field))
     ]
@@ -105,7 +105,7 @@ def _change(row: Any, before: Any, fields: list[Any], names: dict[Any, dict[int,
     return Change(
         when=row.history_date,
         who=str(row.history_user or _("a command")),
-        what=" ".join([capfirst(row.instance_type._meta.verbose_name), *(shown(row, field) for field in naming)]),
+        what=" ".join([str(capfirst(row.instance_type._meta.verbose_name)), *(shown(row, field) for field in naming)]),
         action=row.history_type,
         reason=row.history_change_reason or "",
         values=values,

@@ -1,6 +1,5 @@
 """Model fields that keep values exact and in one spelling."""
 
-from collections.abc import Callable
 from decimal import Decimal
 from typing import Any, ClassVar
 
@@ -39,11 +38,12 @@ class MonthField(models.DateField):
     """A month, stored as its first day."""
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
-        return models.Field.formfield(self, **{**kwargs, "form_class": forms.MonthField, "widget": None})
+        kwargs["form_class"] = forms.MonthField
+        return models.Field.formfield(self, **kwargs)
 
 
 class NormalisedField(models.CharField):
-    normalise: ClassVar[Callable[[str], str]]
+    normalise: ClassVar["staticmethod[[str], str]"]
 
     def clean(self, value: Any, model_instance: Any) -> Any:
         try:
@@ -53,7 +53,8 @@ class NormalisedField(models.CharField):
 
     def formfield(self, *args: Any, **kwargs: Any) -> Any:
         # Typed with spaces or dashes, a value is longer than when stored.
-        return super().formfield(**{**kwargs, "max_length": None})
+        kwargs["max_length"] = None
+        return super().formfield(**kwargs)
 
 
 class NipField(NormalisedField):

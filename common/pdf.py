@@ -1,5 +1,6 @@
 """HTML to PDF. Fonts are subset beforehand and embedded whole, and the stylesheet is parsed once."""
 
+import atexit
 import base64
 import io
 import threading
@@ -44,6 +45,7 @@ def _style() -> tuple[Any, Any]:
     from weasyprint.text.fonts import FontConfiguration
 
     fonts = FontConfiguration()
+    atexit.register(_style.cache_clear)  # it removes its temporary folder, which is too late at interpreter shutdown
     return CSS(filename=_static_folder() / "gazownik" / "print.css", font_config=fonts, url_fetcher=_fetcher()), fonts
 
 

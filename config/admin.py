@@ -41,7 +41,7 @@ class RoleFields(forms.ModelForm):
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
-            self.initial |= {"role": role_of(self.instance), "sellers": list(self.instance.sellers.all())}
+            self.initial.update(role=role_of(self.instance), sellers=list(self.instance.sellers.all()))
 
 
 class NewUserForm(RoleFields, unfold_forms.UserCreationForm):
@@ -83,7 +83,7 @@ class UserAdmin(auth_admin.UserAdmin, RecordAdmin):
         users = super().get_queryset(request).prefetch_related("groups")
         if access.seller_ids(request.user) is not None:
             return users.none()
-        return users if request.user.is_superuser else users.filter(is_superuser=False)  # type: ignore[union-attr]
+        return users if request.user.is_superuser else users.filter(is_superuser=False)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return access.seller_ids(request.user) is None and super().has_add_permission(request)

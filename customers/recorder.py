@@ -219,4 +219,4 @@ def _factor(group: list[Sample]) -> Decimal | None:
     weighted = [(sample.factor, sample.m3) for sample in group if sample.factor and sample.m3]
     if not weighted:
         return group[-1].factor
-    return round_half_up(sum(factor * m3 for factor, m3 in weighted) / sum(m3 for _factor, m3 in weighted), 6)
+    return round_half_up(total(factor * m3 for factor, m3 in weighted) / total(m3 for _factor, m3 in weighted), 6)

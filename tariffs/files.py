@@ -18,6 +18,7 @@ from common.errors import Refusal
 from common.fields import MoneyField
 from common.money import trimmed
 from common.tables.decoding import decode
+from common.text import clean
 from tariffs.models import Tariff, TariffBonifikata, TariffFee, TariffGroup, TariffVersion
 from tariffs.models.tariff import CLAUSE_TOPICS, DISTRIBUTION_RATES, DISTRIBUTION_RULES, GROUP_LIMITS, SALE_RULES
 from tariffs.pricelist import PRICE_KINDS
@@ -160,7 +161,7 @@ def _value(field: Any, value: Any, place: str) -> Any:
     if not fits:
         raise _Fault(place, _("Expected: %(keys)s.") % {"keys": expected})
     if isinstance(value, str):
-        value = value.strip().lower() if field.choices else value.strip()
+        value = clean(value).lower() if field.choices else clean(value)
         if field.choices and value not in dict(field.choices):
             raise _Fault(place, _("Expected: %(keys)s.") % {"keys": ", ".join(dict(field.choices))})
     try:

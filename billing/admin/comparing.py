@@ -34,7 +34,9 @@ WHAT_IF_COLUMNS = {
 
 class WhatIfForm(StyledForm):
     version = forms.ModelChoiceField(TariffVersion.objects.all(), label=_("Tariff version"))
-    seller = forms.ModelChoiceField(Seller.objects.all(), label=_("Seller"), required=False)
+    seller = forms.ModelChoiceField(
+        Seller.objects.all(), label=_("Seller"), required=False, empty_label=_("The tariff's own")
+    )
     customer = forms.ModelChoiceField(Customer.objects.all(), required=False, widget=forms.HiddenInput)
 
 

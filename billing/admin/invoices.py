@@ -222,7 +222,7 @@ class InvoiceAdmin(PageAdmin):
         latest = Reading.objects.filter(meter__point=point, hold="", date__gte=point.first_unbilled_day).first()
         return preview_and_issue(
             request,
-            title=f"{_('Off-cycle or final bill')}: {point}",
+            title=_("Off-cycle or final bill: %(point)s") % {"point": point},
             about=_(
                 "Bills the point now, up to a reading. For a final bill, first enter the day on which the contract ends."
             ),
@@ -237,7 +237,7 @@ class InvoiceAdmin(PageAdmin):
         point = named_in_query(request, Point, "point")
         return preview_and_issue(
             request,
-            title=f"{_('Forecast')}: {point}",
+            title=_("Forecast: %(point)s") % {"point": point},
             about=_(
                 "An invoice for expected use, from the first day not yet billed or forecast. The settlement takes it back."
             ),

@@ -94,7 +94,7 @@ class ProblemAdmin(PageAdmin):
 
 
 def run_totals(run: BillingRun) -> dict[str, Any]:
-    sums = {}
+    sums: dict[str, Any] = {}
     for status in Invoice.Status.values:
         sums[status] = Count("pk", filter=Q(status=status))
         sums[f"{status}_gross"] = Sum("gross", filter=Q(status=status), default=ZERO)

@@ -30,7 +30,7 @@ def marks_of(meter: Meter) -> list[Mark]:
     marks = [Mark(real[0])]
     unread = [estimate for estimate in meter.estimates if estimate.cause == "no_access"]
     for before, after in zip(real, [*real[1:], None], strict=True):
-        room = after and advance(before.value, after.value, digits=meter.digits, rolled_over=after.rolled_over)
+        room = advance(before.value, after.value, digits=meter.digits, rolled_over=after.rolled_over) if after else None
         between = [each for each in unread if before.day < each.last < (after.day if after else date.max)]
         estimated = list(_estimated_marks(meter, before, after, room, between)) if between else []
         marks += estimated

@@ -33,7 +33,7 @@ def _waiver(pricing: Pricing) -> str | None:
 
 
 def _variable_lines(pricing: Pricing) -> Iterator[Line]:
-    for part, rate in stretches(pricing.slices, lambda each: each.distribution and each.distribution.variable):
+    for part, rate in stretches(pricing.slices, lambda each: each.distribution.variable if each.distribution else None):
         if rate is not None:
             yield pricing.energy_line(
                 kind="distribution_variable",

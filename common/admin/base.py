@@ -29,9 +29,11 @@ class PolishFields:
             kwargs["form_class"] = forms.DayField
         elif isinstance(db_field, models.ForeignKey):
             kwargs.setdefault("queryset", access.limit(db_field.related_model._default_manager.all(), request.user))
+        elif db_field.choices and not db_field.has_default():
+            kwargs["choices"] = db_field.get_choices(blank_choice=[("", "–")])  # so that nothing is chosen unseen
         field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
         if isinstance(db_field, models.ForeignKey) and field:
-            field.widget.can_add_related = field.widget.can_change_related = field.widget.can_delete_related = False
+            field.widget = getattr(field.widget, "widget", field.widget)  # without the menu of pop-ups
         if isinstance(db_field, models.TextField) and field:
             field.widget.attrs["rows"] = 4
         return field
@@ -56,6 +58,11 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
 
     def get_queryset(self, request: HttpRequest) -> models.QuerySet[Any]:
         return access.limit(super().get_queryset(request), request.user)
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listing = super().get_changelist_instance(request)
+        listing.full_result_count = listing.result_count  # the footer has the count; the header need not repeat it
+        return listing
 
     def get_actions(self, request: HttpRequest) -> dict[str, Any]:
         # Deleting in bulk would pass by the look at consequences.
@@ -141,7 +148,9 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
             }
         else:
             context["title"] = self.add_label
-        context["show_save_and_add_another"] = record is None
+        if record and self.has_delete_permission(request, record):
+            context["buttons"].append(Button(_("Delete"), record_url(record, "delete"), "delete"))
+        context |= {"show_save_and_add_another": record is None, "show_delete": False}
         return super().render_change_form(request, context, *args, **kwargs)
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:

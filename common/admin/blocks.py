@@ -76,7 +76,8 @@ def record_url(record: Model, page: str = "change", **query: Any) -> str:
 
 
 def link(url: str, text: Any) -> SafeString:
-    return format_html('<a class="gz-link" href="{}">{}</a>', url, text)
+    is_short = len(str(text)) <= 24  # a code or a number, which should not break at its dashes
+    return format_html('<a class="gz-link{}" href="{}">{}</a>', " gz-whole" if is_short else "", url, text)
 
 
 def link_to(record: Model | None, text: Any = None) -> str:

@@ -23,7 +23,8 @@ class Column(Field):
         through: str = "",
         aliases: tuple[str, ...] = (),
     ) -> None:
-        self.model_field: Any = model if isinstance(model, models.Field) else model._meta.get_field(name)
+        found: Any = model if isinstance(model, models.Field) else model._meta.get_field(name)
+        self.model_field = found
         self.through = through
         self.aliases = aliases
         self.required = not self.model_field.blank and not self.model_field.has_default()

@@ -20,6 +20,9 @@ _POLISH = frozenset("ąćęłńóśźżĄĆĘŁŃÓŚŹŻ")
 _ORDINARY = frozenset("äöüßéÄÖÜÉ„”“’–—°§\N{NO-BREAK SPACE}")
 # "m³" in Windows-1252 reads as "mł", which is harmless; Polish letters encoded twice are not.
 _GARBLED = re.compile("\ufffd|[ÅĹ][‚›„¼º»šĽşˇ]|Ä[…™‡]|[ÃĂ][³ł]")
+# In Windows-1250 the "ÓŁ" of SPÓŁKA happens to be valid UTF-8, for a Cyrillic letter.
+_CHANCE_UTF8 = re.compile("[A-Z][\u0180-\u02ff\u0400-\u07ff]")
+SURE_PERCENT = 80
 
 
 def decode(content: bytes) -> str:
@@ -28,6 +31,8 @@ def decode(content: bytes) -> str:
     except UnicodeDecodeError:
         if _marked_encoding(content):
             raise Refusal(_("The file is cut short or damaged. Save it again as CSV UTF-8.")) from None
+        text = _from_code_page(content)
+    if not _marked_encoding(content) and _CHANCE_UTF8.search(text) and _POLISH.isdisjoint(text):
         text = _from_code_page(content)
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
@@ -57,11 +62,11 @@ def _from_code_page(content: bytes) -> str:
         raise Refusal(_("The file mixes two encodings. Save it again as CSV UTF-8."))
     counts = {byte: count for byte in range(128, 256) if (count := content.count(byte))}
 
-    def score(encoding: str) -> int:
-        return sum(count * _likeness(bytes([byte]).decode(encoding, "replace")) for byte, count in counts.items())
+    def likeness(encoding: str) -> list[tuple[int, int]]:
+        return [(_likeness(bytes([byte]).decode(encoding, "replace")), count) for byte, count in counts.items()]
 
-    best = max(_CODE_PAGES, key=score)
-    if score(best) <= 0:
+    best = max(_CODE_PAGES, key=lambda encoding: sum(like * count for like, count in likeness(encoding)))
+    if 100 * sum(count for like, count in likeness(best) if like > 0) < SURE_PERCENT * sum(counts.values()):
         raise Refusal(_("The encoding of the file cannot be told. Save it as CSV UTF-8 or XLSX."))
     return content.decode(best, "replace")
 

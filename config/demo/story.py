@@ -106,6 +106,9 @@ def _efengaz(demo: DemoSeller, operator: Tariff) -> None:
     for group in version.groups.all():
         group.price_exempt, group.price_heating = Decimal("15.200"), Decimal("15.590")
         group.save()
+    grown = demo.sites[1].point.terms.get()
+    grown.pk, grown.valid_from, grown.capacity = None, add_months(demo.open_month, -4), 480
+    grown.save()
     for month in demo.billed_months:
         demo.read(month)
         demo.bill(month)

@@ -26,22 +26,20 @@ from tariffs.catalogue import price_lists
 TERMS_FIELDSETS = [
     (
         None,
-        {
-            "fields": [
-                ("tariff", "capacity", "price_kind"),
-                ("valid_from", "annual_kwh", "group"),
-                ("distribution_tariff", "distribution_group"),
-            ]
-        },
+        {"fields": ["valid_from", *TERMS, "annual_kwh", "group", "distribution_tariff", "distribution_group"]},
     ),
     (
         _("Special terms"),
         {
             "classes": ["collapse"],
             "fields": [
-                ("heating_share", "exemption_ground"),
-                ("second_tariff", "second_share"),
-                ("offer", "individual_price", "individual_heating_price"),
+                "heating_share",
+                "exemption_ground",
+                "second_tariff",
+                "second_share",
+                "offer",
+                "individual_price",
+                "individual_heating_price",
                 "calorific_instrument",
             ],
         },
@@ -203,7 +201,9 @@ class TermsAdmin(WatchedAdmin, TransferAdmin):
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         point = request.GET.get("point", "")
-        latest = access.limit(Terms.objects.filter(point=point), request.user).last() if point.isdecimal() else None
+        latest = (
+            access.limit(Terms.objects.filter(point=int(point)), request.user).last() if point.isdecimal() else None
+        )
         return forms.model_to_dict(latest, exclude=["id", "valid_from"]) if latest else {}
 
     def response_add(self, request: HttpRequest, obj: Terms, post_url_continue: Any = None) -> HttpResponse:

@@ -223,5 +223,5 @@ def _hint(meter: Meter, typed: Any) -> dict[str, Any]:
         lines.append(
             _("Use since then: %(m3)s m³ (days: %(days)s).") % {"m3": number(used), "days": (on - before[0]).days}
         )
-    warning = f"{_('This reading would be held.')} {say(reading.hold_reason)}" if reading.hold else ""
+    warning = _("This reading would be held. %(cause)s") % {"cause": say(reading.hold_reason)} if reading.hold else ""
     return {"lines": lines, "warning": warning}

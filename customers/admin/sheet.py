@@ -115,9 +115,9 @@ def _typed_readings(request: HttpRequest, rows: list[Row], kind: str, today: dat
                 row.error = " ".join(error.messages)
     stored = Reading.objects.filter(meter__in=[key[0] for key in readings], date__in={key[1] for key in readings})
     for each in stored:
-        row, reading = readings.pop((each.meter_id, each.date), (None, None))
-        if row and reading and reading.value != each.value:
-            row.error = str(_("The meter already has a reading for that day."))
+        repeated = readings.pop((each.meter_id, each.date), None)
+        if repeated and repeated[1].value != each.value:
+            repeated[0].error = str(_("The meter already has a reading for that day."))
     return [reading for _row, reading in readings.values()]
 
 

@@ -88,6 +88,7 @@ class BonifikataInline(TableInline):
 class TariffVersionAdmin(WatchedAdmin):
     intro = _("To change prices from a date, open the current version and copy it to a new one.")
     list_display = ["name", "tariff", "seller", "valid_from", "valid_to", "state"]
+    compressed_fields = False
     list_filter = ["tariff__kind"]
     search_fields = ["name", "tariff__code"]
     inlines = [GroupInline, FeeInline, BonifikataInline]
@@ -109,7 +110,7 @@ class TariffVersionAdmin(WatchedAdmin):
         is_sale = obj.tariff.kind == Tariff.Kind.SALE
         topics = parts.CLAUSE_TOPICS if is_sale else ("distribution",)
         return [
-            (None, {"fields": basics}),
+            (None, {"fields": [basics[:2], basics[2:]]}),
             (
                 _("Rules"),
                 {"classes": ["collapse"], "fields": parts.SALE_RULES if is_sale else parts.DISTRIBUTION_RULES},
