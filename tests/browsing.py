@@ -1,0 +1,67 @@
+"""Pages as a user meets them: through Django's test client, and through Chromium."""
+
+from lxml import html
+
+from tests.installation import PASSWORD
+from tests.world import text_of
+
+
+def words(response):
+    tree = html.fromstring(response.content.decode())
+    return " ".join((tree.xpath("//*[@id='main']|//main") or [tree])[0].text_content().split())
+
+
+def submit(client, response, **typed):
+    """Sends the page's form as it stands, with some fields typed over."""
+    forms = html.fromstring(response.content.decode()).xpath("//form[@id='page-form' or contains(@id, '_form')]")
+    values = {}
+    for name, value in forms[0].form_values():
+        values.setdefault(name, []).append(value)
+    address = response.request["PATH_INFO"] + "?" + response.request.get("QUERY_STRING", "")
+    return client.post(
+        address, {name: value for name, value in (values | typed).items() if value is not None}, follow=True
+    )
+
+
+def fill(client, address, **typed):
+    return submit(client, client.get(address), **typed)
+
+
+def sign_in(page, address):
+    page.goto(address)
+    type_in(page, username="admin", password=PASSWORD)
+    page.click("button[type=submit]")
+
+
+def type_in(page, **values):
+    for name, value in values.items():
+        field = page.locator(f"[name='{name.replace('__', '-')}']")
+        if field.evaluate("field => field.tagName") == "SELECT":
+            field.select_option(label=value)
+        else:
+            field.fill(value)
+
+
+def press(page, label):
+    page.locator("#main, main").locator("a:visible, button:visible").filter(has_text=label).first.click()
+    page.wait_for_load_state()
+
+
+def save(page):
+    page.click("[name=_save]")
+    page.wait_for_load_state()
+
+
+def menu(page, label):
+    page.locator("#nav-sidebar-inner a").filter(has_text=label).first.click()
+    page.wait_for_load_state()
+
+
+def shown(page):
+    return " ".join(page.locator("#main, main").first.inner_text().split())
+
+
+def downloaded_text(page, label):
+    with page.expect_download() as download:
+        press(page, label)
+    return text_of(download.value.path().read_bytes())

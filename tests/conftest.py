@@ -1,0 +1,42 @@
+import pytest
+from django.contrib.auth.models import Group, User
+from django.test import Client
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+
+pytest_plugins = ["tests.installation"]
+
+
+@pytest.fixture(autouse=True)
+def _documents_folder(settings, tmp_path):
+    settings.MEDIA_ROOT = tmp_path / "documents"
+
+
+@pytest.fixture
+def signed_in(db):
+    """Gives a browser-less client for a role."""
+
+    def sign_in(role, *, sellers=()):
+        user = User.objects.create_user(f"{role}{User.objects.count()}", f"{role}@example.com", is_staff=True)
+        user.groups.set(Group.objects.filter(name=role))
+        user.sellers.set(sellers)
+        client = Client()
+        client.force_login(user, backend="django.contrib.auth.backends.ModelBackend")
+        client.user = user
+        return client
+
+    return sign_in
+
+
+@pytest.fixture
+def clerk(signed_in):
+    return signed_in("clerk")
+
+
+@pytest.fixture
+def supervisor(signed_in):
+    return signed_in("supervisor")

@@ -1,0 +1,102 @@
+from decimal import Decimal
+
+import pytest
+
+from billing.rating.blocked import Blocked, Cause
+from tests.rating.build import EFENGAZ, ENERGOMEDIA, FEDERAL_MOGUL, day, january, meter, point, rate, reading, terms
+
+VALUES = {
+    "2023-12": "39.6 MJ/m3",
+    "2024-01": "40.32 MJ/m3",
+    "2024-02": "41.4 MJ/m3",
+    "2024-03": "11.9 kWh/m3",
+}  # 11, 11.2, 11.5
+
+
+def test_energy_is_volume_times_the_factor_rounded_to_whole_kwh():
+    bill = january(m3=500, calorific={"2024-01": "39.604 MJ/m3"})
+    assert (bill.conversion_factor, bill.kwh) == (Decimal("11.001"), 5501)  # 5500.5 goes up
+
+
+def test_a_value_in_kwh_is_not_divided():
+    assert january(terms(FEDERAL_MOGUL), calorific={"2023-12": "10.972 kWh/m3"}).conversion_factor == Decimal("10.972")
+
+
+@pytest.mark.parametrize("tariff", [ENERGOMEDIA, EFENGAZ])
+def test_a_small_point_takes_the_plain_mean_of_as_many_months_as_it_pays_for(tariff):
+    bill = rate(point(terms(tariff), readings={"2024-03-31": 10}, calorific=VALUES), last="2024-03-31")
+    assert bill.conversion_factor == Decimal("11.533")  # (11.2 + 11.5 + 11.9) / 3
+
+
+def test_a_small_point_read_before_a_months_end_takes_the_month_before():
+    assert rate(point(readings={"2024-01-30": 10}, calorific=VALUES), last="2024-01-30").conversion_factor == 11
+
+
+def test_a_large_point_weighs_the_months_by_its_days():
+    rated = point(terms(capacity=111), start="2024-01-22", readings={"2024-02-20": 10}, calorific=VALUES)
+    assert rate(rated, "2024-01-22", "2024-02-20").conversion_factor == Decimal(
+        "11.400"
+    )  # (10 × 11.2 + 20 × 11.5) / 30
+
+
+def test_federal_mogul_takes_the_month_before_at_any_size():
+    assert january(terms(FEDERAL_MOGUL, capacity=50), calorific=VALUES).conversion_factor == 11
+
+
+def test_a_factor_on_the_closing_reading_wins():
+    rated = point(meters=[meter([reading("2024-01-31", 100, conversion_factor=Decimal("11.4565"))])], calorific={})
+    assert rate(rated).conversion_factor == Decimal("11.457")
+
+
+def test_an_agreed_instruments_factors_are_weighted_by_volume():
+    readings = [
+        reading("2024-01-10", 100, conversion_factor=Decimal(11)),
+        reading("2024-01-31", 400, conversion_factor=Decimal(12)),
+    ]
+    assert rate(point(terms(calorific_instrument=True), meters=[meter(readings)])).conversion_factor == Decimal(
+        "11.750"
+    )
+
+
+def test_an_agreed_instrument_without_its_factor_blocks_rather_than_fall_back():
+    with pytest.raises(Blocked, match="no conversion factor"):
+        january(terms(calorific_instrument=True))
+
+
+def test_a_missing_calorific_value_blocks_and_names_the_month():
+    with pytest.raises(Blocked) as blocked:
+        january(calorific={"2023-12": "40 MJ/m3"})
+    assert (blocked.value.cause, blocked.value.day) == (Cause.CALORIFIC, day("2024-01-01"))
+
+
+def test_a_dial_that_goes_from_its_top_tenth_to_its_lowest_has_rolled_over():
+    assert rate(point(meters=[meter({"2024-01-31": 120}, digits=5, initial=99950)])).m3 == 170
+
+
+@pytest.mark.parametrize(("before", "after"), [(89999, 120), (99950, 10000)])
+def test_any_other_fall_blocks_unless_a_clerk_confirms_the_rollover(before, after):
+    with pytest.raises(Blocked, match="falls"):
+        rate(point(meters=[meter({"2024-01-31": after}, digits=5, initial=before)]))
+    confirmed = meter([reading("2024-01-31", after, rolled_over=True)], digits=5, initial=before)
+    assert rate(point(meters=[confirmed])).m3 == 100000 - before + after
+
+
+def test_a_volume_factor_corrects_the_volume_to_whole_cubic_metres():
+    assert rate(point(meters=[meter({"2024-01-31": 101}, volume_factor=Decimal("1.5"))])).m3 == 152
+
+
+def test_an_exchanged_meter_counts_for_volume_but_pays_one_subscription():
+    old = meter({}, serial="OLD", initial=1000, removed="2024-01-12", final_reading=1100)
+    bill = rate(point(meters=[old, meter({"2024-01-31": 45}, installed="2024-01-12", initial=5, replaces="OLD")]))
+    assert (bill.m3, bill.net_of("subscription")) == (140, Decimal("10.06"))
+
+
+def test_every_meter_needs_a_reading_on_the_last_day():
+    with pytest.raises(Blocked, match="Meter B has no reading for 31.01.2024"):
+        rate(point(meters=[meter({"2024-01-31": 5}), meter({"2024-01-30": 5}, serial="B")]))
+
+
+def test_a_meter_older_than_the_contract_needs_an_opening_reading():
+    with pytest.raises(Blocked) as blocked:
+        rate(point(meters=[meter({"2024-01-31": 5}, installed="2020-01-01")]))
+    assert (blocked.value.cause, blocked.value.day) == (Cause.OPENING_READING, day("2023-12-31"))

@@ -1,0 +1,185 @@
+"""Every route of the back office, as every role, on the demo's data."""
+
+import re
+
+import pytest
+from django.apps import apps
+from django.contrib import admin
+from django.core.files.uploadedfile import SimpleUploadedFile
+from django.db import connection, transaction
+from django.test import Client
+from django.test.utils import CaptureQueriesContext
+from django.urls import URLResolver, get_resolver
+from lxml import html
+
+from billing import runs
+from config.demo.story import fill_demo
+from customers.models import Customer, Meter, Point
+from tariffs.models import Seller
+from tests.world import day
+
+pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("demo")]
+
+ROLES = ("viewer", "clerk", "supervisor", "administrator")
+OPEN = {"health", "set_language", "login", "logout"}
+FOR_ANY_STAFF = {"index", "app_list", "jsi18n", "password_change", "password_change_done", "two_factor"}
+NOT_PAGES = {"autocomplete", "view_on_site"}
+# The least role for a route, by the first pattern that matches its name. The last one makes it the clerk's.
+LEAST_ROLE = (
+    (r"^auth_|^tariffs_seller_(add|delete|import)|^einvoices_connection_(add|delete|check)", "administrator"),
+    (
+        r"_(changelist|change|history|export|pdf|print|hint|find|compare|what_if|xml|upo|report|attachment|letter|statement|balances|registers|confirmation)$|^(search|changes)$",
+        "viewer",
+    ),
+    (r"^tariffs_calorificvalue_(add|import)", "clerk"),
+    (
+        r"^tariffs_|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|order|write_off|refund|interest_rate)$|^payments_(interestrate|ledgerentry_(add|import))",
+        "supervisor",
+    ),
+    (r"", "clerk"),
+)
+
+
+@pytest.fixture(scope="module")
+def demo(django_db_setup, django_db_blocker):
+    with django_db_blocker.unblock(), transaction.atomic():
+        fill_demo(day("2026-12-20"))
+        runs.work_through(runs.run_for(Seller.objects.get(code="energomedia"), day("2026-11-01")), runs.Order())
+        yield
+        transaction.set_rollback(True)
+
+
+def routes(patterns=None, prefix="/"):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        if not isinstance(pattern, URLResolver):
+            if pattern.name and pattern.name not in NOT_PAGES:
+                yield pattern.name, prefix + str(pattern.pattern), pattern.callback
+        elif pattern.namespace != "portal":
+            yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
+
+
+def model_of(name):
+    return apps.get_model(*name.split("_")[:2])
+
+
+def address_of(name, route, **whose):
+    if name == "app_list":
+        return "/billing/"
+    if "<" in route:
+        model = model_of(name)
+        record = (
+            model._default_manager.filter(**({model.seller_path: whose["seller"]} if whose else {}))
+            .order_by("pk")
+            .last()
+        )
+        if record is None:
+            return None
+        route = re.sub("<[^>]+>", str(record.pk), route)
+    owner = {"customer__seller": whose["seller"]} if whose else {}
+    point = Point.objects.filter(**owner).first()
+    asks = name.split("_")[-1] not in ("changelist", "export", "compare")
+    return route + (f"?point={point.pk}&meter={point.meters.first().pk}&customer={point.customer_id}" if asks else "")
+
+
+@pytest.mark.parametrize("role", [None, "no role", *ROLES])
+def test_each_route_is_open_to_its_roles_and_no_other(demo, signed_in, role, rf):
+    client, administrator = signed_in(role) if role else Client(), rf.get("/")
+    administrator.user = signed_in("administrator").user
+    wrong, walked = [], 0
+    for name, route, view in routes():
+        if name in OPEN or (address := address_of(name, route)) is None:
+            continue
+        least = next(least for pattern, least in LEAST_ROLE if re.search(pattern, name))
+        may = name in FOR_ANY_STAFF or (role in ROLES and ROLES.index(role) >= ROLES.index(least))
+        if (verb := name.rpartition("_")[2]) in ("add", "delete"):
+            model_admin = admin.site.get_model_admin(model_of(name))
+            record = [model_of(name)._default_manager.order_by("pk").last()] if verb == "delete" else []
+            may = may and getattr(model_admin, f"has_{verb}_permission")(administrator, *record)
+        with transaction.atomic():
+            is_action = getattr(getattr(view, "route", None), "post_only", False)
+            answers = (
+                [client.post(address)] if is_action else [client.get(address)] + ([] if may else [client.post(address)])
+            )
+            transaction.set_rollback(True)
+        for answer in answers:
+            to_sign_in = answer.status_code == 302 and answer.url.startswith("/login/")
+            if not (
+                to_sign_in if role is None else answer.status_code in ((200, 302) if may else (403,)) and not to_sign_in
+            ):
+                wrong.append((name, answer.status_code))
+        walked += 1
+    assert wrong == []
+    assert walked > 150
+
+
+def test_a_viewer_changes_nothing_through_a_records_form_or_a_lists_actions(demo, signed_in):
+    client = signed_in("viewer")
+    for name, route, _view in routes():
+        if (
+            name.endswith("_change")
+            and not name.startswith(("auth", "password"))
+            and (address := address_of(name, route))
+        ):
+            with CaptureQueriesContext(connection) as captured:
+                client.post(address, {"name": "x"})
+                listing = client.get(address.rsplit("/", 3)[0] + "/")
+            assert not [query for query in captured if query["sql"].startswith(("UPDATE", "INSERT", "DELETE"))], name
+            assert listing.context["action_form"] is None, name
+
+
+def test_a_user_limited_to_one_seller_reaches_nothing_of_another(demo, signed_in):
+    own, other = Seller.objects.get(code="federal-mogul"), Seller.objects.get(code="energomedia")
+    client = signed_in("administrator", sellers=[own])
+    secrets = [
+        other.name,
+        *Customer.objects.filter(seller=other).values_list("code", flat=True),
+        "DEMO-ENE-0",
+        "G-ENE",
+        "/ENE/",
+    ]
+    addresses = [
+        "/search/?q=ENE",
+        "/search/?q=demo",
+        "/autocomplete/?app_label=customers&model_name=reading&field_name=meter&term=ENE",
+    ]
+    for name, route, view in routes():
+        is_shared = name == "app_list" or ("<" in route and not hasattr(model_of(name), "seller_path"))
+        if name not in OPEN and not is_shared and (address := address_of(name, route, seller=other.pk)):
+            addresses.append(address + ("?format=csv" if name.endswith("_export") else ""))
+            if "<" in route:
+                answer = (
+                    client.post(address)
+                    if getattr(getattr(view, "route", None), "post_only", False)
+                    else client.get(address)
+                )
+                assert answer.status_code in (403, 404) or answer.url == "/", name
+    for address in addresses:
+        text = client.get(address).content.decode(errors="ignore")
+        assert [secret for secret in secrets if secret in text] == [], address
+    refused = client.post(
+        "/customers/reading/import/",
+        {"file": SimpleUploadedFile("a.csv", f"meter,date,value\n{Meter.objects.first()},2026-12-01,9".encode())},
+    )
+    assert "Nie znaleziono" in refused.content.decode()
+
+
+@pytest.mark.parametrize("language", ["pl", "en"])
+def test_every_page_has_few_queries_no_dead_link_and_nothing_inline(demo, signed_in, language):
+    client, links = signed_in("administrator"), set()
+    client.cookies["django_language"] = language
+    for name, route, _view in routes():
+        if name not in OPEN and not name.endswith("_delete") and (address := address_of(name, route)):
+            with CaptureQueriesContext(connection) as captured:
+                answer = client.get(address)
+            if answer.status_code == 200 and answer["Content-Type"].startswith("text/html"):
+                assert len(captured) <= (120 if name in ("index", "changes") else 45), name
+                tree = html.fromstring(answer.content.decode())
+                assert tree.get("lang") == language
+                assert not tree.xpath("//script[not(@src) and not(@type)] | //*[@onclick]"), name
+                links |= {
+                    re.sub(r"\d+", "0", link): link
+                    for link in tree.xpath("//a[contains(@class, 'gz-')]/@href")
+                    if link[0] == "/"
+                }.items()
+    for link in dict(links).values():
+        assert client.get(link, follow=True).status_code == 200, link

@@ -1,0 +1,52 @@
+"""The project's own housekeeping: translations and the table of clauses."""
+
+import re
+import shutil
+import subprocess
+import sys
+import tomllib
+
+import polib
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
+
+from tests.installation import ROOT
+
+CATALOGUE = "locale/pl/LC_MESSAGES/django.po"
+SETTINGS = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+
+
+def test_every_message_has_its_polish(tmp_path):
+    for folder in (*SETTINGS["tool"]["mypy"]["packages"], "templates", "locale", "static"):
+        shutil.copytree(ROOT / folder, tmp_path / folder, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copy(ROOT / "manage.py", tmp_path)
+    collect = [sys.executable, "manage.py", "makemessages", "-l", "pl", "--settings", "config.settings"]
+    subprocess.run(collect, cwd=tmp_path, check=True, capture_output=True)
+    assert [
+        entry.msgid for entry in polib.pofile(tmp_path / CATALOGUE) if not entry.obsolete and not entry.translated()
+    ] == []
+
+
+def test_the_compiled_catalogues_are_current():
+    for source in (ROOT / "locale").rglob("*.po"):
+        compiled = polib.mofile(str(source.with_suffix(".mo")))
+        assert {each.msgid: each.msgstr for each in polib.pofile(source)} == {
+            each.msgid: each.msgstr for each in compiled
+        }
+
+
+def test_every_test_that_the_clause_table_names_exists():
+    named = set(re.findall(r"`(test_\w+)`", (ROOT / "docs/clauses.md").read_text(encoding="utf-8")))
+    written = {
+        name
+        for file in (ROOT / "tests").rglob("*.py")
+        for name in re.findall(r"def (test_\w+)", file.read_text(encoding="utf-8"))
+    }
+    assert named
+    assert named - written == set()
+
+
+def test_every_dependency_is_pinned_within_its_range():
+    pins = dict(line.split("==") for line in (ROOT / "requirements.txt").read_text().splitlines() if "==" in line)
+    for wanted in map(Requirement, SETTINGS["project"]["dependencies"]):
+        assert pins[canonicalize_name(wanted.name)] in wanted.specifier

@@ -1,0 +1,120 @@
+"""Stored records for tests. Wk is 11.000 in every month, so 1000 m³ of Energomedia's exempt gas is 1439.90 zł."""
+
+import io
+from datetime import date
+from decimal import Decimal
+
+from django.core.management import call_command
+from pypdf import PdfReader
+
+from billing import corrections, runs
+from billing.models import Invoice
+from billing.printing import documents
+from common.days import Period
+from config.demo.invented import invented_account, invented_nip
+from customers.models import Customer, Meter, Point, Reading, Terms
+from tariffs.files import BUILT_IN, read_tariff
+from tariffs.models import CalorificValue, Seller
+from tariffs.versions import store_tariff
+
+day = date.fromisoformat
+ADDRESS = {"street": "ul. Łąkowa 7", "postal_code": "90-001", "city": "Łódź"}
+OPERATOR = """
+code = "osd"
+kind = "distribution"
+name = "Operator"
+valid_from = 2019-01-01
+rules = { overrun_multiplier = 6 }
+groups = [{ code = "W", variable = 3, fixed_monthly = 40, fixed_capacity = 0.7 }]
+fees = [{ code = "resumption", name = "Wznowienie", amount = 210 }, { code = "extra_reading", name = "Odczyt", amount = 55 }]
+"""
+
+
+def seller(tariff="energomedia", **details):
+    if found := Seller.objects.filter(code=tariff).first():
+        return found
+    number = Seller.objects.count() + 1
+    made = Seller.objects.create(
+        code=tariff,
+        **{
+            "name": f"{tariff.title()} sp. z o.o.",
+            "nip": invented_nip(number),
+            "bank_account": invented_account(number),
+            **ADDRESS,
+            **details,
+        },
+    )
+    store_tariff(read_tariff(BUILT_IN[tariff].read_bytes(), name=tariff), seller=made)
+    if not CalorificValue.objects.exists():
+        months = Period(day("2022-12-01"), day("2026-12-01")).months()
+        CalorificValue.objects.bulk_create(
+            CalorificValue(area="A", month=month, value=Decimal("39.6"), unit="MJ/m3") for month in months
+        )
+    return made
+
+
+def operator():
+    return store_tariff(read_tariff(OPERATOR.encode(), name="osd"), seller=None).version.tariff
+
+
+def customer(tariff="energomedia", **details):
+    number = Customer.objects.count() + 1
+    usual = {
+        "code": f"K{number}",
+        "name": f"Żółć i Gęś {number}",
+        "nip": invented_nip(100 + number),
+        "email": f"k{number}@example.com",
+    }
+    return Customer.objects.create(seller=seller(tariff), **{**usual, **ADDRESS, **details})
+
+
+def point(readings=None, *, of=None, tariff="energomedia", start="2024-01-01", capacity=100, terms=None, **details):
+    of, number = of or customer(tariff), Point.objects.count() + 1
+    made = Point.objects.create(
+        code=f"P{number}", customer=of, start_date=day(start), **{"calorific_area": "A", **ADDRESS, **details}
+    )
+    Terms.objects.create(
+        point=made, tariff=of.seller.tariffs.first(), capacity=capacity, **{"price_kind": "exempt", **(terms or {})}
+    )
+    Meter.objects.create(serial=f"M{number}", point=made, digits=8, installed_on=made.start_date, initial_reading=0)
+    read(made, readings or {})
+    return made
+
+
+def read(at, readings):
+    """Stores readings as accepted, or replaces them."""
+    meter = at.meters.last()
+    for on, value in readings.items():
+        Reading.objects.update_or_create(meter=meter, date=day(on), defaults={"value": value})
+
+
+def bill(month, issue=None, **order):
+    """Runs every seller. Returns all invoices so far, oldest first."""
+    order = runs.Order(issue_date=issue and day(issue), **{"accept_warnings": True, **order})
+    for each in Seller.objects.all():
+        runs.work_through(runs.run_for(each, day(f"{month}-01")), order)
+    return list(Invoice.objects.order_by("pk"))
+
+
+def correct(on="2024-06-03"):
+    """Issues what is due. Returns the new corrections."""
+    due = corrections.customers_to_correct(Customer.objects.all())
+    return [paper.invoice for each in due for paper in corrections.apply(each, day(on)).papers]
+
+
+def command(*arguments):
+    out, err = io.StringIO(), io.StringIO()
+    call_command(*map(str, arguments), stdout=out, stderr=err)
+    return out.getvalue(), err.getvalue()
+
+
+def text_of(pdf):
+    return " ".join(" ".join(page.extract_text() for page in PdfReader(io.BytesIO(pdf)).pages).split())
+
+
+def printed(invoice):
+    return text_of(documents.pdf_of(Invoice.objects.get(pk=invoice.pk)))
+
+
+def nets(invoices):
+    return [str(invoice.net) for invoice in invoices]
