@@ -7,10 +7,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from billing.models import BilledPeriod, Invoice, InvoiceLine, InvoicePeriod
-from billing.papers import Paper, new_paper, parties_of, unsaved_copy
+from billing.papers import Paper, new_paper, unsaved_copy
 from billing.rating.totals import RateTotal, difference, vat_table
 from common.errors import Refusal
 from customers.models import Customer
+from customers.parties import parties_of
 
 
 @dataclass

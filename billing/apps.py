@@ -21,4 +21,5 @@ class BillingConfig(AppConfig):
             frozen.Guard("billing_invoiceline", _OF_ISSUED, ("INSERT", "UPDATE", "DELETE")),
             frozen.Guard("billing_invoicefile"),
             frozen.Guard("billing_waiver"),
+            frozen.Guard("billing_debitnote"),
         ]

@@ -37,10 +37,10 @@ print_extras: list[Callable[[Sequence[Paper]], dict[int, dict[str, Any]]]] = []
 document_files: list[Callable[[Sequence[int]], dict[int, dict[str, bytes]]]] = []
 # Each gives, by invoice key, its number in KSeF.
 official_numbers: list[Callable[[Sequence[int]], dict[int, str]]] = []
-# An amount owed or due outside any invoice: customer, kind, date, due_date, amount, number, title.
+# An amount owed or due outside any invoice: customer, kind, date, due_date, amount, number, title, user.
 posted_to_account = Signal()
-# Each says, for a customer, which of their invoices (None: any) an open complaint disputes.
-disputes: list[Callable[[int], set[int | None]]] = []
+# Each says, for a customer, which of their invoices an open complaint disputes.
+disputes: list[Callable[[int], set[int]]] = []
 
 
 def official_numbers_of(invoice_ids: Sequence[int]) -> dict[int, str]:

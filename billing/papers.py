@@ -15,23 +15,10 @@ from billing.rating.totals import RateTotal, vat_table
 from common import bulk
 from common.money import total, trimmed
 from customers.models import Customer
+from customers.parties import parties_of
 
 Row = TypeVar("Row", bound=Model)
 
-_SELLER = (
-    "name",
-    "nip",
-    "street",
-    "postal_code",
-    "city",
-    "bank_account",
-    "email",
-    "phone",
-    "footer",
-    "efficiency_url",
-    "mark",
-)
-_BUYER = ("code", "name", "nip", "street", "postal_code", "city")
 _LINE = ("kind", "name", "first_day", "last_day", "net", "source_id")
 
 
@@ -76,18 +63,6 @@ class Paper:
 
 def digest(content: Any) -> str:
     return hashlib.blake2b(json.dumps(content, default=str, sort_keys=True).encode(), digest_size=16).hexdigest()
-
-
-def parties_of(customer: Customer) -> dict[str, Any]:
-    seller = customer.seller
-    return {
-        "seller": {**{name: getattr(seller, name) for name in _SELLER}, "logo": seller.logo.name or ""},
-        "buyer": {name: getattr(customer, name) for name in _BUYER},
-        "vat_rounding": seller.vat_rounding,
-        "payment_days": customer.payment_days,
-        "show_excise": customer.show_excise,
-        "account": customer.payment_account,
-    }
 
 
 def new_paper(customer: Customer, kind: str, **values: Any) -> Paper:

@@ -6,6 +6,7 @@ from typing import Any
 
 from django import forms
 from django.core.exceptions import ValidationError
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from unfold import widgets
 
@@ -65,6 +66,18 @@ class DayField(forms.DateField):
             return cells.day(value) if value else None
         except ValueError as error:
             raise ValidationError(str(error)) from error
+
+
+class PastDayField(DayField):
+    """Today, unless an earlier day is typed."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**{"initial": timezone.localdate, **kwargs})
+
+    def validate(self, value: Any) -> None:
+        super().validate(value)
+        if value and value > timezone.localdate():
+            raise ValidationError(_("This day is still to come."))
 
 
 _STYLED = {

@@ -2,6 +2,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -14,8 +15,11 @@ from common.admin.charts import bar_chart
 from common.admin.pages import show
 from common.days import add_months
 from common.tables import cells
+from complaints.digest import NOTICE
+from complaints.models import Complaint
 from config.month_end import Step, month_end_of, open_month
 from customers.models import Customer, Meter, Point, Reading
+from letters.models import Mail
 from tariffs.models import CalorificValue, Seller, TariffVersion
 
 
@@ -80,6 +84,24 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
 
     yield _("Held readings"), count(Reading.objects.exclude(hold="")), url_of(Reading, state="held"), "warn"
     yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
+    cases = Complaint.objects.filter(answered_on=None)
+    yield (
+        _("Cases past their deadline"),
+        count(cases.filter(deadline__lt=today)),
+        url_of(Complaint, state="open"),
+        "bad",
+    )
+    soon = cases.filter(deadline__range=(today, today + NOTICE))
+    yield _("Cases due within 3 days"), count(soon), url_of(Complaint, state="open"), "warn"
+    yield (
+        _("Cases with no owner"),
+        count(cases.filter(owner=None)),
+        url_of(Complaint, state="open", whose="nobody"),
+        "warn",
+    )
+    yield _("Mail that needs a look"), count(Mail.objects.filter(state__in=Mail.STUCK)), url_of(Mail), "bad"
+    if not settings.SENDS_MAIL:
+        yield _("Mail waiting: no server is set up"), count(Mail.objects.filter(state="waiting")), url_of(Mail), "warn"
 
 
 def _charts(sellers: list[Seller], today: date) -> list[Block]:

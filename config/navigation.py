@@ -23,6 +23,7 @@ MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
             (_("Customers"), "business", "customers.customer"),
             (_("Delivery points"), "location_on", "customers.point"),
             (_("Meters"), "gas_meter", "customers.meter"),
+            (_("Cases"), "support_agent", "complaints.complaint"),
         ],
     ),
 ]
@@ -30,6 +31,9 @@ FOLDED_MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
     (
         _("More"),
         [
+            (_("Bonifikaty"), "redeem", "complaints.bonifikata"),
+            (_("Letters"), "description", "letters.letter"),
+            (_("Outbox"), "outbox", "letters.mail"),
             (_("One-off charges"), "add_card", "billing.charge"),
             (_("Estimates"), "query_stats", "customers.estimate"),
             (_("What if"), "science", "billing.externalinvoice:what_if"),
@@ -43,6 +47,7 @@ FOLDED_MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
             (_("Sellers"), "storefront", "tariffs.seller"),
             (_("Tariffs"), "sell", "tariffs.tariffversion"),
             (_("Lower price offers"), "local_offer", "tariffs.groupoffer"),
+            (_("Reference prices"), "price_change", "tariffs.referenceprice"),
             (_("VAT rates"), "percent", "tariffs.vatrate"),
             (_("Excise rates"), "account_balance", "tariffs.exciserate"),
             (_("Number series"), "tag", "billing.numberseries"),

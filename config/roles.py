@@ -13,7 +13,7 @@ ROLES = {
     "supervisor": _("Supervisor: also tariffs, deleting, and disputed decisions"),
     "administrator": _("Administrator: also sellers and users"),
 }
-_OUR_APPS = ("common", "tariffs", "customers", "billing", "complaints", "payments", "einvoices", "portal")
+_OUR_APPS = ("common", "tariffs", "customers", "letters", "billing", "complaints", "payments", "einvoices", "portal")
 _EDIT, _ALL = "add change", "add change delete"
 _GRANTS = {
     "viewer": {},
@@ -23,12 +23,15 @@ _GRANTS = {
         "tariffs.calorificvalue": _EDIT,
         "billing.charge billing.externalinvoice": _ALL,
         "billing.invoices": "issue",
+        "tariffs.referenceprice complaints.complaint complaints.bonifikata letters.letter letters.mail": _EDIT,
     },
     "supervisor": {
         "customers.customer customers.point customers.meter tariffs.calorificvalue": "delete",
         "tariffs.tariff tariffs.tariffversion tariffs.tariffgroup tariffs.tarifffee tariffs.tariffbonifikata": _ALL,
         "tariffs.groupoffer tariffs.vatrate tariffs.exciserate billing.numberseries": _ALL,
         "billing.corrections": "decide",
+        "tariffs.referenceprice": "delete",
+        "billing.debitnote": "add",
     },
     "administrator": {
         "tariffs.seller": _ALL,

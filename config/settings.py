@@ -54,7 +54,10 @@ INSTALLED_APPS = [
     "common",
     "tariffs",
     "customers",
+    "letters",
     "billing",
+    "complaints",
+    "portal",
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
@@ -118,6 +121,13 @@ STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 DATA_UPLOAD_MAX_NUMBER_FILES = 20
+
+SENDS_MAIL = bool(env.str("EMAIL_URL", ""))
+if SENDS_MAIL:
+    vars().update(env.email_url("EMAIL_URL"))
+EMAIL_TIMEOUT = 30
+# Without it, mail goes out from each seller's own address.
+MAIL_FROM = env.str("MAIL_FROM", "")
 
 LANGUAGE_CODE = env.str("LANGUAGE_CODE", "pl")
 LANGUAGES = [("pl", "Polski"), ("en", "English")]

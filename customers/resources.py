@@ -64,6 +64,11 @@ class CustomerResource(TableResource):
         "payment_days",
         "collective",
         "show_excise",
+        "email_invoices",
+        "refund_overpayments",
+        "public_health",
+        "virtual_account",
+        virtual_account=widgets.Code(),
     )
 
     class Meta:
@@ -294,19 +299,26 @@ class ReadingResource(TableResource):
 
     def stored_records(self) -> Iterable[Reading]:
         self.today = timezone.localdate()
+        self.sent: list[Reading] = []
         days = self.values_of("date") or {date.max}
         meters = {meter.pk: meter for meter in self.indexes["meter"].records.values()}
         for reading in bulk.matching(
             Reading.objects.filter(date__range=(min(days), max(days))).order_by(), "meter", meters
         ):
             reading.meter = meters[reading.meter_id]
-            yield reading
+            if reading.hold == Reading.Hold.SENT:  # a customer's word, not yet accepted, gives way to a file
+                self.sent.append(reading)
+            else:
+                yield reading
 
     def check(self, entry: Entry) -> None:
         entry.record.clean()
         check_not_in_future(entry.record, self.today)
 
     def store(self) -> None:
+        for reading in self.sent:
+            if (reading.meter_id, reading.date) in self.entries:
+                reading.delete()
         doubted = [entry for entry in self.changed if entry.is_new or entry.before.keys() & {"value", "rolled_over"}]
         screen([entry.record for entry in doubted])
         for entry in doubted:

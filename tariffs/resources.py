@@ -1,14 +1,29 @@
 from common.importing.columns import columns_of
 from common.importing.kinds import importable
 from common.importing.resource import TableResource
-from tariffs.models import CalorificValue, Seller
+from common.importing.widgets import Code
+from tariffs.models import CalorificValue, ReferencePrice, Seller
 
 
 @importable
 class SellerResource(TableResource):
     kind = "sellers"
     columns = columns_of(
-        Seller, "code", "name", "nip", "street", "postal_code", "city", "bank_account", "vat_rounding", "email", "phone"
+        Seller,
+        "code",
+        "name",
+        "nip",
+        "street",
+        "postal_code",
+        "city",
+        "bank_account",
+        "vat_rounding",
+        "email",
+        "phone",
+        "virtual_account_prefix",
+        "statement_accounts",
+        virtual_account_prefix=Code(),
+        statement_accounts=Code(),
     )
 
     class Meta:
@@ -32,3 +47,14 @@ class CalorificValueResource(TableResource):
 
     class Meta:
         model = CalorificValue
+
+
+@importable
+class ReferencePriceResource(TableResource):
+    kind = "reference_prices"
+    columns = columns_of(ReferencePrice, "seller", "month", "price")
+    key = ("seller", "month")
+    guards_stored_values = True
+
+    class Meta:
+        model = ReferencePrice

@@ -40,3 +40,15 @@ def clerk(signed_in):
 @pytest.fixture
 def supervisor(signed_in):
     return signed_in("supervisor")
+
+
+@pytest.fixture
+def mail_server(settings):
+    from tests.service.smtp import MailServer
+
+    server = MailServer()
+    settings.SENDS_MAIL, settings.EMAIL_BACKEND = True, "django.core.mail.backends.smtp.EmailBackend"
+    settings.EMAIL_HOST, settings.EMAIL_PORT = "127.0.0.1", server.port
+    server.start()
+    yield server
+    server.stop()

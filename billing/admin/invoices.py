@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import amending, papers, runs, singles
+from billing import amending, mailing, papers, runs, singles
 from billing.admin.showing import IssueForm, invoices_grid, paper_block, preview_and_issue, status_of
 from billing.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, Problem
@@ -28,6 +28,7 @@ from common.importing.exporter import export_records
 from common.text import fold
 from common.wording import say
 from customers.models import Customer, Point, Reading
+from letters.models import Mail
 
 ISSUE = "billing.issue_invoices"
 DECIDE = "billing.decide_corrections"
@@ -117,6 +118,8 @@ class InvoiceAdmin(PageAdmin):
         elif not record.corrects_id:
             yield Button(_("Correct buyer details"), record_url(record, "correct_buyer"), "badge", ISSUE)
             yield Button(_("Correct to zero"), record_url(record, "cancel"), "block", DECIDE)
+        if record.is_issued and record.customer.email_invoices:
+            yield Button(_("Send by e-mail"), record_url(record, "send"), "mail", ISSUE, post=True)
         yield Facts("", [(name, value) for name, value in self._facts(record) if value])
         yield paper_block(papers.load([record])[0])
         if corrections:
@@ -134,6 +137,11 @@ class InvoiceAdmin(PageAdmin):
             (_("Corrects"), link_to(invoice.corrects)),
             (_("Reason"), invoice.reason),
             (_("Billing run"), link_to(invoice.run, invoice.run and formatting.month(invoice.run.month))),
+            (
+                _("E-mail"),
+                (mail := Mail.objects.filter(invoice_id=invoice.pk).first())
+                and link_to(mail, mail.get_state_display()),
+            ),
             (_("Approved by"), invoice.accepted_by),
             (_("Issued by"), invoice.issued_by),
         ]
@@ -149,6 +157,14 @@ class InvoiceAdmin(PageAdmin):
     @page("<int:pk>/pdf/", permission="view")
     def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         return download(documents.pdf_of(invoice), f"{invoice.file_stem}.pdf")
+
+    @page("<int:pk>/send/", permission=ISSUE, post_only=True)
+    def send(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        if not (invoice.is_issued and invoice.customer.email_invoices):
+            raise Refusal(str(_("The customer has not agreed to e-mail.")))
+        documents.pdf_of(invoice)
+        mailing.mail_again(invoice)
+        return done(request, _("It is in the outbox."), record_url(invoice))
 
     @admin.action(description=_("Approve the selected held drafts"), permissions=["issue"])
     def release_selected(self, request: HttpRequest, queryset: QuerySet[Invoice]) -> None:

@@ -28,6 +28,7 @@ from common.forms import MonthField, StyledForm
 from common.money import ZERO
 from common.wording import say
 from customers.models import Estimate, Meter, Reading
+from letters.models import Mail
 from tariffs.models import CalorificValue, Seller, TariffVersion, VatRate
 
 SHOWN = 25
@@ -158,6 +159,8 @@ class BillingRunAdmin(PageAdmin):
             )
         if totals["issued"]:
             yield Button(_("All invoices as one PDF"), record_url(run, "print"), "print", primary=not totals["draft"])
+            if Mail.objects.filter(run_id=run.pk).exists():
+                yield Button(_("Only those not e-mailed"), record_url(run, "print", on_paper=1), "print")
 
     def _lists(self, run: BillingRun, totals: dict[str, Any], blocked: int) -> Iterable[Block]:
         if blocked:
@@ -239,14 +242,19 @@ class BillingRunAdmin(PageAdmin):
 
     @page("<int:pk>/print/", permission="view billing.view_invoice")
     def print(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
-        keys = list(documents.released(run.invoices.all()).order_by("type", "sequence").values_list("pk", flat=True))
+        on_paper = {"on_paper": 1} if "on_paper" in request.GET else {}
+        invoices = run.invoices.filter(parties__by_email=False) if on_paper else run.invoices.all()
+        keys = list(documents.released(invoices).order_by("type", "sequence").values_list("pk", flat=True))
         files = list(bulk.chunks(keys, PDFS_PER_FILE))
         if not files:
             raise Refusal(str(_("No PDF of this run is released yet.")))
         asked = request.GET.get("part", "1" if len(files) == 1 else "")
         if asked not in map(str, range(1, len(files) + 1)):
             rows = [
-                [link(record_url(run, "print", part=place), _("Part %(part)s") % {"part": place}), len(part)]
+                [
+                    link(record_url(run, "print", part=place, **on_paper), _("Part %(part)s") % {"part": place}),
+                    len(part),
+                ]
                 for place, part in enumerate(files, 1)
             ]
             return show(request, _("All invoices as one PDF"), [Grid("", [_("File"), _("Invoices")], rows, 1)])

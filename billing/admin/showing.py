@@ -1,12 +1,10 @@
 """Invoices on screen: one in full, a list of them, and a preview that can be issued."""
 
 from collections.abc import Callable, Iterable, Sequence
-from datetime import date
 from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing import singles
@@ -16,7 +14,7 @@ from billing.printing import layout
 from common import formatting
 from common.admin.blocks import Block, Grid, Note, Partial, badge, link_to, record_url
 from common.admin.pages import attempt, done, show
-from common.forms import DayField, StyledForm
+from common.forms import PastDayField, StyledForm
 from common.wording import say
 from customers.models import Customer
 
@@ -24,12 +22,7 @@ TONES = {"draft": "info", "held": "warn", "issued": "good"}
 
 
 class IssueForm(StyledForm):
-    issue_date = DayField(label=_("Issue date"), initial=timezone.localdate)
-
-    def clean_issue_date(self) -> date:
-        if self.cleaned_data["issue_date"] > timezone.localdate():
-            raise forms.ValidationError(_("This day is still to come."))
-        return self.cleaned_data["issue_date"]
+    issue_date = PastDayField(label=_("Issue date"))
 
 
 def status_of(invoice: Invoice) -> Any:

@@ -15,6 +15,7 @@ class Migration(migrations.Migration):
 
     dependencies = [
         ("customers", "0001_initial"),
+        ("letters", "0001_initial"),
         ("tariffs", "0001_initial"),
         migrations.swappable_dependency(settings.AUTH_USER_MODEL),
     ]
@@ -766,6 +767,44 @@ class Migration(migrations.Migration):
             ),
         ),
         migrations.CreateModel(
+            name="DebitNote",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                ("sequence", models.PositiveIntegerField()),
+                ("number", models.CharField(max_length=32, unique=True, verbose_name="number")),
+                ("issue_date", models.DateField(verbose_name="issue date")),
+                ("due_date", models.DateField(verbose_name="due date")),
+                ("amount", common.fields.MoneyField(verbose_name="amount")),
+                (
+                    "customer",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="debit_notes",
+                        to="customers.customer",
+                        verbose_name="customer",
+                    ),
+                ),
+                (
+                    "letter",
+                    models.OneToOneField(
+                        on_delete=django.db.models.deletion.PROTECT, related_name="note", to="letters.letter"
+                    ),
+                ),
+                (
+                    "series",
+                    models.ForeignKey(
+                        db_index=False,
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="notes",
+                        to="billing.numberseries",
+                    ),
+                ),
+            ],
+            options={
+                "ordering": ["-id"],
+            },
+        ),
+        migrations.CreateModel(
             name="Problem",
             fields=[
                 ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
@@ -910,5 +949,9 @@ class Migration(migrations.Migration):
                 ),
                 name="gross_is_net_plus_vat",
             ),
+        ),
+        migrations.AddConstraint(
+            model_name="debitnote",
+            constraint=models.UniqueConstraint(fields=("series", "sequence"), name="no_note_number_twice"),
         ),
     ]

@@ -9,11 +9,11 @@ from typing import Any
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import connection, connections
+from django.db import connection, connections, transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from billing import hooks, papers
+from billing import hooks, mailing, papers
 from billing.models import Invoice, InvoiceFile
 from billing.papers import Paper
 from billing.printing.layout import page_context
@@ -52,7 +52,9 @@ def make_pdfs(keys: Sequence[int]) -> int:
         sha256 = hashlib.sha256(content).hexdigest()
         name = f"invoices/{invoice.issue_date:%Y/%m}/{invoice.file_stem}-{sha256[:12]}.pdf"
         files.append(InvoiceFile(invoice=invoice, name=default_storage.save(name, ContentFile(content)), sha256=sha256))
-    InvoiceFile.objects.bulk_create(files, ignore_conflicts=True)
+    with transaction.atomic():
+        InvoiceFile.objects.bulk_create(files, ignore_conflicts=True)
+        mailing.mail_new_invoices([paper.invoice for paper in loaded])
     return len(keys)
 
 

@@ -130,10 +130,14 @@ def chosen_format(request: HttpRequest) -> str:
     return "csv" if request.GET.get("format") == "csv" else "xlsx"
 
 
-def named_in_query(request: HttpRequest, model: type[Row], name: str) -> Row:
+def key_in_query(request: HttpRequest, name: str) -> int:
+    """0, which no record has, for anything that is not a key."""
     key = request.GET.get(name, "")
-    is_key = key.isdecimal() and len(key) < 18
-    return get_object_or_404(access.limit(model._default_manager.all(), request.user), pk=key if is_key else 0)
+    return int(key) if key.isdecimal() and len(key) < 18 else 0
+
+
+def named_in_query(request: HttpRequest, model: type[Row], name: str) -> Row:
+    return get_object_or_404(access.limit(model._default_manager.all(), request.user), pk=key_in_query(request, name))
 
 
 def limit_choices(form: forms.BaseForm, request: HttpRequest) -> None:
@@ -141,3 +145,17 @@ def limit_choices(form: forms.BaseForm, request: HttpRequest) -> None:
     for field in form.fields.values():
         if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
             field.queryset = access.limit(field.queryset, request.user)
+
+
+def form_page(
+    request: HttpRequest,
+    title: Any,
+    form: forms.BaseForm,
+    act: Callable[[], HttpResponse | None],
+    *,
+    submit: Any,
+    back: str,
+    blocks: Iterable[Block | None] = (),
+) -> HttpResponse:
+    """A form that is acted on when valid, and shown until then."""
+    return attempt(form, act) or show(request, title, blocks, form=form, submit=submit, back=back)

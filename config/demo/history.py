@@ -105,7 +105,8 @@ def new_seller(
         city=place[1],
         bank_account=invented.invented_account(number),
         email=f"biuro-{code}@example.com",
-        footer="Dokument demonstracyjny. Stawki pochodzą z opublikowanej taryfy; NIP, rachunek, odbiorcy i odczyty są zmyślone.",
+        has_portal=True,
+        footer="Dokument demonstracyjny: NIP, rachunek, odbiorcy i odczyty są zmyślone.",
     )
     tariff = store_tariff(read_tariff(BUILT_IN[code].read_bytes(), name=code), seller=seller).version.tariff
     demo = DemoSeller(seller, tariff, f"DEMO-{seller.mark}", first_month, open_month, Random(number))

@@ -8,6 +8,7 @@ from billing.models import Charge, ExternalInvoice
 from common.days import DAY, add_months, month_end, month_of
 from config.demo.history import DemoSeller, new_seller
 from config.demo.invented import TRADES, Trade
+from config.demo.service import add_cases
 from customers.models import Reading
 from customers.readings import add_readings, exchange_meter
 from tariffs.files import read_tariff
@@ -32,7 +33,9 @@ def fill_demo(today: date) -> None:
     open_month = add_months(month_of(today), -1)
     recent = {"first_month": add_months(open_month, -13), "open_month": open_month}
     operator = store_tariff(read_tariff(OPERATOR.encode(), name="demo"), seller=None).version.tariff
-    _energomedia(new_seller(1, "energomedia", "Energomedia", ("32-540", "Trzebinia"), **recent))
+    energomedia = new_seller(1, "energomedia", "Energomedia", ("32-540", "Trzebinia"), **recent)
+    _energomedia(energomedia)
+    add_cases(energomedia, today)
     _efengaz(new_seller(2, "efengaz", "Efengaz", ("80-001", "Gdańsk"), **recent), operator)
     # This tariff was in force in 2024 only.
     year = {"first_month": date(2024, 1, 1), "open_month": date(2024, 12, 1)}

@@ -26,7 +26,11 @@ class CustomerAdmin(TransferAdmin):
     panels_first = True
     fieldsets = [
         (_("Details"), {"fields": ["seller", "code", "name", "nip", "street", "postal_code", "city", "email"]}),
-        (_("Invoices"), {"fields": ["payment_days", "collective", "show_excise"]}),
+        (_("Invoices"), {"fields": ["payment_days", "collective", "email_invoices", "show_excise"]}),
+        (
+            _("Payments"),
+            {"classes": ["collapse"], "fields": ["refund_overpayments", "public_health", "virtual_account"]},
+        ),
     ]
 
     def response_add(self, request: HttpRequest, obj: Customer, post_url_continue: Any = None) -> HttpResponse:

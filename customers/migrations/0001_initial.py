@@ -61,6 +61,30 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "email_invoices",
+                    models.BooleanField(
+                        default=False,
+                        help_text="The customer agreed to get invoices and letters by e-mail.",
+                        verbose_name="invoices by e-mail",
+                    ),
+                ),
+                (
+                    "refund_overpayments",
+                    models.BooleanField(
+                        default=False,
+                        help_text="The customer wants them back, not set against the next invoice.",
+                        verbose_name="refund overpayments",
+                    ),
+                ),
+                (
+                    "public_health",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Pays interest lower by 2 points.",
+                        verbose_name="public health provider",
+                    ),
+                ),
+                (
                     "virtual_account",
                     models.CharField(
                         blank=True,
@@ -126,6 +150,30 @@ class Migration(migrations.Migration):
                         default=False,
                         help_text="The buyer asked to see the excise included in the price.",
                         verbose_name="show excise",
+                    ),
+                ),
+                (
+                    "email_invoices",
+                    models.BooleanField(
+                        default=False,
+                        help_text="The customer agreed to get invoices and letters by e-mail.",
+                        verbose_name="invoices by e-mail",
+                    ),
+                ),
+                (
+                    "refund_overpayments",
+                    models.BooleanField(
+                        default=False,
+                        help_text="The customer wants them back, not set against the next invoice.",
+                        verbose_name="refund overpayments",
+                    ),
+                ),
+                (
+                    "public_health",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Pays interest lower by 2 points.",
+                        verbose_name="public health provider",
                     ),
                 ),
                 (
@@ -1304,6 +1352,15 @@ class Migration(migrations.Migration):
         migrations.AddIndex(
             model_name="customer",
             index=models.Index(fields=["name", "code"], name="customers_c_name_b6f4c8_idx"),
+        ),
+        migrations.AddConstraint(
+            model_name="customer",
+            constraint=models.UniqueConstraint(
+                condition=models.Q(("virtual_account", ""), _negated=True),
+                fields=("seller", "virtual_account"),
+                name="one_customer_a_virtual_account",
+                violation_error_message="Another customer has this virtual account.",
+            ),
         ),
         migrations.AddConstraint(
             model_name="estimate",

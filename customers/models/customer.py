@@ -8,6 +8,9 @@ from common.identifiers import with_check_digits
 from common.models import Addressed, Audited, Searchable
 from tariffs.models import Seller
 
+# The numbers that we choose begin so, which keeps them clear of those given by an earlier system.
+OWN_ACCOUNTS = "7700"
+
 
 class Customer(Addressed, Searchable, Audited):
     code = models.CharField(_("code"), max_length=40, unique=True, help_text=_("The customer's number, used in files."))
@@ -21,6 +24,19 @@ class Customer(Addressed, Searchable, Audited):
         _("show excise"), default=False, help_text=_("The buyer asked to see the excise included in the price.")
     )
 
+    email_invoices = models.BooleanField(
+        _("invoices by e-mail"),
+        default=False,
+        help_text=_("The customer agreed to get invoices and letters by e-mail."),
+    )
+    refund_overpayments = models.BooleanField(
+        _("refund overpayments"),
+        default=False,
+        help_text=_("The customer wants them back, not set against the next invoice."),
+    )
+    public_health = models.BooleanField(
+        _("public health provider"), default=False, help_text=_("Pays interest lower by 2 points.")
+    )
     virtual_account = models.CharField(
         _("virtual account's last 12 digits"),
         max_length=12,
@@ -34,6 +50,14 @@ class Customer(Addressed, Searchable, Audited):
 
     class Meta:
         ordering = ["name", "code"]
+        constraints = [
+            models.UniqueConstraint(
+                fields=["seller", "virtual_account"],
+                condition=~models.Q(virtual_account=""),
+                name="one_customer_a_virtual_account",
+                violation_error_message=_("Another customer has this virtual account."),
+            )
+        ]
         indexes = [models.Index(fields=["name", "code"])]
         verbose_name = _("customer")
         verbose_name_plural = _("customers")
@@ -49,8 +73,12 @@ class Customer(Addressed, Searchable, Audited):
 
     @property
     def account_digits(self) -> str:
-        return self.virtual_account or f"{self.pk:012}"
+        return self.virtual_account or f"{OWN_ACCOUNTS}{self.pk:08}"
 
     def clean(self) -> None:
+        if self.email_invoices and not self.email:
+            raise ValidationError({"email": _("Invoices by e-mail need an address.")})
+        if self.virtual_account.startswith(OWN_ACCOUNTS):
+            raise ValidationError({"virtual_account": _("Numbers that begin with 7700 are given by the system.")})
         if self.pk and self.seller_id and self.points.exclude(customer__seller=self.seller_id).exists():
             raise ValidationError({"seller": _("A customer with points cannot move to another seller.")})

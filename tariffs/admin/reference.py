@@ -11,7 +11,7 @@ from common.admin.transfers import TransferAdmin
 from common.admin.watching import WatchedAdmin
 from common.money import trimmed
 from tariffs.catalogue import check_offer
-from tariffs.models import CalorificValue, ExciseRate, GroupOffer, Tariff, VatRate
+from tariffs.models import CalorificValue, ExciseRate, GroupOffer, ReferencePrice, Tariff, VatRate
 from tariffs.models.tariff import PRICE_FIELDS
 
 
@@ -77,3 +77,16 @@ class GroupOfferAdmin(WatchedAdmin):
     list_display = ["name", "tariff", "group", "valid_from", "valid_to", "for_everyone"]
     list_select_related = ["tariff"]
     fields = ["tariff", "name", "group", "valid_from", "valid_to", "for_everyone", *PRICE_FIELDS, "subscription"]
+
+
+@admin.register(ReferencePrice)
+class ReferencePriceAdmin(TransferAdmin):
+    import_kind = "reference_prices"
+    add_label = _("Add a price")
+    intro = _("The seller's mean purchase price. Gas-quality bonifikaty and the charge for illegal use need it.")
+    list_display = ["__str__", "seller", "shown_price"]
+    list_select_related = ["seller"]
+
+    @admin.display(description=_("price (gr/kWh)"))
+    def shown_price(self, record: ReferencePrice) -> str:
+        return figure(formatting.number(trimmed(record.price, 3)))

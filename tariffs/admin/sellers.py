@@ -63,6 +63,18 @@ class SellerAdmin(TransferAdmin):
                 ]
             },
         ),
+        (
+            _("Customer service"),
+            {
+                "fields": [
+                    "has_portal",
+                    "bonifikata_outside_vat",
+                    "warns_before_suspension",
+                    "complaint_stays_suspension",
+                ]
+            },
+        ),
+        (_("Payments"), {"fields": ["virtual_account_prefix", "statement_accounts"]}),
     ]
 
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:

@@ -279,6 +279,43 @@ class Migration(migrations.Migration):
                         verbose_name="virtual accounts begin with",
                     ),
                 ),
+                (
+                    "statement_accounts",
+                    models.CharField(
+                        blank=True,
+                        help_text="Separated by commas, as the bank names them, such as the account behind the virtual ones.",
+                        max_length=200,
+                        verbose_name="other accounts on statements",
+                    ),
+                ),
+                (
+                    "bonifikata_outside_vat",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Deducted from the amount to pay, not as a line with VAT.",
+                        verbose_name="bonifikaty outside VAT",
+                    ),
+                ),
+                (
+                    "warns_before_suspension",
+                    models.BooleanField(
+                        default=True,
+                        help_text="A written warning, with 14 days from its receipt.",
+                        verbose_name="warn before suspending",
+                    ),
+                ),
+                (
+                    "complaint_stays_suspension",
+                    models.BooleanField(default=True, verbose_name="an open complaint stays a suspension"),
+                ),
+                (
+                    "has_portal",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Customers sign in by a link that is sent to their e-mail.",
+                        verbose_name="customer pages",
+                    ),
+                ),
                 ("history_id", models.AutoField(primary_key=True, serialize=False)),
                 ("history_date", models.DateTimeField(db_index=True)),
                 ("history_change_reason", models.CharField(max_length=100, null=True)),
@@ -430,6 +467,43 @@ class Migration(migrations.Migration):
                     ),
                 ),
                 (
+                    "statement_accounts",
+                    models.CharField(
+                        blank=True,
+                        help_text="Separated by commas, as the bank names them, such as the account behind the virtual ones.",
+                        max_length=200,
+                        verbose_name="other accounts on statements",
+                    ),
+                ),
+                (
+                    "bonifikata_outside_vat",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Deducted from the amount to pay, not as a line with VAT.",
+                        verbose_name="bonifikaty outside VAT",
+                    ),
+                ),
+                (
+                    "warns_before_suspension",
+                    models.BooleanField(
+                        default=True,
+                        help_text="A written warning, with 14 days from its receipt.",
+                        verbose_name="warn before suspending",
+                    ),
+                ),
+                (
+                    "complaint_stays_suspension",
+                    models.BooleanField(default=True, verbose_name="an open complaint stays a suspension"),
+                ),
+                (
+                    "has_portal",
+                    models.BooleanField(
+                        default=False,
+                        help_text="Customers sign in by a link that is sent to their e-mail.",
+                        verbose_name="customer pages",
+                    ),
+                ),
+                (
                     "users",
                     models.ManyToManyField(
                         blank=True, editable=False, related_name="sellers", to=settings.AUTH_USER_MODEL
@@ -489,6 +563,60 @@ class Migration(migrations.Migration):
             options={
                 "verbose_name": "historical tariff",
                 "verbose_name_plural": "historical tariffs",
+                "ordering": ("-history_date", "-history_id"),
+                "get_latest_by": ("history_date", "history_id"),
+            },
+            bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="HistoricalReferencePrice",
+            fields=[
+                ("id", models.BigIntegerField(auto_created=True, blank=True, db_index=True, verbose_name="ID")),
+                (
+                    "month",
+                    common.fields.MonthField(help_text="The month in which the price applies.", verbose_name="month"),
+                ),
+                (
+                    "price",
+                    models.DecimalField(
+                        decimal_places=5,
+                        max_digits=9,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="price (gr/kWh)",
+                    ),
+                ),
+                ("history_id", models.AutoField(primary_key=True, serialize=False)),
+                ("history_date", models.DateTimeField(db_index=True)),
+                ("history_change_reason", models.CharField(max_length=100, null=True)),
+                (
+                    "history_type",
+                    models.CharField(choices=[("+", "Created"), ("~", "Changed"), ("-", "Deleted")], max_length=1),
+                ),
+                (
+                    "history_user",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.SET_NULL,
+                        related_name="+",
+                        to=settings.AUTH_USER_MODEL,
+                    ),
+                ),
+                (
+                    "seller",
+                    models.ForeignKey(
+                        blank=True,
+                        db_constraint=False,
+                        null=True,
+                        on_delete=django.db.models.deletion.DO_NOTHING,
+                        related_name="+",
+                        to="tariffs.seller",
+                        verbose_name="seller",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "historical reference price (CRG)",
+                "verbose_name_plural": "historical reference prices (CRG)",
                 "ordering": ("-history_date", "-history_id"),
                 "get_latest_by": ("history_date", "history_id"),
             },
@@ -1590,6 +1718,42 @@ class Migration(migrations.Migration):
                 "get_latest_by": ("history_date", "history_id"),
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name="ReferencePrice",
+            fields=[
+                ("id", models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name="ID")),
+                (
+                    "month",
+                    common.fields.MonthField(help_text="The month in which the price applies.", verbose_name="month"),
+                ),
+                (
+                    "price",
+                    models.DecimalField(
+                        decimal_places=5,
+                        max_digits=9,
+                        validators=[django.core.validators.MinValueValidator(0)],
+                        verbose_name="price (gr/kWh)",
+                    ),
+                ),
+                (
+                    "seller",
+                    models.ForeignKey(
+                        on_delete=django.db.models.deletion.PROTECT,
+                        related_name="reference_prices",
+                        to="tariffs.seller",
+                        verbose_name="seller",
+                    ),
+                ),
+            ],
+            options={
+                "verbose_name": "reference price (CRG)",
+                "verbose_name_plural": "reference prices (CRG)",
+                "ordering": ["-month", "seller_id"],
+                "constraints": [
+                    models.UniqueConstraint(fields=("seller", "month"), name="one_reference_price_a_month")
+                ],
+            },
         ),
         migrations.AddConstraint(
             model_name="tariff",

@@ -1,5 +1,5 @@
 from tariffs.models.reference import CalorificValue, ExciseRate, VatRate
-from tariffs.models.seller import Seller
+from tariffs.models.seller import ReferencePrice, Seller
 from tariffs.models.tariff import GroupOffer, PriceKind, Tariff, TariffBonifikata, TariffFee, TariffGroup, TariffVersion
 
 __all__ = [
@@ -7,6 +7,7 @@ __all__ = [
     "ExciseRate",
     "GroupOffer",
     "PriceKind",
+    "ReferencePrice",
     "Seller",
     "Tariff",
     "TariffBonifikata",

@@ -3,11 +3,11 @@ from itertools import count
 from typing import Any
 
 from django.conf import settings
-from django.core.validators import RegexValidator
+from django.core.validators import MinValueValidator, RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common.fields import AccountField, NipField
+from common.fields import AccountField, MonthField, NipField
 from common.models import Addressed, Audited
 from common.text import squash
 
@@ -56,6 +56,24 @@ class Seller(Addressed, Audited):
         validators=[RegexValidator(r"^[0-9]{12}\Z", _("Enter exactly 12 digits."))],
         help_text=_("The bank's 8 digits and the seller's 4. Each customer then pays into an account of their own."),
     )
+    statement_accounts = models.CharField(
+        _("other accounts on statements"),
+        max_length=200,
+        blank=True,
+        help_text=_("Separated by commas, as the bank names them, such as the account behind the virtual ones."),
+    )
+    bonifikata_outside_vat = models.BooleanField(
+        _("bonifikaty outside VAT"),
+        default=False,
+        help_text=_("Deducted from the amount to pay, not as a line with VAT."),
+    )
+    warns_before_suspension = models.BooleanField(
+        _("warn before suspending"), default=True, help_text=_("A written warning, with 14 days from its receipt.")
+    )
+    complaint_stays_suspension = models.BooleanField(_("an open complaint stays a suspension"), default=True)
+    has_portal = models.BooleanField(
+        _("customer pages"), default=False, help_text=_("Customers sign in by a link that is sent to their e-mail.")
+    )
     users = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="sellers", blank=True, editable=False)
 
     seller_path = "pk"
@@ -76,3 +94,22 @@ class Seller(Addressed, Audited):
     def choose_mark(self, *, taken: Collection[str]) -> None:
         stem = squash(self.name).encode("ascii", "ignore").decode()[:3].upper() or "S"
         self.mark = next(mark for number in count(1) if (mark := f"{stem}{number if number > 1 else ''}") not in taken)
+
+
+class ReferencePrice(Audited):
+    """The seller's mean purchase price (CRG), which gas-quality bonifikaty and illegal use are worked out from."""
+
+    seller = models.ForeignKey(Seller, models.PROTECT, related_name="reference_prices", verbose_name=_("seller"))
+    month = MonthField(_("month"), help_text=_("The month in which the price applies."))
+    price = models.DecimalField(_("price (gr/kWh)"), max_digits=9, decimal_places=5, validators=[MinValueValidator(0)])
+
+    seller_path = "seller"
+
+    class Meta:
+        ordering = ["-month", "seller_id"]
+        constraints = [models.UniqueConstraint(fields=["seller", "month"], name="one_reference_price_a_month")]
+        verbose_name = _("reference price (CRG)")
+        verbose_name_plural = _("reference prices (CRG)")
+
+    def __str__(self) -> str:
+        return f"CRG {self.month:%m.%Y}"

@@ -13,6 +13,7 @@ from django.urls import URLResolver, get_resolver
 from lxml import html
 
 from billing import runs
+from complaints.models import Complaint
 from config.demo.story import fill_demo
 from customers.models import Customer, Meter, Point
 from tariffs.models import Seller
@@ -33,7 +34,7 @@ LEAST_ROLE = (
     ),
     (r"^tariffs_calorificvalue_(add|import)", "clerk"),
     (
-        r"^tariffs_|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|order|write_off|refund|interest_rate)$|^payments_(interestrate|ledgerentry_(add|import))",
+        r"^tariffs_|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|illegal_use|order|write_off|refund|interest_rate)$|^payments_(interestrate|ledgerentry_(add|import))",
         "supervisor",
     ),
     (r"", "clerk"),
@@ -77,8 +78,13 @@ def address_of(name, route, **whose):
         route = re.sub("<[^>]+>", str(record.pk), route)
     owner = {"customer__seller": whose["seller"]} if whose else {}
     point = Point.objects.filter(**owner).first()
+    case = Complaint.objects.filter(kind="bonifikata", **owner).first()
     asks = name.split("_")[-1] not in ("changelist", "export", "compare")
-    return route + (f"?point={point.pk}&meter={point.meters.first().pk}&customer={point.customer_id}" if asks else "")
+    return route + (
+        f"?point={point.pk}&meter={point.meters.first().pk}&customer={point.customer_id}&request={case.pk}"
+        if asks
+        else ""
+    )
 
 
 @pytest.mark.parametrize("role", [None, "no role", *ROLES])

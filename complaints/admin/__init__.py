@@ -1,0 +1,3 @@
+from complaints.admin import bonifikaty, cases, panels
+
+__all__ = ["bonifikaty", "cases", "panels"]

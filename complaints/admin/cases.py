@@ -1,0 +1,257 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django.contrib import admin
+from django.db import transaction
+from django.db.models import F, Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common import formatting
+from common.admin.base import PageAdmin
+from common.admin.blocks import Block, Button, Note, Partial, figure, record_url, url_of
+from common.admin.filters import choice_filter, seller_filter
+from common.admin.pages import done, form_page, key_in_query, named_in_query, page, posted
+from common.admin.transfers import TransferAdmin
+from common.errors import Refusal
+from common.phrases import phrase
+from complaints import cases, granting
+from complaints.admin import showing
+from complaints.admin.forms import AnswerForm, CaseForm, ClaimForm, DecisionForm, NoteForm
+from complaints.admin.reporting import report_view
+from complaints.attachments import as_download
+from complaints.items import Items, delay_of
+from complaints.models import Attachment, Bonifikata, Complaint
+from customers.models import Customer
+
+CHANGE = "complaints.change_complaint"
+
+
+class MineFilter(admin.SimpleListFilter):
+    title = _("owner")
+    parameter_name = "whose"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("mine", _("mine")), ("nobody", _("nobody's"))]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return queryset.filter(owner=request.user.pk if self.value() == "mine" else None) if self.value() else queryset
+
+
+@admin.register(Complaint)
+class ComplaintAdmin(PageAdmin, TransferAdmin):
+    import_kind = "complaints"
+    intro = _("Open cases come first, by deadline. To log a case, start from the customer's page.")
+    list_display = ["code", "customer_name", "subject", "deadline", "clock", "cost", "tomorrow", "owner"]
+    list_select_related = ["customer", "owner"]
+    list_filter = [
+        choice_filter(
+            "state",
+            _("state"),
+            {"open": (_("open"), Q(answered_on=None)), "answered": (_("answered"), ~Q(answered_on=None))},
+        ),
+        MineFilter,
+        "kind",
+        seller_filter(Complaint),
+    ]
+    search_fields = ["code", "subject", "customer__search_text"]
+    ordering = [F("answered_on").desc(nulls_first=True), F("deadline").asc(nulls_last=True), "id"]
+
+    def get_changelist_instance(self, request: HttpRequest) -> Any:
+        listing = super().get_changelist_instance(request)
+        items = Items(case.customer_id for case in listing.result_list)
+        for case in listing.result_list:
+            case.delay = items.delay(case, timezone.localdate())
+        return listing
+
+    @admin.display(description=_("customer"))
+    def customer_name(self, case: Complaint) -> str:
+        return case.customer.name
+
+    @admin.display(description=_("state"))
+    def clock(self, case: Any) -> Any:
+        return showing.clock_of(case, case.delay, timezone.localdate())
+
+    @admin.display(description=_("cost so far"))
+    def cost(self, case: Any) -> Any:
+        return figure(formatting.money(case.delay.amount) if case.delay.amount else "")
+
+    @admin.display(description=_("tomorrow"))
+    def tomorrow(self, case: Any) -> Any:
+        return figure(
+            formatting.signed_money(case.delay.daily) if case.delay.grows_tomorrow and case.delay.daily else ""
+        )
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        yield Button(_("Report"), url_of(Complaint, "report"), "bar_chart")
+        yield from super().list_pieces(request)
+
+    def record_pieces(self, request: HttpRequest, record: Complaint) -> Iterable[Block | Button]:
+        today = timezone.localdate()
+        delay = delay_of(record, today)
+        found = Bonifikata.objects.filter(Q(request=record) | Q(delayed=record)).select_related(
+            "charge__invoice", "letter", "request"
+        )
+        bonifikaty = list(found)
+        yield from self._buttons(record, bonifikaty)
+        if record.answered_on and delay.amount and all(each.state == Bonifikata.State.REFUSED for each in bonifikaty):
+            yield Note(
+                _("Unclaimed bonifikata for the delay: %(amount)s.") % {"amount": formatting.money(delay.amount)},
+                "warn",
+            )
+            yield Button(_("The customer claims the bonifikata"), record_url(record, "claim"), "redeem", CHANGE)
+        yield showing.case_facts(record, delay, today)
+        if record.kind == Complaint.Kind.COMPLAINT and record.outcome in (
+            Complaint.Outcome.UPHELD,
+            Complaint.Outcome.PARTLY,
+        ):
+            yield from showing.way_to_correction(record)
+        yield from map(showing.bonifikata_facts, bonifikaty)
+        for title, text in ((_("Description"), record.description), (_("Answer"), record.answer)):
+            if text:
+                yield Partial("admin/blocks/text.html", {"title": title, "text": text})
+        yield showing.timeline(record)
+
+    def _buttons(self, case: Complaint, bonifikaty: list[Bonifikata]) -> Iterable[Button]:
+        if not case.answered_on:
+            if case.kind == Complaint.Kind.BONIFIKATA:
+                yield Button(
+                    _("Work out the bonifikata"),
+                    url_of(Bonifikata, "work_out", request=case.pk),
+                    "calculate",
+                    CHANGE,
+                    primary=not bonifikaty,
+                )
+                yield Button(
+                    _("Grant or refuse"), record_url(case, "decision"), "gavel", CHANGE, primary=bool(bonifikaty)
+                )
+            else:
+                yield Button(_("Answer the case"), record_url(case, "answer"), "reply", CHANGE, primary=True)
+            yield Button(_("Acknowledge in writing"), record_url(case, "acknowledge"), "description", CHANGE, post=True)
+        yield Button(_("Add a note or file"), record_url(case, "note"), "edit_note", CHANGE)
+        yield Button(_("Edit"), record_url(case, "edit"), "edit", CHANGE)
+
+    @page("new/", permission="add")
+    def new(self, request: HttpRequest) -> HttpResponse:
+        customer = named_in_query(request, Customer, "customer")
+        only_point = {"point": points[0].pk} if len(points := customer.points.all()[:2]) == 1 else {}
+        form = CaseForm(
+            customer,
+            initial={"owner": request.user.pk, "channel": "phone", **only_point, **request.GET.dict()},
+            **posted(request),
+        )
+
+        def act() -> HttpResponse:
+            case = cases.open_case(form.instance, user=request.user, files=form.cleaned_data["files"])
+            return done(request, _("The case is logged as %(code)s.") % {"code": case.code}, record_url(case))
+
+        return form_page(
+            request,
+            _("New case: %(customer)s") % {"customer": customer},
+            form,
+            act,
+            submit=_("Save"),
+            back=record_url(customer),
+        )
+
+    @page("<int:pk>/edit/", permission="change")
+    def edit(self, request: HttpRequest, case: Complaint) -> HttpResponse:
+        title, form = str(case), CaseForm(case.customer, instance=case, **posted(request))
+
+        @transaction.atomic
+        def act() -> HttpResponse:
+            if form.changed_data:
+                case.save(update_fields=[*form.changed_data, "deadline"])
+                changed = ", ".join(str(form.fields[name].label) for name in form.changed_data)
+                cases.log(case, phrase("Changed: %(fields)s.", fields=changed), user=request.user)
+            return redirect(record_url(case))
+
+        return form_page(request, title, form, act, submit=_("Save"), back=record_url(case))
+
+    @page("<int:pk>/note/", permission="change")
+    def note(self, request: HttpRequest, case: Complaint) -> HttpResponse:
+        form = NoteForm(**posted(request))
+
+        @transaction.atomic
+        def act() -> HttpResponse:
+            if not (form.cleaned_data["text"] or form.cleaned_data["files"]):
+                raise Refusal(str(_("Write something, or attach a file.")))
+            cases.log(case, None, user=request.user, **form.cleaned_data)
+            return redirect(record_url(case))
+
+        return form_page(request, str(case), form, act, submit=_("Save"), back=record_url(case))
+
+    @page("<int:pk>/acknowledge/", permission="change", post_only=True)
+    def acknowledge(self, request: HttpRequest, case: Complaint) -> HttpResponse:
+        cases.acknowledge(case, timezone.localdate(), user=request.user)
+        return done(request, _("The letter is in the timeline."), record_url(case))
+
+    @page("<int:pk>/answer/", permission="change")
+    def answer(self, request: HttpRequest, case: Complaint) -> HttpResponse:
+        if case.kind == Complaint.Kind.BONIFIKATA:
+            return redirect(record_url(case, "decision"))
+        form = AnswerForm(**posted(request))
+
+        @transaction.atomic
+        def act() -> HttpResponse:
+            granting.grant_if_automatic(cases.answer(case, user=request.user, **form.cleaned_data), user=request.user)
+            return done(request, _("The letter is in the timeline."), record_url(case))
+
+        asked = (
+            Partial("admin/blocks/text.html", {"title": case.subject, "text": case.description})
+            if case.description
+            else None
+        )
+        return form_page(
+            request, str(case), form, act, submit=_("Answer the case"), back=record_url(case), blocks=[asked]
+        )
+
+    @page("<int:pk>/claim/", permission="change")
+    def claim(self, request: HttpRequest, case: Complaint) -> HttpResponse:
+        form = ClaimForm(**posted(request))
+
+        def act() -> HttpResponse:
+            claimed = granting.request_for_delay(
+                case, today=timezone.localdate(), user=request.user, **form.cleaned_data
+            )
+            return done(request, _("The case is logged as %(code)s.") % {"code": claimed.code}, record_url(claimed))
+
+        about = Note(
+            _("If the request came through the customer pages, it is already among the cases: work it out there."),
+            "plain",
+        )
+        return form_page(
+            request,
+            _("The customer claims the bonifikata"),
+            form,
+            act,
+            submit=_("Save"),
+            back=record_url(case),
+            blocks=[about],
+        )
+
+    @page("<int:pk>/decision/", permission="change")
+    def decision(self, request: HttpRequest, case: Complaint) -> HttpResponse:
+        if case.kind != Complaint.Kind.BONIFIKATA:
+            return redirect(record_url(case, "answer"))
+        form = DecisionForm(**posted(request))
+
+        def act() -> HttpResponse:
+            granting.decide(case, user=request.user, **form.cleaned_data)
+            return done(request, _("The letter is in the timeline."), record_url(case))
+
+        worked_out = map(showing.bonifikata_facts, Bonifikata.objects.filter(request=case))
+        return form_page(
+            request, str(case), form, act, submit=_("Save the decision"), back=record_url(case), blocks=worked_out
+        )
+
+    @page("<int:pk>/attachment/", permission="view")
+    def attachment(self, request: HttpRequest, case: Complaint) -> HttpResponse:
+        found = Attachment.objects.filter(event__case=case, pk=key_in_query(request, "file")).first()
+        return as_download(found) if found else redirect(record_url(case))
+
+    @page("report/", permission="view")
+    def report(self, request: HttpRequest) -> HttpResponse:
+        return report_view(request)

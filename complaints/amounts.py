@@ -1,0 +1,159 @@
+"""Working out a bonifikata. Each function gives an unsaved record, with its calculation in Polish."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+from django.utils.translation import gettext as _
+
+from common import formatting
+from common.days import DAY, Period, month_of
+from common.errors import Refusal
+from common.formatting import money, number
+from common.money import to_grosz, trimmed
+from complaints.items import Items
+from complaints.models import Bonifikata, Complaint
+from customers.contracts import group_on
+from customers.models import Customer, Point
+from tariffs.catalogue import price_lists
+from tariffs.models import Seller
+from tariffs.models.tariff import split_codes
+
+# These fail the customer, whatever the point; the others can happen at each point separately.
+OF_THE_CUSTOMER = ("billing_information", "resumption_information", "fault_report")
+KELVIN = Decimal("273.15")
+
+
+@dataclass(frozen=True)
+class Parameter:
+    name: str
+    unit: str
+    limit: Decimal
+
+
+PARAMETERS = {
+    "hydrogen_sulphide": Parameter("siarkowodór", "mg/m³", Decimal(7)),
+    "mercaptan_sulphur": Parameter("siarka merkaptanowa", "mg/m³", Decimal(16)),
+    "total_sulphur": Parameter("siarka całkowita", "mg/m³", Decimal(40)),
+    "mercury": Parameter("pary rtęci", "µg/m³", Decimal(30)),
+    "dew_point": Parameter("punkt rosy wody", "°C", Decimal(-5)),
+    "calorific_value": Parameter("ciepło spalania", "MJ/m³", Decimal(34)),
+}
+SUMMER_DEW_POINT = Decimal("3.7")
+
+
+def _needs_request(items: Items, customer_id: int, point_id: int | None, day: date) -> bool:
+    terms = items.terms(customer_id, point_id, day)
+    version = items.version(terms.tariff_id, day) if terms else None
+    return version is None or version.bonifikaty == "on_request"
+
+
+def for_delay(case: Complaint) -> Bonifikata:
+    if case.answered_on is None or case.deadline is None:
+        raise Refusal(_("Answer that case first: the delay grows until then."))
+    items, first = Items([case.customer_id]), case.deadline + DAY
+    delay = items.delay(case, case.answered_on)
+    if not delay.days:
+        raise Refusal(_("That case was dealt with in time."))
+    if delay.item is None:
+        raise Refusal(_("The tariff in force on %(day)s has no such bonifikata.") % {"day": formatting.day(first)})
+    return Bonifikata(
+        customer=case.customer,
+        point=case.point,
+        delayed=case,
+        cause=delay.item.code,
+        name=delay.item.name,
+        clause=delay.item.clause,
+        failure=f"case:{case.pk}",
+        failed_on=first,
+        failed_until=case.answered_on,
+        amount=delay.amount,
+        calculation=f"sprawa {case.code}, termin {formatting.day(case.deadline)}, dni zwłoki: {delay.days} × {money(delay.item.amount)} = {money(delay.amount)}",
+        needs_request=_needs_request(items, case.customer_id, case.point_id, first),
+    )
+
+
+def for_service(customer: Customer, point: Point | None, code: str, day: date) -> Bonifikata:
+    items = Items([customer.pk])
+    item = items.on(customer.pk, point and point.pk, day).get(code)
+    if item is None:
+        raise Refusal(_("The tariff in force on %(day)s has no such bonifikata.") % {"day": formatting.day(day)})
+    if item.per_day:
+        raise Refusal(_("A bonifikata for delay is worked out from the case that was late."))
+    if point is None and (item.groups or code not in OF_THE_CUSTOMER):
+        raise Refusal(_("Choose the delivery point."))
+    terms = point.terms_on(day) if point and item.groups else None
+    if terms and group_on(terms, price_lists([terms.tariff_id]), day) not in split_codes(item.groups):
+        raise Refusal(_("This item is only for groups %(groups)s.") % {"groups": item.groups})
+    place = point.pk if point and code not in OF_THE_CUSTOMER else ""
+    return Bonifikata(
+        customer=customer,
+        point=point,
+        cause=code,
+        name=item.name,
+        clause=item.clause,
+        failure=f"{code}:{place}:{day}",
+        failed_on=day,
+        failed_until=day,
+        amount=item.amount,
+        calculation=f"kwota z taryfy: {money(item.amount)}",
+        needs_request=_needs_request(items, customer.pk, point and point.pk, day),
+    )
+
+
+def reference_price(seller: Seller, day: date) -> Decimal:
+    found = seller.reference_prices.filter(month=month_of(day)).first()
+    if found is None:
+        raise Refusal(_("Enter the reference price (CRG) for %(month)s first.") % {"month": formatting.month(day)})
+    return trimmed(found.price, 3)
+
+
+def for_quality(point: Point, days: Period, code: str, *, measured: Decimal, kwh: int) -> Bonifikata:
+    if month_of(days.first) != month_of(days.last):
+        raise Refusal(_("Each month has its own reference price. Enter each month's days separately."))
+    parameter, items = PARAMETERS[code], Items([point.customer_id])
+    terms = point.terms_on(days.first)
+    operator = items.version(terms.distribution_tariff_id, days.first) if terms else None
+    limit, shift = parameter.limit, Decimal(0)
+    multiplier = operator and operator.quality_multiplier
+    if code == "dew_point":
+        limit, shift = SUMMER_DEW_POINT if 4 <= days.first.month <= 9 else limit, KELVIN
+        multiplier = (operator and operator.dew_point_multiplier) or Decimal("0.1")
+    excess = limit - measured if code == "calorific_value" else measured - limit
+    if excess <= 0:
+        raise Refusal(
+            _("This is within the limit of %(limit)s %(unit)s.") % {"limit": number(limit), "unit": parameter.unit}
+        )
+    times, price = trimmed(multiplier or Decimal(2)), reference_price(point.customer.seller, days.first)
+    amount = to_grosz(Fraction(kwh * times * price * excess) / Fraction(100 * (limit + shift)))
+    calculation = (
+        f"zmierzono {number(measured)} {parameter.unit} przy normie {number(limit)}; "
+        f"{number(kwh)} kWh × {number(times)} × {number(price)} gr/kWh × {number(excess)} ÷ {number(limit + shift)} = {money(amount)}"
+    )
+    return _passed_on(point, days, code, amount, calculation)
+
+
+def from_operator(point: Point, days: Period, code: str, amount: Decimal) -> Bonifikata:
+    """`code` is a quality parameter, or "interruption"."""
+    return _passed_on(point, days, code, amount, f"kwota ustalona przez operatora sieci: {money(amount)}")
+
+
+def _passed_on(point: Point, days: Period, code: str, amount: Decimal, calculation: str) -> Bonifikata:
+    name = (
+        f"Niedotrzymanie jakości gazu: {PARAMETERS[code].name}"
+        if code in PARAMETERS
+        else "Przerwa lub ograniczenie w dostawie gazu"
+    )
+    return Bonifikata(
+        customer=point.customer,
+        point=point,
+        cause=code,
+        name=name,
+        failure=f"{code}:{point.pk}:{days.first}",
+        failed_on=days.first,
+        failed_until=days.last,
+        amount=amount,
+        calculation=calculation,
+        needs_request=_needs_request(Items([point.customer_id]), point.customer_id, point.pk, days.first),
+    )

@@ -1,0 +1,118 @@
+"""Sending by SMTP, never twice: a mail whose fate is unknown waits for a person, not for a retry."""
+
+import contextlib
+import hashlib
+import smtplib
+from datetime import datetime, timedelta
+from email.utils import formataddr
+from typing import Any
+
+from django.conf import settings
+from django.core.files.storage import default_storage
+from django.core.mail import EmailMessage, get_connection
+from django.utils.translation import gettext as _
+
+from letters.models import Letter, Mail
+from letters.writing import pdf_of
+
+MAX_ATTEMPTS = 12
+LONGEST_PAUSE = timedelta(hours=6)
+ABANDONED_AFTER = timedelta(minutes=15)
+MAILS_PER_CONNECTION = 50
+
+
+def send_due(now: datetime) -> int:
+    """Returns how many mails it took up."""
+    Mail.objects.filter(state=Mail.State.SENDING, due_at__lt=now - ABANDONED_AFTER).update(
+        state=Mail.State.UNSURE, error=_("The worker stopped while sending.")
+    )
+    Mail.objects.filter(state=Mail.State.WAITING, expires_at__lt=now).update(
+        state=Mail.State.FAILED, body="", error=_("It expired unsent.")
+    )
+    due = list(
+        Mail.objects.filter(state=Mail.State.WAITING, due_at__lte=now).order_by("-is_private", "pk")[
+            :MAILS_PER_CONNECTION
+        ]
+    )
+    if not (due and settings.SENDS_MAIL):
+        return 0
+    connection = get_connection()
+    try:
+        connection.open()
+    except OSError as error:
+        for mail in filter(lambda mail: _claim(mail, now), due):
+            _postpone(mail, error, now)
+        return len(due)
+    try:
+        for mail in due:
+            if _claim(mail, now) and not _send(mail, connection, now):
+                break
+    finally:
+        with contextlib.suppress(OSError):
+            connection.close()
+    return len(due)
+
+
+def _claim(mail: Mail, now: datetime) -> bool:
+    """Only one worker gets a mail."""
+    waiting = Mail.objects.filter(pk=mail.pk, state=Mail.State.WAITING, attempts=mail.attempts)
+    mail.attempts += 1
+    return bool(waiting.update(state=Mail.State.SENDING, attempts=mail.attempts, due_at=now))
+
+
+def _send(mail: Mail, connection: Any, now: datetime) -> bool:
+    """Returns whether the connection can still be used."""
+    try:
+        message = _message(mail, connection)
+        if smtp := getattr(connection, "connection", None):
+            smtp.noop()  # a connection that is already dead is a safe failure
+    except (OSError, ValueError) as error:
+        _postpone(mail, error, now)
+        return not isinstance(error, smtplib.SMTPException)
+    try:
+        message.send()
+    except (smtplib.SMTPResponseException, smtplib.SMTPRecipientsRefused) as error:
+        code = (
+            error.smtp_code if isinstance(error, smtplib.SMTPResponseException) else min(error.recipients.values())[0]
+        )
+        _postpone(mail, error, now, for_good=code >= 500)
+    except ValueError as error:
+        _postpone(mail, error, now, for_good=True)
+    except OSError as error:
+        Mail.objects.filter(pk=mail.pk).update(state=Mail.State.UNSURE, error=str(error))
+        return False
+    else:
+        Mail.objects.filter(pk=mail.pk).update(
+            state=Mail.State.SENT, error="", body="" if mail.is_private else mail.body
+        )
+    return True
+
+
+def _postpone(mail: Mail, error: Exception, now: datetime, *, for_good: bool = False) -> None:
+    state = Mail.State.FAILED if for_good or mail.attempts >= MAX_ATTEMPTS else Mail.State.WAITING
+    pause = min(timedelta(minutes=2 ** (mail.attempts - 1)), LONGEST_PAUSE)
+    Mail.objects.filter(pk=mail.pk).update(state=state, due_at=now + pause, error=str(error))
+
+
+def _message(mail: Mail, connection: Any) -> EmailMessage:
+    address = settings.MAIL_FROM or mail.reply_to
+    if not address:
+        raise ValueError(_("There is no sender's address. Enter the seller's e-mail, or set MAIL_FROM."))
+    identity = hashlib.sha256(f"{mail.key} {mail.created_at}".encode()).hexdigest()[:32]
+    message = EmailMessage(
+        mail.subject,
+        mail.body,
+        formataddr((mail.sender_name, address)),
+        [mail.to],
+        reply_to=[mail.reply_to] if mail.reply_to else None,
+        headers={"Message-ID": f"<{identity}@{address.rpartition('@')[2]}>", "Auto-Submitted": "auto-generated"},
+        connection=connection,
+    )
+    for attachment in mail.attachments:
+        if "letter" in attachment:
+            content = pdf_of(Letter.objects.get(pk=attachment["letter"]))
+        else:
+            with default_storage.open(attachment["file"]) as file:
+                content = file.read()
+        message.attach(attachment["name"], content, "application/pdf")
+    return message

@@ -1,0 +1,82 @@
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.models import Invoice
+from common.money import to_whole
+from common.tables import cells
+from complaints.attachments import AttachmentsField
+from complaints.models import Complaint
+from customers.models import Customer, Meter, Reading
+
+KINDS = (Complaint.Kind.COMPLAINT, Complaint.Kind.BONIFIKATA, Complaint.Kind.REQUEST, Complaint.Kind.METER_CHECK)
+
+
+class EmailForm(forms.Form):
+    email = forms.EmailField(label=_("Your e-mail address"), widget=forms.EmailInput({"autocomplete": "email"}))
+
+
+class MeterChoice(forms.ModelChoiceField):
+    def label_from_instance(self, meter: Any) -> str:
+        return f"{meter.serial}, {meter.point.street}"
+
+
+class ReadingForm(forms.Form):
+    meter = MeterChoice(Meter.objects.none(), label=_("Meter"), empty_label=None)
+    value = forms.CharField(
+        label=_("Today's reading (m³)"),
+        max_length=20,
+        help_text=_("The digits before the comma."),
+        widget=forms.TextInput({"inputmode": "numeric"}),
+    )
+
+    def __init__(self, customer: Customer, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        self.today = timezone.localdate()
+        supplied = Q(point__end_date=None) | Q(point__end_date__gte=self.today)
+        meters = Meter.objects.filter(supplied, point__customer=customer, removed_on=None, installed_on__lte=self.today)
+        self.fields["meter"].queryset = meters.select_related("point")  # type: ignore[attr-defined]
+
+    def clean_value(self) -> int:
+        try:
+            value = to_whole(cells.number(self.cleaned_data["value"], marks=frozenset(",")))
+        except ValueError as error:
+            raise forms.ValidationError(str(error)) from error
+        if value < 0:
+            raise forms.ValidationError(_("The digits before the comma."))
+        return value
+
+    def clean(self) -> Any:
+        if not self.errors:
+            meter = self.cleaned_data["meter"]
+            meter.check_fits("value", self.cleaned_data["value"])
+            if meter.readings.filter(date=self.today).exclude(hold=Reading.Hold.SENT).exists():
+                raise forms.ValidationError(_("The meter already has a reading for that day."))
+        return self.cleaned_data
+
+
+class CaseForm(forms.ModelForm):
+    files = AttachmentsField()
+
+    class Meta:
+        model = Complaint
+        fields = ["kind", "subject", "description", "point", "invoice"]
+        widgets = {"description": forms.Textarea({"rows": 5})}
+
+    def __init__(self, customer: Customer, **kwargs: Any) -> None:
+        case = Complaint(customer=customer, channel=Complaint.Channel.PORTAL, received_on=timezone.localdate())
+        super().__init__(instance=case, **kwargs)
+        fields: dict[str, Any] = self.fields
+        fields["kind"].choices = [(kind.value, kind.label) for kind in KINDS]
+        fields["description"].required = True
+        fields["point"].queryset = customer.points.all()
+        fields["invoice"].queryset = customer.invoices.filter(status=Invoice.Status.ISSUED)
+        fields["point"].empty_label = fields["invoice"].empty_label = "–"
+
+
+class MessageForm(forms.Form):
+    text = forms.CharField(label=_("Add a message"), widget=forms.Textarea({"rows": 3}), max_length=10_000)
+    files = AttachmentsField()
