@@ -37,6 +37,8 @@ print_extras: list[Callable[[Sequence[Paper]], dict[int, dict[str, Any]]]] = []
 document_files: list[Callable[[Sequence[int]], dict[int, dict[str, bytes]]]] = []
 # Each gives, by invoice key, its number in KSeF.
 official_numbers: list[Callable[[Sequence[int]], dict[int, str]]] = []
+# Each gives the keys of the invoices that have these numbers in KSeF.
+invoices_numbered: list[Callable[[Sequence[str]], dict[str, int]]] = []
 # An amount owed or due outside any invoice: customer, kind, date, due_date, amount, number, title, user.
 posted_to_account = Signal()
 # Each says, for a customer, which of their invoices an open complaint disputes.

@@ -20,6 +20,8 @@ from complaints.models import Complaint
 from config.month_end import Step, month_end_of, open_month
 from customers.models import Customer, Meter, Point, Reading
 from letters.models import Mail
+from payments.debtors import total_overdue
+from payments.models import LedgerEntry, Payment, Suspension
 from tariffs.models import CalorificValue, Seller, TariffVersion
 
 
@@ -99,6 +101,10 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
         url_of(Complaint, state="open", whose="nobody"),
         "warn",
     )
+    yield _("Payments to match"), count(Payment.objects.filter(state="unmatched")), url_of(Payment, "match"), "warn"
+    overdue = total_overdue(access.limit(LedgerEntry.objects.all(), request.user), today)
+    yield _("Overdue"), overdue and formatting.money(overdue), url_of(LedgerEntry, "debtors"), "bad"
+    yield _("Suspensions"), count(Suspension.objects.filter(ended_on=None)), url_of(Suspension), "bad"
     yield _("Mail that needs a look"), count(Mail.objects.filter(state__in=Mail.STUCK)), url_of(Mail), "bad"
     if not settings.SENDS_MAIL:
         yield _("Mail waiting: no server is set up"), count(Mail.objects.filter(state="waiting")), url_of(Mail), "warn"

@@ -26,6 +26,14 @@ MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
             (_("Cases"), "support_agent", "complaints.complaint"),
         ],
     ),
+    (
+        _("Money"),
+        [
+            (_("Payments"), "payments", "payments.payment"),
+            (_("Debts"), "hourglass_bottom", "payments.ledgerentry:debtors"),
+            (_("Registers"), "table_view", "payments.ledgerentry:registers"),
+        ],
+    ),
 ]
 FOLDED_MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
     (
@@ -33,6 +41,7 @@ FOLDED_MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
         [
             (_("Bonifikaty"), "redeem", "complaints.bonifikata"),
             (_("Letters"), "description", "letters.letter"),
+            (_("Notices"), "notifications", "payments.notice"),
             (_("Outbox"), "outbox", "letters.mail"),
             (_("One-off charges"), "add_card", "billing.charge"),
             (_("Estimates"), "query_stats", "customers.estimate"),
@@ -50,6 +59,8 @@ FOLDED_MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
             (_("Reference prices"), "price_change", "tariffs.referenceprice"),
             (_("VAT rates"), "percent", "tariffs.vatrate"),
             (_("Excise rates"), "account_balance", "tariffs.exciserate"),
+            (_("Interest rates"), "trending_up", "payments.interestrate"),
+            (_("Euro rates"), "euro", "payments.eurorate"),
             (_("Number series"), "tag", "billing.numberseries"),
             (_("Users"), "group", "auth.user"),
         ],

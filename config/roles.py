@@ -24,6 +24,8 @@ _GRANTS = {
         "billing.charge billing.externalinvoice": _ALL,
         "billing.invoices": "issue",
         "tariffs.referenceprice complaints.complaint complaints.bonifikata letters.letter letters.mail": _EDIT,
+        "payments.payment payments.notice payments.eurorate": _EDIT,
+        "payments.suspension": "change",
     },
     "supervisor": {
         "customers.customer customers.point customers.meter tariffs.calorificvalue": "delete",
@@ -31,7 +33,10 @@ _GRANTS = {
         "tariffs.groupoffer tariffs.vatrate tariffs.exciserate billing.numberseries": _ALL,
         "billing.corrections": "decide",
         "tariffs.referenceprice": "delete",
-        "billing.debitnote": "add",
+        "billing.debitnote payments.ledgerentry": "add",
+        "payments.interestrate": _ALL,
+        "payments.eurorate": "delete",
+        "payments.suspension": "order",
     },
     "administrator": {
         "tariffs.seller": _ALL,

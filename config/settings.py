@@ -57,6 +57,7 @@ INSTALLED_APPS = [
     "letters",
     "billing",
     "complaints",
+    "payments",
     "portal",
 ]
 MIDDLEWARE = [

@@ -14,7 +14,7 @@ from unfold import admin as unfold
 
 from common import access, audit, forms
 from common.admin import extensions
-from common.admin.blocks import Block, Button, Note, record_url
+from common.admin.blocks import Block, Button, Facts, Note, record_url
 from common.admin.pages import allowed, guarded, show
 from common.text import fold
 
@@ -122,7 +122,9 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
         return ()
 
     def pieces(self, request: HttpRequest, record: Any) -> dict[str, Any]:
-        return self.arrange(request, [*self.record_pieces(request, record), *extensions.pieces_for(request, record)])
+        pieces = [*self.record_pieces(request, record), *extensions.pieces_for(request, record)]
+        pieces.sort(key=lambda piece: not (isinstance(piece, Facts) and not piece.title))  # the summary first
+        return self.arrange(request, pieces)
 
     def arrange(self, request: HttpRequest, pieces: list[Block | Button]) -> dict[str, Any]:
         return {

@@ -45,6 +45,14 @@ def decode(content: bytes) -> str:
     return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
 
+def decode_machine_text(content: bytes) -> str:
+    """For a file that nobody can save again, such as a bank's: a garbled letter in a name must not stop it."""
+    try:
+        return unicodedata.normalize("NFC", content.decode(_marked_encoding(content) or "utf-8"))
+    except UnicodeDecodeError:
+        return content.decode(_likeliest_code_page(content)[0], "replace")
+
+
 def _marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -57,18 +65,23 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _from_code_page(content: bytes) -> str:
-    """The code page under which the bytes above ASCII look most like Polish."""
     if _has_utf8_line(content):
         raise Refusal(_("The file mixes two encodings. Save it again as CSV UTF-8."))
+    encoding, is_sure = _likeliest_code_page(content)
+    if not is_sure:
+        raise Refusal(_("The encoding of the file cannot be told. Save it as CSV UTF-8 or XLSX."))
+    return content.decode(encoding, "replace")
+
+
+def _likeliest_code_page(content: bytes) -> tuple[str, bool]:
+    """That under which the bytes above ASCII look most like Polish, and whether nearly all of them do."""
     counts = {byte: count for byte in range(128, 256) if (count := content.count(byte))}
 
     def likeness(encoding: str) -> list[tuple[int, int]]:
         return [(_likeness(bytes([byte]).decode(encoding, "replace")), count) for byte, count in counts.items()]
 
     best = max(_CODE_PAGES, key=lambda encoding: sum(like * count for like, count in likeness(encoding)))
-    if 100 * sum(count for like, count in likeness(best) if like > 0) < SURE_PERCENT * sum(counts.values()):
-        raise Refusal(_("The encoding of the file cannot be told. Save it as CSV UTF-8 or XLSX."))
-    return content.decode(best, "replace")
+    return best, 100 * sum(count for like, count in likeness(best) if like > 0) >= SURE_PERCENT * sum(counts.values())
 
 
 def _likeness(letter: str) -> int:

@@ -32,6 +32,7 @@ class DemoSeller:
     first_month: date
     open_month: date
     chance: Random
+    today: date
     sites: list[Site] = field(default_factory=list)
 
     @property
@@ -94,7 +95,7 @@ class DemoSeller:
 
 
 def new_seller(
-    number: int, code: str, name: str, place: tuple[str, str], *, first_month: date, open_month: date
+    number: int, code: str, name: str, place: tuple[str, str], *, first_month: date, open_month: date, today: date
 ) -> DemoSeller:
     seller = Seller.objects.create(
         code=code,
@@ -109,7 +110,7 @@ def new_seller(
         footer="Dokument demonstracyjny: NIP, rachunek, odbiorcy i odczyty są zmyślone.",
     )
     tariff = store_tariff(read_tariff(BUILT_IN[code].read_bytes(), name=code), seller=seller).version.tariff
-    demo = DemoSeller(seller, tariff, f"DEMO-{seller.mark}", first_month, open_month, Random(number))
+    demo = DemoSeller(seller, tariff, f"DEMO-{seller.mark}", first_month, open_month, Random(number), today)
     add_calorific_values(demo.area, Period(add_months(first_month, -1), open_month), demo.chance)
     return demo
 

@@ -8,6 +8,7 @@ from billing.models import Charge, ExternalInvoice
 from common.days import DAY, add_months, month_end, month_of
 from config.demo.history import DemoSeller, new_seller
 from config.demo.invented import TRADES, Trade
+from config.demo.money import add_suspension, add_unmatched, pay_month
 from config.demo.service import add_cases
 from customers.models import Reading
 from customers.readings import add_readings, exchange_meter
@@ -31,14 +32,15 @@ fees = [{ code = "resumption", name = "Wznowienie dostarczania gazu", amount = 2
 
 def fill_demo(today: date) -> None:
     open_month = add_months(month_of(today), -1)
-    recent = {"first_month": add_months(open_month, -13), "open_month": open_month}
+    recent = {"first_month": add_months(open_month, -13), "open_month": open_month, "today": today}
     operator = store_tariff(read_tariff(OPERATOR.encode(), name="demo"), seller=None).version.tariff
     energomedia = new_seller(1, "energomedia", "Energomedia", ("32-540", "Trzebinia"), **recent)
     _energomedia(energomedia)
     add_cases(energomedia, today)
+    add_unmatched(energomedia, today)
     _efengaz(new_seller(2, "efengaz", "Efengaz", ("80-001", "Gdańsk"), **recent), operator)
     # This tariff was in force in 2024 only.
-    year = {"first_month": date(2024, 1, 1), "open_month": date(2024, 12, 1)}
+    year = {"first_month": date(2024, 1, 1), "open_month": date(2024, 12, 1), "today": today}
     _federal_mogul(new_seller(3, "federal-mogul", "Federal-Mogul Gorzyce", ("39-432", "Gorzyce"), **year))
 
 
@@ -77,6 +79,7 @@ def _energomedia(demo: DemoSeller) -> None:
             month, skip=(estimated,) if place == 9 else (), percent={exchanged.point.pk: 65} if place == 6 else None
         )
         demo.bill(month, estimate=place == 9)
+        pay_month(demo, month, demo.today)
     _parallel_run(demo)
     # Found to be too high after it was invoiced: a correction waits to be issued.
     last = Reading.objects.get(meter=misread.meter, date=demo.open_month - DAY)
@@ -115,6 +118,8 @@ def _efengaz(demo: DemoSeller, operator: Tariff) -> None:
     for month in demo.billed_months:
         demo.read(month)
         demo.bill(month)
+        pay_month(demo, month, demo.today)
+    add_suspension(demo, demo.today)
     demo.read(demo.open_month)
     CalorificValue.objects.filter(area=demo.area, month=demo.open_month).delete()
 
@@ -125,6 +130,7 @@ def _federal_mogul(demo: DemoSeller) -> None:
     for month in demo.billed_months:
         demo.read(month)
         demo.bill(month)
+        pay_month(demo, month, demo.today)
     demo.read(demo.open_month)
     point = demo.sites[0].point
     Charge.objects.create(

@@ -5,6 +5,7 @@ import re
 import pytest
 from django.apps import apps
 from django.contrib import admin
+from django.contrib.auth.models import User
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection, transaction
 from django.test import Client
@@ -16,7 +17,7 @@ from billing import runs
 from complaints.models import Complaint
 from config.demo.story import fill_demo
 from customers.models import Customer, Meter, Point
-from tariffs.models import Seller
+from tariffs.models import Seller, TariffVersion
 from tests.world import day
 
 pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("demo")]
@@ -29,12 +30,12 @@ NOT_PAGES = {"autocomplete", "view_on_site"}
 LEAST_ROLE = (
     (r"^auth_|^tariffs_seller_(add|delete|import)|^einvoices_connection_(add|delete|check)", "administrator"),
     (
-        r"_(changelist|change|history|export|pdf|print|hint|find|compare|what_if|xml|upo|report|attachment|letter|statement|balances|registers|confirmation)$|^(search|changes)$",
+        r"_(changelist|change|history|export|pdf|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers)$|^(search|changes)$",
         "viewer",
     ),
     (r"^tariffs_calorificvalue_(add|import)", "clerk"),
     (
-        r"^tariffs_|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|illegal_use|order|write_off|refund|interest_rate)$|^payments_(interestrate|ledgerentry_(add|import))",
+        r"^tariffs_|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|illegal_use|order|write_off|refund)$|^payments_(interestrate|eurorate_delete|ledgerentry_import)",
         "supervisor",
     ),
     (r"", "clerk"),
@@ -44,6 +45,7 @@ LEAST_ROLE = (
 @pytest.fixture(scope="module")
 def demo(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), transaction.atomic():
+        User.objects.create_superuser("supervisor")
         fill_demo(day("2026-12-20"))
         runs.work_through(runs.run_for(Seller.objects.get(code="energomedia"), day("2026-11-01")), runs.Order())
         yield
@@ -79,9 +81,10 @@ def address_of(name, route, **whose):
     owner = {"customer__seller": whose["seller"]} if whose else {}
     point = Point.objects.filter(**owner).first()
     case = Complaint.objects.filter(kind="bonifikata", **owner).first()
+    version = TariffVersion.objects.filter(tariff__seller=point.customer.seller).first()
     asks = name.split("_")[-1] not in ("changelist", "export", "compare")
     return route + (
-        f"?point={point.pk}&meter={point.meters.first().pk}&customer={point.customer_id}&request={case.pk}"
+        f"?point={point.pk}&meter={point.meters.first().pk}&customer={point.customer_id}&request={case.pk}&version={version.pk}"
         if asks
         else ""
     )

@@ -1,0 +1,1 @@
+"""FA(3) invoices and their way to KSeF."""

@@ -1,0 +1,202 @@
+"""One customer's money on one page, and the list of those who are overdue."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from django.core.paginator import Paginator
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common import access
+from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, link, link_to, record_url, url_of
+from common.admin.pages import show
+from common.formatting import day, money, number, period, signed_money
+from common.identifiers import spaced_account
+from common.money import total
+from customers.models import Customer
+from payments.accounts import Account, accounts_of
+from payments.collecting import Arrears
+from payments.debtors import overdue_sums
+from payments.interest import Accrued
+from payments.interest_notes import accrued_of, compensations_of, missing_rates
+from payments.models import InterestRate, LedgerEntry, Notice, Suspension
+
+ENTRIES_SHOWN = 30
+DEBTORS_SHOWN = 50
+
+
+def address(customer_id: int) -> str:
+    return url_of(LedgerEntry, "account", customer=customer_id)
+
+
+def balance_facts(customer: Customer, account: Account) -> list[tuple[Any, Any]]:
+    overdue = total(debt.left for debt in account.overdue)
+    return [
+        (_("Overpaid") if account.balance < 0 else _("Owed"), link(address(customer.pk), money(abs(account.balance)))),
+        (_("Overdue"), badge(money(overdue), "bad") if overdue else money(overdue)),
+        (_("Pays into"), spaced_account(customer.payment_account)),
+    ]
+
+
+def interest_blocks(accrued: Accrued) -> list[Block]:
+    blocks: list[Block] = []
+    if accrued.missing:
+        blocks.append(Note(missing_rates(accrued), "bad", [link(url_of(InterestRate), _("Interest rates"))]))
+    if accrued.stretches:
+        rows = [
+            [
+                each.debt.number,
+                period(each.days),
+                money(each.amount),
+                f"{number(each.rate)}%",
+                each.days.days,
+                money(each.interest),
+            ]
+            for each in accrued.stretches
+        ]
+        head = [_("Document"), _("Period"), _("Unpaid"), _("Rate"), _("Days"), _("Interest")]
+        foot = [_("Total"), *[""] * 4, money(accrued.total)] if accrued.total is not None else []
+        blocks.append(
+            Grid(_("Interest not yet on a note"), head, rows, 4, foot=foot, note=_("unpaid amount × rate × days ÷ 365"))
+        )
+    return blocks
+
+
+def account_view(request: HttpRequest, customer: Customer) -> HttpResponse:
+    arrears = Arrears(customer, timezone.localdate())
+    account, accrued = arrears.account, accrued_of(customer, arrears.today)
+    debts = [
+        [
+            link_to(debt.entry),
+            day(debt.due_date),
+            debt.days_overdue(arrears.today) or "",
+            money(debt.entry.amount),
+            money(debt.left),
+        ]
+        for debt in account.open_debts
+    ]
+    entries = customer.ledger.order_by("-date", "-pk")[:ENTRIES_SHOWN]
+    blocks = [
+        Facts("", [(_("Customer"), link_to(customer)), *balance_facts(customer, account)]),
+        Grid(
+            _("To pay"),
+            [_("Document"), _("Due date"), _("Days overdue"), _("Amount"), _("Left to pay")],
+            debts,
+            3,
+            empty=_("Nothing is owed."),
+        ),
+        _collection(arrears),
+        *interest_blocks(accrued),
+        Grid(
+            _("Ledger"),
+            [_("Date"), _("Kind"), _("Document"), _("Amount")],
+            [
+                [
+                    link_to(each, day(each.date)),
+                    each.get_kind_display(),
+                    each.number or each.title,
+                    signed_money(each.amount),
+                ]
+                for each in entries
+            ],
+            1,
+            empty=_("None yet."),
+            more_url=url_of(LedgerEntry, customer=customer.pk),
+        ),
+    ]
+    return show(
+        request, _("Account: %(customer)s") % {"customer": customer}, blocks, buttons=_buttons(arrears, accrued)
+    )
+
+
+def _buttons(arrears: Arrears, accrued: Accrued) -> Iterable[Button]:
+    whose = {"customer": arrears.customer.pk}
+    if not arrears.why_not_remind():
+        yield Button(
+            _("Send a reminder"), url_of(Notice, "remind", **whose), "notifications", "payments.add_notice", post=True
+        )
+    if not arrears.why_not_warn():
+        yield Button(
+            _("Warn of suspension"), url_of(Notice, "warn", **whose), "warning", "payments.add_notice", post=True
+        )
+    if not arrears.why_not_suspend():
+        yield Button(
+            _("Order a suspension"), url_of(Suspension, "order", **whose), "block", "payments.order_suspension"
+        )
+    if accrued.stretches:
+        yield Button(_("Interest note"), url_of(LedgerEntry, "interest", **whose), "percent", "billing.issue_invoices")
+    if compensations_of(arrears.customer, arrears.today):
+        yield Button(
+            _("Recovery compensation"), url_of(LedgerEntry, "compensation", **whose), "euro", "billing.issue_invoices"
+        )
+    if arrears.account.credit:
+        yield Button(
+            _("Refund the overpayment"), url_of(LedgerEntry, "refund", **whose), "payments", "payments.add_ledgerentry"
+        )
+    yield Button(
+        _("Statement of account"), url_of(LedgerEntry, "account_summary", **whose), "description", "letters.add_letter"
+    )
+    yield Button(
+        _("Balance confirmation"),
+        url_of(LedgerEntry, "account_summary", confirmation=1, **whose),
+        "fact_check",
+        "letters.add_letter",
+    )
+
+
+def _collection(arrears: Arrears) -> Grid | None:
+    rows = [
+        [link_to(each), day(each.date), day(each.received_on) if each.received_on else ""]
+        for each in arrears.notices[:6]
+    ]
+    for each in Suspension.objects.filter(point__customer=arrears.customer, ended_on=None).select_related("point"):
+        rows.insert(
+            0, [link(record_url(each), _("Suspension: %(point)s") % {"point": each.point}), day(each.ordered_on), ""]
+        )
+    if not (rows or arrears.account.overdue):
+        return None
+    obstacle = arrears.why_not_suspend() if arrears.account.overdue else ""
+    note = _("No suspension for now. %(cause)s") % {"cause": obstacle} if obstacle else ""
+    return Grid(
+        _("Collection"), [_("Step"), _("Date"), _("Delivered on")], rows, empty=_("No letter has gone yet."), note=note
+    )
+
+
+def debtors_view(request: HttpRequest) -> HttpResponse:
+    today = timezone.localdate()
+    sheet = Paginator(
+        overdue_sums(access.limit(LedgerEntry.objects.all(), request.user), today), DEBTORS_SHOWN
+    ).get_page(request.GET.get("page"))
+    keys = [key for key, _amount in sheet]
+    customers, accounts = Customer.objects.in_bulk(keys), accounts_of(keys, today)
+    notices = Notice.objects.filter(customer__in=keys, kind__in=[Notice.Kind.REMINDER, Notice.Kind.WARNING]).order_by(
+        "pk"
+    )
+    last = {notice.customer_id: f"{notice}, {day(notice.date)}" for notice in notices}
+    rows = [
+        [
+            link(address(key), customers[key]),
+            last.get(key, ""),
+            max((debt.days_overdue(today) for debt in overdue), default=0),
+            money(total(debt.left for debt in overdue)),
+        ]
+        for key in keys
+        if (overdue := accounts[key].overdue)
+    ]
+    buttons = [
+        Button(_("Ledger"), url_of(LedgerEntry), "list"),
+        Button(_("Notices"), url_of(Notice), "notifications"),
+        Button(_("Suspensions"), url_of(Suspension), "block"),
+    ]
+    if rows:
+        remind = url_of(Notice, "remind", customers=",".join(map(str, keys)))
+        buttons.insert(
+            0, Button(_("Remind all on this page"), remind, "notifications", "payments.add_notice", post=True)
+        )
+    if sheet.has_next():
+        buttons.append(Button(_("Next page"), f"?page={sheet.next_page_number()}"))
+    grid = Grid(
+        "", [_("Customer"), _("Last letter"), _("Days overdue"), _("Overdue")], rows, 2, empty=_("Nothing is overdue.")
+    )
+    return show(request, _("Debts"), [grid], buttons=buttons)

@@ -1,0 +1,140 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.fees import fees_for
+from common.admin.base import PageAdmin
+from common.admin.blocks import Block, Button, Facts, Note, badge, link_to, record_url
+from common.admin.filters import seller_filter
+from common.admin.pages import form_page, named_in_query, page, posted
+from common.formatting import day, money
+from common.forms import AmountField, StyledForm
+from customers.models import Customer, Point
+from letters.admin import letter_link
+from payments import collecting
+from payments.admin import account_page
+from payments.admin.notices import DayForm
+from payments.models import Suspension
+
+ORDER = "payments.order_suspension"
+
+
+class OrderForm(StyledForm):
+    point = forms.ModelChoiceField(Point.objects.none(), label=_("Point"), empty_label=None)
+    ground = forms.ChoiceField(label=_("Ground"), choices=Suspension.Ground.choices)
+    findings = forms.CharField(
+        label=_("Findings of the inspection"), widget=forms.Textarea, required=False, max_length=5000
+    )
+
+
+class ResumeForm(DayForm):
+    fee = AmountField(label=_("The operator's amount (zł)"), min_value=0)
+
+
+def state_of(suspension: Suspension) -> Any:
+    if suspension.ended_on:
+        return badge(_("resumed") if suspension.suspended_on else _("withdrawn"), "good")
+    return badge(_("suspended"), "bad") if suspension.suspended_on else badge(_("ordered"), "warn")
+
+
+@admin.register(Suspension)
+class SuspensionAdmin(PageAdmin):
+    list_display = ["point", "ground", "ordered_on", "state"]
+    list_select_related = ["point"]
+    list_filter = ["ground", seller_filter(Suspension)]
+    search_fields = ["point__search_text", "point__customer__search_text"]
+
+    @admin.display(description=_("state"))
+    def state(self, suspension: Suspension) -> Any:
+        return state_of(suspension)
+
+    def record_pieces(self, request: HttpRequest, record: Suspension) -> Iterable[Block | Button]:
+        today, change = timezone.localdate(), self.permission("change")
+        if not (record.suspended_on or record.ended_on):
+            if collecting.has_lost_its_ground(record, today):
+                yield Note(_("The debt is paid or disputed. Withdraw the order, and tell the operator."), "bad")
+            yield Button(_("Supply was cut off"), record_url(record, "carried_out"), "block", change)
+            yield Button(_("Withdraw the order"), record_url(record, "withdraw"), "undo", change, post=True)
+        elif not record.ended_on:
+            obstacle = collecting.why_not_resume(record, today)
+            yield (
+                Note(obstacle, "warn")
+                if obstacle
+                else Button(_("Resume supply"), record_url(record, "resume"), "play_arrow", change, primary=True)
+            )
+        yield Button(_("Account"), account_page.address(record.point.customer_id), "account_balance_wallet")
+        facts = [
+            (_("Point"), link_to(record.point)),
+            (_("State"), state_of(record)),
+            (_("Ground"), record.get_ground_display()),
+            (_("Ordered"), f"{day(record.ordered_on)}, {record.ordered_by}"),
+            (_("Suspended on"), record.suspended_on and day(record.suspended_on)),
+            (_("Ended on"), record.ended_on and day(record.ended_on)),
+            (_("Letter"), letter_link(record.letter)),
+            (_("Letter"), letter_link(record.resumption_letter)),
+        ]
+        yield Facts("", [fact for fact in facts if fact[1]])
+
+    @page("order/", permission=ORDER)
+    def order(self, request: HttpRequest) -> HttpResponse:
+        customer, today = named_in_query(request, Customer, "customer"), timezone.localdate()
+        form = OrderForm(initial=request.GET.dict(), **posted(request))
+        form.fields["point"].queryset = customer.points.all()  # type: ignore[attr-defined]
+        obstacle = collecting.Arrears(customer, today).why_not_suspend()
+        if obstacle:
+            form.fields["ground"].choices = Suspension.Ground.choices[1:]  # type: ignore[attr-defined]
+
+        def act() -> HttpResponse:
+            return redirect(
+                record_url(collecting.order_suspension(today=today, user=request.user, **form.cleaned_data))
+            )
+
+        about = Note(_("Not for arrears. %(cause)s") % {"cause": obstacle}) if obstacle else None
+        return form_page(
+            request,
+            _("Order a suspension"),
+            form,
+            act,
+            submit=_("Order a suspension"),
+            back=record_url(customer),
+            blocks=[about],
+        )
+
+    @page("<int:pk>/carried-out/", permission="change")
+    def carried_out(self, request: HttpRequest, suspension: Suspension) -> HttpResponse:
+        form = DayForm(**posted(request))
+
+        def act() -> HttpResponse:
+            collecting.record_suspended(suspension, form.cleaned_data["on"])
+            return redirect(record_url(suspension))
+
+        return form_page(request, _("Supply was cut off"), form, act, submit=_("Save"), back=record_url(suspension))
+
+    @page("<int:pk>/withdraw/", permission="change", post_only=True)
+    def withdraw(self, request: HttpRequest, suspension: Suspension) -> HttpResponse:
+        collecting.withdraw(suspension, timezone.localdate())
+        return redirect(record_url(suspension))
+
+    @page("<int:pk>/resume/", permission="change")
+    def resume(self, request: HttpRequest, suspension: Suspension) -> HttpResponse:
+        fee = fees_for(suspension.point, timezone.localdate()).get("resumption")
+        form = (ResumeForm if fee and fee.amount is None else DayForm)(**posted(request))
+
+        def act() -> HttpResponse:
+            collecting.resume(suspension, user=request.user, **form.cleaned_data)
+            return redirect(record_url(suspension))
+
+        about = (
+            Note(_("The fee of %(amount)s goes on the next invoice.") % {"amount": money(fee.amount)})
+            if fee and fee.amount
+            else None
+        )
+        return form_page(
+            request, _("Resume supply"), form, act, submit=_("Save"), back=record_url(suspension), blocks=[about]
+        )

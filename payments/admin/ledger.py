@@ -1,0 +1,234 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common import formatting
+from common.admin.base import PageAdmin
+from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
+from common.admin.filters import seller_filter
+from common.admin.pages import attempt, done, download, form_page, named_in_query, page, posted, show
+from common.admin.transfers import import_view
+from common.days import Period
+from common.errors import Refusal
+from common.forms import AmountField, PastDayField, StyledForm
+from common.importing import exporter
+from common.money import total
+from customers.models import Customer
+from payments import account_letters, interest_notes, posting
+from payments.accounts import account_of
+from payments.admin import account_page, registers
+from payments.models import EuroRate, LedgerEntry
+
+NOTES = "billing.issue_invoices"
+MONEY_OUT = "payments.add_ledgerentry"
+
+
+class ReasonForm(StyledForm):
+    on = PastDayField(label=_("Date"))
+    title = forms.CharField(label=_("Reason"), max_length=200)
+
+
+class AmountForm(ReasonForm):
+    amount = AmountField(label=_("Amount"))
+    field_order = ["amount"]
+
+
+class InterestForm(StyledForm):
+    paid_only = forms.BooleanField(label=_("Only on debts that are already paid"), required=False)
+
+
+class CompensationForm(StyledForm):
+    debts = forms.TypedMultipleChoiceField(label=_("Late payments"), coerce=int, widget=forms.CheckboxSelectMultiple)
+
+
+class DayForm(StyledForm):
+    last = PastDayField(label=_("As of"))
+
+
+class PeriodForm(StyledForm):
+    first = PastDayField(label=_("From"), initial=lambda: timezone.localdate().replace(month=1, day=1))
+    last = PastDayField(label=_("To"))
+
+
+@admin.register(LedgerEntry)
+class LedgerAdmin(PageAdmin):
+    list_display = ["date", "customer", "kind", "number", "due_date", "money"]
+    list_select_related = ["customer"]
+    list_filter = ["kind", seller_filter(LedgerEntry)]
+    search_fields = ["number", "customer__search_text"]
+
+    @admin.display(description=_("amount"))
+    def money(self, entry: LedgerEntry) -> Any:
+        return figure(formatting.signed_money(entry.amount))
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        yield Button(_("Import opening balances"), url_of(LedgerEntry, "import_page"), "upload", MONEY_OUT)
+
+    def record_pieces(self, request: HttpRequest, record: LedgerEntry) -> Iterable[Block | Button]:
+        yield Button(_("Account"), account_page.address(record.customer_id), "account_balance_wallet")
+        left, is_reversed = self._left(record), LedgerEntry.objects.filter(reverses=record).exists()
+        if left:
+            yield Button(_("Write off"), record_url(record, "write_off"), "money_off", MONEY_OUT)
+        if record.kind in posting.REVERSIBLE and not is_reversed:
+            yield Button(_("Reverse"), record_url(record, "cancel"), "undo", MONEY_OUT)
+        if is_reversed:
+            yield Note(_("This entry is reversed."), "warn")
+        facts = [
+            (_("Customer"), link_to(record.customer)),
+            (_("Kind"), record.get_kind_display()),
+            (_("Date"), formatting.day(record.date)),
+            (_("Due date"), record.due_date and formatting.day(record.due_date)),
+            (_("Amount"), formatting.signed_money(record.amount)),
+            (_("Left to pay"), left and formatting.money(left)),
+            (_("Document"), link_to(record.invoice or record.payment)),
+            (_("Title"), record.title),
+            (_("Who"), record.user),
+        ]
+        yield Facts("", [fact for fact in facts if fact[1]])
+
+    def _left(self, entry: LedgerEntry) -> Any:
+        return total(
+            debt.left for debt in account_of(entry.customer_id, timezone.localdate()).debts if debt.entry == entry
+        )
+
+    @page("account/", permission="view")
+    def account(self, request: HttpRequest) -> HttpResponse:
+        return account_page.account_view(request, named_in_query(request, Customer, "customer"))
+
+    @page("debtors/", permission="view")
+    def debtors(self, request: HttpRequest) -> HttpResponse:
+        return account_page.debtors_view(request)
+
+    @page("registers/", permission="view")
+    def registers(self, request: HttpRequest) -> HttpResponse:
+        return registers.registers_view(request)
+
+    @page("import/", permission=MONEY_OUT)
+    def import_page(self, request: HttpRequest) -> HttpResponse:
+        return import_view(
+            request, "opening_balances", after=url_of(LedgerEntry), template_url=url_of(LedgerEntry, "import_template")
+        )
+
+    @page("import/template/", permission=MONEY_OUT)
+    def import_template(self, request: HttpRequest) -> HttpResponse:
+        return download(exporter.template("opening_balances"), "opening_balances.xlsx")
+
+    @page("<int:pk>/write-off/", permission=MONEY_OUT)
+    def write_off(self, request: HttpRequest, entry: LedgerEntry) -> HttpResponse:
+        form = AmountForm(initial={"amount": self._left(entry)}, **posted(request))
+
+        def act() -> HttpResponse:
+            posting.write_off(entry, user=request.user, **form.cleaned_data)
+            return redirect(account_page.address(entry.customer_id))
+
+        return form_page(
+            request,
+            _("Write off: %(what)s") % {"what": entry},
+            form,
+            act,
+            submit=_("Write off"),
+            back=record_url(entry),
+        )
+
+    @page("<int:pk>/reverse/", permission=MONEY_OUT)
+    def cancel(self, request: HttpRequest, entry: LedgerEntry) -> HttpResponse:
+        form = ReasonForm(**posted(request))
+
+        def act() -> HttpResponse:
+            posting.reverse(entry, user=request.user, **form.cleaned_data)
+            return redirect(account_page.address(entry.customer_id))
+
+        return form_page(
+            request, _("Reverse: %(what)s") % {"what": entry}, form, act, submit=_("Reverse"), back=record_url(entry)
+        )
+
+    @page("refund/", permission=MONEY_OUT)
+    def refund(self, request: HttpRequest) -> HttpResponse:
+        customer = named_in_query(request, Customer, "customer")
+        back = account_page.address(customer.pk)
+        form = AmountForm(
+            initial={"amount": account_of(customer.pk, timezone.localdate()).credit, "title": "Zwrot nadpłaty"},
+            **posted(request),
+        )
+
+        def act() -> HttpResponse:
+            posting.refund(customer, user=request.user, **form.cleaned_data)
+            return redirect(back)
+
+        about = Note(_("This records a transfer that you make in the bank."), "plain")
+        return form_page(request, _("Refund the overpayment"), form, act, submit=_("Save"), back=back, blocks=[about])
+
+    @page("interest/", permission=NOTES)
+    def interest(self, request: HttpRequest) -> HttpResponse:
+        customer, today = named_in_query(request, Customer, "customer"), timezone.localdate()
+        form = InterestForm(**posted(request))
+
+        def act() -> HttpResponse:
+            note = interest_notes.issue_interest_note(customer, today, user=request.user, **form.cleaned_data)
+            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
+
+        working = account_page.interest_blocks(interest_notes.accrued_of(customer, today))
+        return form_page(
+            request,
+            _("Interest note"),
+            form,
+            act,
+            submit=_("Issue"),
+            back=account_page.address(customer.pk),
+            blocks=working,
+        )
+
+    @page("compensation/", permission=NOTES)
+    def compensation(self, request: HttpRequest) -> HttpResponse:
+        customer, today = named_in_query(request, Customer, "customer"), timezone.localdate()
+        form, possible = CompensationForm(**posted(request)), interest_notes.compensations_of(customer, today)
+        form.fields["debts"].choices = [  # type: ignore[attr-defined]
+            (
+                each.debt.entry.pk,
+                f"{each.debt.entry}: {each.euro} EUR × {formatting.number(each.rate) if each.rate else '?'} ({formatting.day(each.rate_day)})",
+            )
+            for each in possible
+        ]
+
+        def act() -> HttpResponse:
+            note = interest_notes.issue_compensation(
+                customer, set(form.cleaned_data["debts"]), today, user=request.user
+            )
+            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
+
+        days = sorted({formatting.day(each.rate_day) for each in possible if each.rate is None})
+        buttons = [
+            Button(_("Euro rate of %(day)s") % {"day": day}, url_of(EuroRate, "add", date=day), "euro") for day in days
+        ]
+        back = account_page.address(customer.pk)
+        return attempt(form, act) or show(
+            request, _("Recovery compensation"), buttons=buttons, form=form, submit=_("Issue"), back=back
+        )
+
+    @page("account-letter/", permission="letters.add_letter")
+    def account_summary(self, request: HttpRequest) -> HttpResponse:
+        customer, is_confirmation = named_in_query(request, Customer, "customer"), "confirmation" in request.GET
+        form = (DayForm if is_confirmation else PeriodForm)(**posted(request))
+
+        def act() -> HttpResponse:
+            typed, today = form.cleaned_data, timezone.localdate()
+            if is_confirmation:
+                return redirect(
+                    record_url(account_letters.balance_confirmation(customer, typed["last"], today, user=request.user))
+                )
+            if typed["last"] < typed["first"]:
+                raise Refusal(str(_("The end is before the start.")))
+            return redirect(
+                record_url(account_letters.statement_of_account(customer, Period(**typed), today, user=request.user))
+            )
+
+        title = _("Balance confirmation") if is_confirmation else _("Statement of account")
+        return form_page(
+            request, title, form, act, submit=_("Write the letter"), back=account_page.address(customer.pk)
+        )

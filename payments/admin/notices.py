@@ -1,0 +1,170 @@
+import contextlib
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from common import access, bulk
+from common.admin.base import PageAdmin
+from common.admin.blocks import Block, Button, Facts, Note, link_to, record_url, url_of
+from common.admin.filters import seller_filter
+from common.admin.pages import done, form_page, limit_choices, named_in_query, page, posted
+from common.errors import Refusal
+from common.formatting import day
+from common.forms import PastDayField, StyledForm
+from customers.models import Customer
+from letters.admin import letter_link
+from letters.models import Letter
+from payments import collecting, notices, tasks
+from payments.admin import account_page
+from payments.models import Notice
+from tariffs.models import Seller, TariffVersion
+
+WRITTEN_AT_ONCE = 200
+
+
+class DayForm(StyledForm):
+    on = PastDayField(label=_("Date"))
+
+
+class YearForm(StyledForm):
+    seller = forms.ModelChoiceField(Seller.objects.all(), label=_("Seller"), empty_label=None)
+    year = forms.IntegerField(
+        label=_("Year"), min_value=2000, max_value=2100, initial=lambda: timezone.localdate().year - 1
+    )
+
+
+@admin.register(Notice)
+class NoticeAdmin(PageAdmin):
+    intro = _("A notice of a tariff change starts from the tariff version's page.")
+    list_display = ["__str__", "customer", "date", "received_on"]
+    list_select_related = ["customer"]
+    list_filter = ["kind", seller_filter(Notice)]
+    search_fields = ["customer__search_text"]
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        yield Button(_("Yearly use notices"), url_of(Notice, "yearly"), "calendar_month", self.permission("add"))
+        yield from super().list_pieces(request)
+
+    def record_pieces(self, request: HttpRequest, record: Notice) -> Iterable[Block | Button]:
+        change, last_day = self.permission("change"), notices.last_day_to_terminate(record)
+        yield Button(_("Download PDF"), record_url(record.letter, "pdf"), "picture_as_pdf", primary=True)
+        if record.kind in (Notice.Kind.WARNING, Notice.Kind.TARIFF) and not record.terminated_on:
+            yield Button(_("Enter the day of delivery"), record_url(record, "receipt"), "mark_email_read", change)
+        if last_day and not record.terminated_on:
+            yield Button(_("The customer gives notice"), record_url(record, "terminate"), "logout", change)
+        yield Button(_("Account"), account_page.address(record.customer_id), "account_balance_wallet")
+        facts = [
+            (_("Customer"), link_to(record.customer)),
+            (_("Letter"), letter_link(record.letter)),
+            (_("Date"), day(record.date)),
+            (_("Delivered on"), record.received_on and day(record.received_on)),
+            (_("May give notice until"), last_day and day(last_day)),
+            (_("Gave notice on"), record.terminated_on and day(record.terminated_on)),
+        ]
+        yield Facts("", [fact for fact in facts if fact[1]])
+
+    @page("remind/", permission="add", post_only=True)
+    def remind(self, request: HttpRequest) -> HttpResponse:
+        today = timezone.localdate()
+        if "customers" not in request.GET:
+            return redirect(
+                record_url(collecting.remind(named_in_query(request, Customer, "customer"), today, user=request.user))
+            )
+        keys, count = [key for key in request.GET["customers"].split(",") if key.isdecimal() and len(key) < 18], 0
+        for customer in access.limit(Customer.objects.filter(pk__in=keys), request.user):
+            with contextlib.suppress(Refusal):  # reminded lately, or paid meanwhile
+                count += bool(collecting.remind(customer, today, user=request.user))
+        return done(request, _("Letters written: %(count)s.") % {"count": count}, url_of(Letter))
+
+    @page("warn/", permission="add", post_only=True)
+    def warn(self, request: HttpRequest) -> HttpResponse:
+        return redirect(
+            record_url(
+                collecting.warn(named_in_query(request, Customer, "customer"), timezone.localdate(), user=request.user)
+            )
+        )
+
+    @page("<int:pk>/receipt/", permission="change")
+    def receipt(self, request: HttpRequest, notice: Notice) -> HttpResponse:
+        form = DayForm(**posted(request))
+
+        def act() -> HttpResponse:
+            collecting.record_receipt(notice, form.cleaned_data["on"])
+            return redirect(record_url(notice))
+
+        return form_page(request, _("Enter the day of delivery"), form, act, submit=_("Save"), back=record_url(notice))
+
+    @page("<int:pk>/terminate/", permission="change")
+    def terminate(self, request: HttpRequest, notice: Notice) -> HttpResponse:
+        form = DayForm(**posted(request))
+
+        def act() -> HttpResponse:
+            end = notices.terminate(notice, form.cleaned_data["on"])
+            return done(request, _("The contract ends on %(day)s.") % {"day": day(end)}, record_url(notice.customer))
+
+        return form_page(request, _("The customer gives notice"), form, act, submit=_("Save"), back=record_url(notice))
+
+    @page("tariff/", permission="add")
+    def tariff(self, request: HttpRequest) -> HttpResponse:
+        version, form = named_in_query(request, TariffVersion, "version"), StyledForm(**posted(request))
+        customers = access.limit(notices.not_told_of(version), request.user)
+        about = Note(
+            _("Customers not yet told of %(version)s: %(count)s.") % {"version": version, "count": customers.count()}
+        )
+
+        def act() -> HttpResponse:
+            return _write_to(request, customers, tasks.notify_of_tariff, version.pk)
+
+        return form_page(
+            request,
+            _("Notify customers"),
+            form,
+            act,
+            submit=_("Write the letters"),
+            back=record_url(version),
+            blocks=[about],
+        )
+
+    @page("yearly/", permission="add")
+    def yearly(self, request: HttpRequest) -> HttpResponse:
+        form = YearForm(**posted(request))
+        limit_choices(form, request)
+
+        def act() -> HttpResponse:
+            return _write_to(
+                request, notices.not_told_their_use(**form.cleaned_data), tasks.notify_of_use, form.cleaned_data["year"]
+            )
+
+        about = Note(
+            _("Each customer gets one letter a year. One whose year is not all billed yet is left for later."), "plain"
+        )
+        return form_page(
+            request,
+            _("Yearly use notices"),
+            form,
+            act,
+            submit=_("Write the letters"),
+            back=url_of(Notice),
+            blocks=[about],
+        )
+
+
+def _write_to(request: HttpRequest, customers: QuerySet[Customer], task: Any, subject: int) -> HttpResponse:
+    parts = list(bulk.chunks(customers.values_list("pk", flat=True), WRITTEN_AT_ONCE))
+    arguments = (subject, timezone.localdate(), request.user.pk)
+    if len(parts) > 1:
+        for part in parts:
+            task(*arguments, part)
+        return done(request, _("The letters are being written in the background."), url_of(Letter))
+    return done(
+        request,
+        _("Letters written: %(count)s.") % {"count": sum(task.call_local(*arguments, part) for part in parts)},
+        url_of(Letter),
+    )

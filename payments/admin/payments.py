@@ -1,0 +1,224 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.core.paginator import Paginator
+from django.db.models import Q
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminTextInputWidget
+
+from common import access, formatting
+from common.admin.base import PageAdmin
+from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, badge, figure, link_to, record_url, url_of
+from common.admin.filters import seller_filter
+from common.admin.pages import attempt, done, form_page, go_back, limit_choices, page, posted, show
+from common.admin.transfers import TransferAdmin
+from common.errors import Refusal
+from common.forms import AmountField, StyledForm, UploadField
+from common.identifiers import spaced_account
+from common.money import total
+from common.tables.limits import MAX_FILE_MB
+from common.text import fold
+from payments import booking, matching
+from payments.models import LedgerEntry, Payment, Statement
+from payments.statements.importing import import_statement
+from tariffs.models import Seller
+
+TONES = {"unmatched": "warn", "matched": "good", "ignored": "", "reversed": "bad"}
+MATCHED_AT_ONCE = 20
+SPLIT_ROWS = 6
+WHOSE = _("Document number, customer code, NIP or name")
+
+
+class StatementForm(StyledForm):
+    seller = forms.ModelChoiceField(Seller.objects.all(), label=_("Seller"))
+    file = UploadField(
+        label=_("File"),
+        max_mb=MAX_FILE_MB,
+        help_text=_("MT940, MT942 or camt.053. A payment is booked once, however often it is imported."),
+    )
+
+
+class SplitForm(StyledForm):
+    def __init__(self, **kwargs: Any) -> None:
+        super().__init__(**kwargs)
+        for row in range(SPLIT_ROWS):
+            self.fields[f"whose{row}"] = forms.CharField(label=WHOSE, required=False, widget=UnfoldAdminTextInputWidget)
+            self.fields[f"amount{row}"] = AmountField(label=_("Amount"), required=False)
+
+    def parts(self, payment: Payment) -> list[booking.Part]:
+        """One row may leave its amount empty, and takes the rest."""
+        rows = [(self.cleaned_data[f"whose{row}"], self.cleaned_data[f"amount{row}"]) for row in range(SPLIT_ROWS)]
+        rest = payment.amount - total(amount for _whose, amount in rows if amount is not None)
+        return [
+            part_for(payment, whose, rest if amount is None else amount) for whose, amount in rows if whose or amount
+        ]
+
+
+def part_for(payment: Payment, typed: str, amount: Any) -> booking.Part:
+    debts = LedgerEntry.objects.filter(
+        customer__seller=payment.seller, number__in=[typed, typed.upper()], amount__gt=0, reverses=None
+    )
+    if typed and len(found := debts[:2]) == 1:
+        return booking.Part(found[0].customer_id, amount, found[0].pk)
+    by_name = Q(*(Q(search_text__contains=word) for word in fold(typed).split()))
+    for condition in (Q(code__iexact=typed), Q(nip=typed.replace("-", "")), by_name) if typed else ():
+        if len(customers := payment.seller.customers.filter(condition)[:2]) == 1:
+            return booking.Part(customers[0].pk, amount)
+    raise Refusal(_("“%(typed)s” is not exactly one document or customer of this seller.") % {"typed": typed})
+
+
+@admin.register(Payment)
+class PaymentAdmin(PageAdmin, TransferAdmin):
+    import_kind = "payments"
+    list_display = ["date", "payer", "title", "shown_state", "money"]
+    list_select_related = ["customer"]
+    list_filter = ["state", seller_filter(Payment)]
+    search_fields = ["title", "sender", "customer__search_text"]
+
+    @admin.display(description=_("customer"))
+    def payer(self, payment: Payment) -> str:
+        return payment.customer.name if payment.customer else payment.sender
+
+    @admin.display(description=_("state"))
+    def shown_state(self, payment: Payment) -> Any:
+        return badge(payment.get_state_display(), TONES[payment.state])
+
+    @admin.display(description=_("amount"), ordering="amount")
+    def money(self, payment: Payment) -> Any:
+        return figure(formatting.money(payment.amount))
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        yield Button(
+            _("Import a bank statement"),
+            url_of(Payment, "bank_file"),
+            "account_balance",
+            self.permission("add"),
+            primary=True,
+        )
+        yield Button(_("Match payments"), url_of(Payment, "match"), "join", self.permission("change"))
+        yield Button(_("Statements"), url_of(Statement), "list")
+        yield from super().list_pieces(request)
+
+    def record_pieces(self, request: HttpRequest, record: Payment) -> Iterable[Block | Button]:
+        change = self.permission("change")
+        if record.state == Payment.State.UNMATCHED:
+            yield Button(_("Match or split"), record_url(record, "split"), "call_split", change, primary=True)
+        elif record.state != Payment.State.REVERSED:
+            yield Button(_("Undo"), record_url(record, "undo"), "undo", change, post=True)
+        yield self._facts(record)
+        if entries := list(record.entries.select_related("customer", "target")):
+            rows = [
+                [link_to(each.customer), each.get_kind_display(), link_to(each.target), formatting.money(-each.amount)]
+                for each in entries
+            ]
+            yield Grid(_("Ledger"), [_("Customer"), _("Kind"), _("Document"), _("Amount")], rows, 1)
+
+    def _facts(self, payment: Payment) -> Facts:
+        facts = [
+            (_("Amount"), formatting.money(payment.amount)),
+            (_("State"), self.shown_state(payment)),
+            (_("Value date"), formatting.day(payment.date)),
+            (_("Booking date"), payment.booked_on and formatting.day(payment.booked_on)),
+            (_("Title"), payment.title),
+            (_("Sender"), payment.sender),
+            (_("Sender's account"), payment.sender_account and spaced_account(payment.sender_account)),
+            (_("Bank's reference"), payment.bank_reference),
+        ]
+        return Facts("", [fact for fact in facts if fact[1]])
+
+    @page("bank-file/", permission="add")
+    def bank_file(self, request: HttpRequest) -> HttpResponse:
+        sellers = access.limit(Seller.objects.all(), request.user)[:2]
+        form = StatementForm(initial={"seller": sellers[0]} if len(sellers) == 1 else {}, **posted(request))
+        limit_choices(form, request)
+
+        def act() -> HttpResponse:
+            file = form.cleaned_data["file"]
+            imported = import_statement(
+                file.read(), name=file.name, seller=form.cleaned_data["seller"], user=request.user
+            )
+            for warning in imported.warnings:
+                messages.warning(request, warning)
+            return done(request, imported.summary, url_of(Payment, "match"))
+
+        return form_page(request, _("Import a bank statement"), form, act, submit=_("Import"), back=url_of(Payment))
+
+    @page("match/", permission="change")
+    def match(self, request: HttpRequest) -> HttpResponse:
+        waiting = (
+            self.get_queryset(request)
+            .filter(state=Payment.State.UNMATCHED)
+            .select_related("seller")
+            .order_by("date", "pk")
+        )
+        sheet = Paginator(waiting, MATCHED_AT_ONCE).get_page(request.GET.get("page"))
+        suggestions = matching.suggestions_for(list(sheet))
+        rows = [(payment, suggestions[payment.pk]) for payment in sheet]
+        block: Block = Partial("payments/match.html", {"rows": rows, "sheet": sheet, "whose": WHOSE})
+        return show(
+            request,
+            _("Match payments"),
+            [block if rows else Note(_("Every payment is matched."), "good")],
+            buttons=[Button(_("Payments"), url_of(Payment), "list")],
+        )
+
+    @page("<int:pk>/assign/", permission="change", post_only=True)
+    def assign(self, request: HttpRequest, payment: Payment) -> HttpResponse:
+        if "ignore" in request.POST:
+            booking.ignore(payment)
+        else:
+            part = part_for(
+                payment, request.POST.get("suggested") or request.POST.get("whose", "").strip(), payment.amount
+            )
+            booking.book(payment, [part], user=request.user)
+        messages.success(request, format_html("{} {}", _("Done:"), link_to(payment)))
+        return go_back(request)
+
+    @page("<int:pk>/split/", permission="change")
+    def split(self, request: HttpRequest, payment: Payment) -> HttpResponse:
+        form = SplitForm(**posted(request))
+
+        def act() -> HttpResponse:
+            booking.book(payment, form.parts(payment), user=request.user)
+            return done(request, format_html("{} {}", _("Done:"), link_to(payment)), url_of(Payment, "match"))
+
+        about = Note(_("One row may leave its amount empty, and takes the rest."), "plain")
+        return attempt(form, act) or show(
+            request,
+            _("Match or split"),
+            [self._facts(payment), about],
+            form=form,
+            submit=_("Save"),
+            back=url_of(Payment, "match"),
+            in_pairs=True,
+        )
+
+    @page("<int:pk>/undo/", permission="change", post_only=True)
+    def undo(self, request: HttpRequest, payment: Payment) -> HttpResponse:
+        booking.undo(payment, user=request.user)
+        return redirect(record_url(payment))
+
+
+@admin.register(Statement)
+class StatementAdmin(PageAdmin):
+    list_display = ["reference", "seller", "file_name", "imported_at", "balances"]
+    list_select_related = ["seller"]
+    list_filter = [seller_filter(Statement)]
+
+    @admin.display(description=_("balances"))
+    def balances(self, statement: Statement) -> Any:
+        if statement.discrepancy:
+            return badge(_("off by %(amount)s") % {"amount": formatting.money(statement.discrepancy)}, "bad")
+        return None if statement.discrepancy is None else badge(_("add up"), "good")
+
+    def record_pieces(self, request: HttpRequest, record: Statement) -> Iterable[Block | Button]:
+        yield Button(_("Payments"), url_of(Payment, statement=record.pk), "list")
+        yield Facts(
+            "",
+            [(_("Seller"), record.seller), (_("File"), record.file_name), (_("Balance"), self.balances(record) or "–")],
+        )

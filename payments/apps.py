@@ -1,0 +1,17 @@
+from django.apps import AppConfig
+from django.utils.translation import gettext_lazy as _
+
+from common import frozen
+
+
+class PaymentsConfig(AppConfig):
+    name = "payments"
+    verbose_name = _("Payments")
+
+    def ready(self) -> None:
+        from billing import hooks
+        from payments import posting
+
+        hooks.issue_steps.append(posting.PostInvoices)
+        hooks.posted_to_account.connect(posting.post_other)
+        frozen.guards.append(frozen.Guard("payments_ledgerentry"))

@@ -1,0 +1,246 @@
+"""Reminder, warning, suspension and resumption. Each `why_not_…` gives what stands in the way, or nothing."""
+
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from functools import cached_property
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing import hooks
+from billing.fees import fees_for, name_on_invoice
+from billing.issuing import lock_customers
+from billing.models import Charge
+from common import formatting
+from common.days import DAY
+from common.errors import Refusal
+from common.money import total
+from common.working_days import deadline
+from customers.models import Customer, Point
+from letters.writing import Payable, write_letter
+from payments.accounts import Account, Debt, account_of
+from payments.models import LedgerEntry, Notice, Suspension
+
+OVERDUE_DAYS = 30
+WARNING_DAYS = 14
+REMINDER_PAUSE = 7 * DAY
+# Interest and compensation are no payment for gas, so they are no ground for suspending it.
+FOR_SUPPLY = (*LedgerEntry.OF_INVOICES, LedgerEntry.Kind.OPENING)
+
+
+@dataclass
+class Arrears:
+    customer: Customer
+    today: date
+
+    @cached_property
+    def account(self) -> Account:
+        return account_of(self.customer.pk, self.today)
+
+    @cached_property
+    def notices(self) -> list[Notice]:
+        return list(self.customer.notices.filter(kind__in=[Notice.Kind.REMINDER, Notice.Kind.WARNING]))
+
+    @cached_property
+    def undisputed(self) -> list[Debt]:
+        stays = self.customer.seller.complaint_stays_suspension
+        disputed = {key for find in hooks.disputes for key in find(self.customer.pk)} if stays else set()
+        return [debt for debt in self.for_supply if debt.entry.invoice_id not in disputed]
+
+    @property
+    def for_supply(self) -> list[Debt]:
+        return [debt for debt in self.account.overdue if debt.entry.kind in FOR_SUPPLY]
+
+    def warnings_about(self, debt: Debt) -> list[Notice]:
+        return [
+            notice for notice in self.notices if notice.kind == Notice.Kind.WARNING and debt.entry.pk in notice.debts
+        ]
+
+    def why_not_remind(self) -> str:
+        if not self.account.overdue:
+            return _("Nothing is overdue.")
+        last = max((notice.date for notice in self.notices), default=date.min)
+        return _("A letter went less than 7 days ago.") if self.today < last + REMINDER_PAUSE else ""
+
+    def why_not_warn(self) -> str:
+        if not self.for_supply:
+            return _("Nothing is overdue.")
+        if not self.undisputed:
+            return _("An open complaint disputes the debt.")
+        return (
+            _("The customer has been warned of these debts.") if all(map(self.warnings_about, self.undisputed)) else ""
+        )
+
+    def grounds(self) -> list[Debt]:
+        """The debts for which supply may be suspended today."""
+        old = [debt for debt in self.undisputed if debt.days_overdue(self.today) >= OVERDUE_DAYS]
+        if not self.customer.seller.warns_before_suspension:
+            return old
+        return [
+            debt
+            for debt in old
+            if any(
+                each.received_on and self.today > deadline(each.received_on, WARNING_DAYS)
+                for each in self.warnings_about(debt)
+            )
+        ]
+
+    def why_not_suspend(self) -> str:
+        old = [debt for debt in self.for_supply if debt.days_overdue(self.today) >= OVERDUE_DAYS]
+        warnings = [each for debt in old if debt in self.undisputed for each in self.warnings_about(debt)]
+        received = [each.received_on for each in warnings if each.received_on]
+        if self.grounds():
+            return ""
+        if not old:
+            return _("No payment is 30 days overdue.")
+        if not any(debt in self.undisputed for debt in old):
+            return _("An open complaint disputes the debt.")
+        if not received:
+            return (
+                _("Enter the day on which the warning was delivered.")
+                if warnings
+                else _("A written warning must come first.")
+            )
+        return _("The warning gives the customer until %(day)s.") % {
+            "day": formatting.day(deadline(min(received), WARNING_DAYS))
+        }
+
+
+def _refuse(reason: str) -> None:
+    if reason:
+        raise Refusal(reason)
+
+
+def _locked(customer: Customer, today: date) -> Arrears:
+    return Arrears(lock_customers([customer.pk])[0], today)
+
+
+def _notify(arrears: Arrears, kind: str, title: str, debts: list[Debt], user: Any) -> Notice:
+    customer, today = arrears.customer, arrears.today
+    payable = Payable(
+        total(debt.left for debt in debts), debts[0].entry.number if len(debts) == 1 else f"Zaległości {customer.code}"
+    )
+    rows = [(debt, debt.days_overdue(today)) for debt in debts]
+    letter = write_letter(customer, kind, title=title, on=today, user=user, payable=payable, debts=rows)
+    return Notice.objects.create(
+        customer=customer, kind=kind, date=today, letter=letter, debts=[debt.entry.pk for debt in debts]
+    )
+
+
+@transaction.atomic
+def remind(customer: Customer, today: date, *, user: Any) -> Notice:
+    arrears = _locked(customer, today)
+    _refuse(arrears.why_not_remind())
+    return _notify(arrears, Notice.Kind.REMINDER, "Przypomnienie o płatności", arrears.account.overdue, user)
+
+
+@transaction.atomic
+def warn(customer: Customer, today: date, *, user: Any) -> Notice:
+    arrears = _locked(customer, today)
+    _refuse(arrears.why_not_warn())
+    return _notify(arrears, Notice.Kind.WARNING, "Wezwanie do zapłaty", arrears.undisputed, user)
+
+
+def record_receipt(notice: Notice, on: date) -> None:
+    _refuse(_("This is before the letter's date.") if on < notice.date else "")
+    notice.received_on = on
+    notice.save()
+
+
+@transaction.atomic
+def order_suspension(point: Point, ground: str, findings: str, today: date, *, user: Any) -> Suspension:
+    if user is None or not user.has_perm("payments.order_suspension"):
+        raise Refusal(_("Only a supervisor can order a suspension."))
+    arrears, is_for_arrears = _locked(point.customer, today), ground == Suspension.Ground.ARREARS
+    if point.suspensions.filter(ended_on=None).exists():
+        raise Refusal(_("This point already has a suspension."))
+    _refuse(arrears.why_not_suspend() if is_for_arrears else "" if findings else _("Enter what the inspection found."))
+    debts = arrears.grounds() if is_for_arrears else []
+    suspension = Suspension(
+        point=point,
+        ground=ground,
+        findings=findings,
+        ordered_on=today,
+        ordered_by=user,
+        debts=[debt.entry.pk for debt in debts],
+    )
+    rows = [(debt, debt.days_overdue(today)) for debt in debts]
+    suspension.letter = write_letter(
+        point.customer,
+        "suspension",
+        title="Wstrzymanie dostaw gazu",
+        on=today,
+        user=user,
+        suspension=suspension,
+        debts=rows,
+    )
+    suspension.save()
+    return suspension
+
+
+def unpaid_grounds(suspension: Suspension, today: date) -> list[Debt]:
+    return [
+        debt for debt in account_of(suspension.point.customer_id, today).open_debts if debt.entry.pk in suspension.debts
+    ]
+
+
+def has_lost_its_ground(suspension: Suspension, today: date) -> bool:
+    """An order for arrears lapses once the debt is paid or disputed."""
+    grounds = Arrears(suspension.point.customer, today).grounds()
+    return suspension.ground == Suspension.Ground.ARREARS and not any(
+        debt.entry.pk in suspension.debts for debt in grounds
+    )
+
+
+def record_suspended(suspension: Suspension, on: date) -> None:
+    if suspension.suspended_on or suspension.ended_on or on < suspension.ordered_on:
+        raise Refusal(_("This does not fit the order's dates."))
+    _refuse(
+        _("The debt was paid or disputed by then. Withdraw the order.") if has_lost_its_ground(suspension, on) else ""
+    )
+    suspension.suspended_on = on
+    suspension.save()
+
+
+def withdraw(suspension: Suspension, today: date) -> None:
+    _refuse(_("This does not fit the order's dates.") if suspension.suspended_on or suspension.ended_on else "")
+    suspension.ended_on = today
+    suspension.save()
+
+
+def why_not_resume(suspension: Suspension, today: date) -> str:
+    if suspension.suspended_on is None or suspension.ended_on or today < suspension.suspended_on:
+        return _("Supply is not suspended.")
+    left = total(debt.left for debt in unpaid_grounds(suspension, today))
+    return _("Still unpaid: %(amount)s.") % {"amount": formatting.money(left)} if left else ""
+
+
+@transaction.atomic
+def resume(suspension: Suspension, on: date, *, fee: Decimal | None = None, user: Any) -> None:
+    """`fee` is needed only where the tariff charges one without giving its amount."""
+    point = suspension.point
+    lock_customers([point.customer_id])
+    suspension.refresh_from_db()
+    _refuse(why_not_resume(suspension, on))
+    listed, charge = fees_for(point, on).get("resumption"), None
+    if listed:
+        amount = fee if listed.amount is None else listed.amount
+        if amount is None:
+            raise Refusal(_("The tariff charges the operator's rate for resumption. Enter it."))
+        if amount:
+            charge = Charge.objects.create(
+                customer=point.customer, point=point, date=on, name=name_on_invoice(listed), net=amount
+            )
+    suspension.ended_on = on
+    suspension.resumption_letter = write_letter(
+        point.customer,
+        "resumption",
+        title="Wznowienie dostaw gazu",
+        on=on,
+        user=user,
+        suspension=suspension,
+        charge=charge,
+    )
+    suspension.save()

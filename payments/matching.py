@@ -1,0 +1,185 @@
+"""Whose a payment is: by virtual account, then by a number in its title, then by a known sender's account."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q
+from django.utils.translation import gettext as _
+
+from billing import hooks
+from common import bulk
+from common.text import fold, squash
+from customers.models import Customer
+from customers.models.customer import OWN_ACCOUNTS
+from payments.accounts import accounts_of
+from payments.booking import Part, book_many
+from payments.models import LedgerEntry, Payment
+from tariffs.models import Seller
+
+_KSEF_NUMBER = re.compile(r"(\d{10})-?(\d{8})-?([0-9A-F]{12})-?([0-9A-F]{2})")
+SUGGESTED = 3
+
+
+class Titles:
+    """Finds the seller's documents that some payments' titles name, however a bank broke or spaced them."""
+
+    def __init__(self, seller: Seller, payments: Sequence[Payment]) -> None:
+        series = [
+            (each, re.compile(r"\W*".join([*each.prefix.split("/"), str(each.year), r"(\d+)"])))
+            for each in seller.series.all()
+        ]
+        self._numbers: dict[int, list[str]] = {}
+        for payment in payments:
+            tight = re.sub(r"\s", "", payment.title.upper())
+            self._numbers[id(payment)] = ["-".join(found.groups()) for found in _KSEF_NUMBER.finditer(tight)]
+            for each, pattern in series:
+                for digits in pattern.findall(tight):
+                    # Digits of a date or an amount may follow the number, which has five unless the series is vast.
+                    size = max(5, len(str(each.next_sequence - 1)))
+                    self._numbers[id(payment)] += [each.number(int(digits[:length])) for length in range(5, size + 1)]
+        wanted = {number for numbers in self._numbers.values() for number in numbers}
+        entries = LedgerEntry.objects.filter(customer__seller=seller, reverses=None).exclude(
+            kind=LedgerEntry.Kind.CREDIT
+        )
+        self._entries = {entry.number: entry for entry in bulk.matching(entries, "number", wanted)}
+        official = {key: number for find in hooks.invoices_numbered for number, key in find(list(wanted)).items()}
+        self._entries |= {
+            official[entry.invoice_id or 0]: entry for entry in bulk.matching(entries, "invoice", official)
+        }
+
+    def named_by(self, payment: Payment) -> list[LedgerEntry]:
+        return list(
+            dict.fromkeys(self._entries[number] for number in self._numbers[id(payment)] if number in self._entries)
+        )
+
+
+def _virtual_accounts(seller: Seller, digits: set[str]) -> dict[str, int]:
+    found = dict(bulk.matching(seller.customers.values_list("virtual_account", "pk"), "virtual_account", digits - {""}))
+    own = [
+        int(each.removeprefix(OWN_ACCOUNTS)) for each in digits if each.startswith(OWN_ACCOUNTS) and each.isdecimal()
+    ]
+    return found | {
+        customer.account_digits: customer.pk for customer in bulk.matching(seller.customers.all(), "pk", own)
+    }
+
+
+def _known_senders(seller: Seller, accounts: Iterable[str]) -> dict[str, set[int]]:
+    booked = LedgerEntry.objects.filter(kind=LedgerEntry.Kind.PAYMENT, reversal=None, payment__seller=seller).order_by()
+    senders = defaultdict(set)
+    real = {account for account in accounts if account.strip("0")}
+    for account, customer_id in bulk.matching(
+        booked.values_list("payment__sender_account", "customer").distinct(), "payment__sender_account", real
+    ):
+        senders[account].add(customer_id)
+    return senders
+
+
+def match_automatically(seller: Seller, payments: Sequence[Payment], *, user: Any) -> None:
+    """A payment that already names its customer, as from a spreadsheet, only needs its invoices found."""
+    payments = [payment for payment in payments if payment.state == Payment.State.UNMATCHED and payment.amount > 0]
+    titles = Titles(seller, payments)
+    virtual = _virtual_accounts(seller, {payment.virtual_account for payment in payments})
+    senders = _known_senders(seller, (payment.sender_account for payment in payments))
+    found = []
+    for payment in payments:
+        given = payment.customer_id or virtual.get(payment.virtual_account)
+        owners = (
+            {given}
+            if given
+            else {entry.customer_id for entry in titles.named_by(payment)} or senders[payment.sender_account]
+        )
+        if len(owners) == 1:
+            found.append((payment, *owners))
+    left = _debts_left([owner for _payment, owner in found])
+    book_many(
+        [(payment, _parts(payment, owner, titles.named_by(payment), left[owner])) for payment, owner in found],
+        user=user,
+    )
+
+
+def _debts_left(customer_ids: Sequence[int]) -> dict[int, dict[LedgerEntry, Decimal]]:
+    accounts = accounts_of(list(set(customer_ids)), date.max)
+    return {key: {debt.entry: debt.left for debt in account.open_debts} for key, account in accounts.items()}
+
+
+def _parts(
+    payment: Payment, customer_id: int, named: list[LedgerEntry], left: dict[LedgerEntry, Decimal]
+) -> list[Part]:
+    """Each named debt in turn; the last takes the rest, and the account passes on what that does not need."""
+    title = squash(payment.title)
+    named = [entry for entry in named if entry.customer_id == customer_id and entry.amount > 0]
+    named += [
+        entry
+        for entry in left
+        if entry.kind == LedgerEntry.Kind.OPENING and len(squash(entry.number)) > 4 and squash(entry.number) in title
+    ]
+    parts, rest = [], payment.amount
+    for entry in named[:-1]:
+        if share := min(rest, left.get(entry, Decimal(0))):
+            parts.append(Part(customer_id, share, entry.pk))
+            rest, left[entry] = rest - share, left[entry] - share
+    return [*parts, Part(customer_id, rest, named[-1].pk if named else None)] if rest else parts
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    customer: Customer
+    debt: LedgerEntry | None
+    why: str
+
+
+def suggestions_for(payments: Sequence[Payment]) -> dict[int, list[Suggestion]]:
+    """Likeliest first: a NIP or a document in the title, the same amount, a known account, a like name."""
+    clues: dict[int, dict[int, list[str]]] = {payment.pk: defaultdict(list) for payment in payments}
+    for seller in {payment.seller for payment in payments}:
+        _find_clues(seller, [payment for payment in payments if payment.seller == seller], clues)
+    keys = {key for found in clues.values() for key in found}
+    customers, left = Customer.objects.in_bulk(keys), _debts_left(list(keys))
+    suggestions = {}
+    for payment in payments:
+        ranked = []
+        for key, why in clues[payment.pk].items():
+            debt = next((entry for entry, amount in left[key].items() if amount == payment.amount), None)
+            if why := [*why, *([_("the same amount")] if debt else [])]:
+                ranked.append((len(why), Suggestion(customers[key], debt, ", ".join(why))))
+        suggestions[payment.pk] = [each for _score, each in sorted(ranked, key=lambda pair: -pair[0])[:SUGGESTED]]
+    return suggestions
+
+
+def _find_clues(seller: Seller, payments: Sequence[Payment], clues: dict[int, dict[int, list[str]]]) -> None:
+    titles, senders = Titles(seller, payments), _known_senders(seller, (payment.sender_account for payment in payments))
+    nips = {payment.pk: re.findall(r"(?<!\d)\d{10}(?!\d)", payment.title.replace("-", "")) for payment in payments}
+    words = {payment.pk: _name_words(payment.sender) for payment in payments}
+    like = Q(nip__in=[nip for found in nips.values() for nip in found])
+    for pair in filter(None, words.values()):
+        like |= Q(*(Q(search_text__contains=word) for word in pair))
+    candidates = list(seller.customers.filter(like).order_by().only("nip", "search_text")[: 20 * len(payments)])
+    same_amount = LedgerEntry.objects.filter(
+        customer__seller=seller, amount__in={abs(payment.amount) for payment in payments}
+    )
+    debtors = list(same_amount.values_list("amount", "customer")[: 20 * len(payments)])
+    for payment in payments:
+        found = clues[payment.pk]
+        for key in {entry.customer_id for entry in titles.named_by(payment)}:
+            found[key].append(_("a document in the title"))
+        for key in senders[payment.sender_account]:
+            found[key].append(_("a known account"))
+        for customer in candidates:
+            if customer.nip in nips[payment.pk]:
+                found[customer.pk].append(_("the NIP in the title"))
+            if words[payment.pk] and all(word in customer.search_text for word in words[payment.pk]):
+                found[customer.pk].append(_("a like name"))
+        for key in (key for amount, key in debtors if amount == payment.amount):
+            found.setdefault(key, [])
+
+
+def _name_words(sender: str) -> list[str]:
+    """The first two: after the name, banks run on into the address."""
+    return [
+        word for word in re.findall(r"[a-z]{3,}", fold(sender)) if word not in ("spolka", "firma", "phu", "pphu", "fhu")
+    ][:2]

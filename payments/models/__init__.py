@@ -1,0 +1,6 @@
+from payments.models.bank import Payment, Statement
+from payments.models.collection import Notice, Suspension
+from payments.models.ledger import Claimed, LedgerEntry
+from payments.models.rates import EuroRate, InterestRate
+
+__all__ = ["Claimed", "EuroRate", "InterestRate", "LedgerEntry", "Notice", "Payment", "Statement", "Suspension"]

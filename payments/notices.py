@@ -1,0 +1,146 @@
+"""Notices of a tariff change, the right to terminate that follows one, and the yearly use notice."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
+
+from billing.issuing import lock_customers
+from billing.models import BilledPeriod
+from billing.rating.dials import share_of
+from common import formatting
+from common.days import Period, add_months, month_end
+from common.errors import Refusal
+from common.working_days import deadline
+from customers.models import Customer, Point
+from letters.writing import write_letter
+from payments.models import Notice
+from tariffs.models import Seller, TariffVersion
+
+
+def _supplied_under(version: TariffVersion) -> QuerySet[Point]:
+    uses = (
+        Q(terms__tariff=version.tariff_id)
+        | Q(terms__second_tariff=version.tariff_id)
+        | Q(terms__distribution_tariff=version.tariff_id)
+    )
+    return Point.objects.filter(uses, Q(end_date=None) | Q(end_date__gte=version.valid_from))
+
+
+def affected_points(version: TariffVersion, customer: Customer) -> list[Point]:
+    """Those whose terms on the version's first day, or later ones, name its tariff."""
+
+    def is_affected(point: Point) -> bool:
+        later = [terms for terms in point.terms.all() if terms.valid_from and terms.valid_from > version.valid_from]
+        holding = [*filter(None, [point.terms_on(version.valid_from)]), *later]
+        return any(
+            version.tariff_id in (terms.tariff_id, terms.second_tariff_id, terms.distribution_tariff_id)
+            for terms in holding
+        )
+
+    return list(
+        filter(is_affected, _supplied_under(version).filter(customer=customer).distinct().prefetch_related("terms"))
+    )
+
+
+def not_told_of(version: TariffVersion) -> QuerySet[Customer]:
+    return Customer.objects.filter(pk__in=_supplied_under(version).values("customer")).exclude(notices__version=version)
+
+
+@transaction.atomic
+def notify_of_tariff(version: TariffVersion, customer_ids: Sequence[int], today: date, *, user: Any) -> int:
+    count, groups = 0, list(version.groups.all())
+    for customer in lock_customers(customer_ids):
+        if not customer.notices.filter(version=version).exists() and (points := affected_points(version, customer)):
+            letter = write_letter(
+                customer,
+                "tariff",
+                title="Zmiana taryfy",
+                on=today,
+                user=user,
+                version=version,
+                groups=groups,
+                points=points,
+            )
+            Notice.objects.create(
+                customer=customer, kind=Notice.Kind.TARIFF, date=today, letter=letter, version=version
+            )
+            count += 1
+    return count
+
+
+def last_day_to_terminate(notice: Notice) -> date | None:
+    days = notice.version and notice.version.termination_days
+    return deadline(notice.received_on, days) if days and notice.received_on else None
+
+
+@transaction.atomic
+def terminate(notice: Notice, on: date) -> date:
+    """The customer's notice ends the contract with the month after it. The new prices apply until then."""
+    last_day = last_day_to_terminate(notice)
+    if last_day is None or notice.version is None or notice.terminated_on:
+        raise Refusal(_("This needs a tariff with that right, and the day on which our notice was delivered."))
+    if not notice.date <= on <= last_day:
+        raise Refusal(_("The customer could give notice until %(day)s.") % {"day": formatting.day(last_day)})
+    end = month_end(add_months(on, 1))
+    for point in affected_points(notice.version, notice.customer):
+        point.end_date = min(end, point.end_date or end)
+        try:
+            point.clean()
+        except ValidationError as error:
+            raise Refusal(*(f"{point}: {message}" for message in error.messages)) from error
+        point.save()
+    notice.terminated_on = on
+    notice.save()
+    return end
+
+
+def _year(year: int) -> Period:
+    return Period(date(year, 1, 1), date(year, 12, 31))
+
+
+def _billed_in(year: int) -> QuerySet[BilledPeriod]:
+    return BilledPeriod.objects.filter(
+        is_forecast=False, last_day__gte=_year(year).first, first_day__lte=_year(year).last
+    )
+
+
+def not_told_their_use(seller: Seller, year: int) -> QuerySet[Customer]:
+    return seller.customers.filter(pk__in=_billed_in(year).values("invoice__customer")).exclude(notices__year=year)
+
+
+@transaction.atomic
+def notify_of_use(year: int, customer_ids: Sequence[int], today: date, *, user: Any) -> int:
+    """A customer whose year is not all billed yet is left for later."""
+    count, days = 0, _year(year)
+    for customer in lock_customers(customer_ids):
+        points: dict[Point, list[BilledPeriod]] = {}
+        for billed in _billed_in(year).filter(invoice__customer=customer).select_related("point"):
+            points.setdefault(billed.point, []).append(billed)
+        is_whole = all(point.first_unbilled_day > min(days.last, point.end_date or days.last) for point in points)
+        if points and is_whole and not customer.notices.filter(year=year).exists():
+            rows = [
+                (
+                    point,
+                    Period(billed[0].first_day, billed[-1].last_day).clipped(days.first, days.last),
+                    sum(share_of(each.kwh, each.period, days) for each in billed),
+                )
+                for point, billed in points.items()
+            ]
+            letter = write_letter(
+                customer,
+                "yearly_use",
+                title="Roczne zużycie gazu",
+                on=today,
+                user=user,
+                year=year,
+                rows=rows,
+                kwh=sum(row[2] for row in rows),
+            )
+            Notice.objects.create(customer=customer, kind=Notice.Kind.YEARLY_USE, date=today, letter=letter, year=year)
+            count += 1
+    return count

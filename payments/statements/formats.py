@@ -1,0 +1,29 @@
+from django.utils.translation import gettext as _
+
+from common.errors import Refusal
+from common.tables.decoding import decode_machine_text
+from common.tables.limits import check_file_size, check_rows
+from payments.statements.camt_files import read_camt
+from payments.statements.mt940_files import read_mt940
+from payments.statements.parsed import ParsedStatement, Unreadable
+
+
+def at_line(name: str, line: int | None, cause: object) -> str:
+    return _("%(file)s, line %(line)s: %(cause)s") % {"file": name, "line": line, "cause": cause}
+
+
+def read_statements(content: bytes, *, name: str) -> list[ParsedStatement]:
+    check_file_size(len(content))
+    check_rows(content.count(b":61:") + content.count(b"Ntry>") // 2, spare=0)
+    text = decode_machine_text(content)
+    try:
+        statements = (
+            read_camt(content.strip(b" \t\r\n") if content.lstrip().startswith(b"<?") else content)
+            if text.lstrip().startswith("<")
+            else read_mt940(text)
+        )
+    except Unreadable as fault:
+        raise Refusal(at_line(name, fault.line, fault)) from fault
+    if not statements:
+        raise Refusal(_("%(file)s: this is no MT940, MT942 or camt.053 statement.") % {"file": name})
+    return statements
