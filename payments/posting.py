@@ -34,7 +34,7 @@ class PostInvoices(hooks.IssueStep):
     def __init__(self, papers: Sequence[Paper], issue_date: date) -> None:
         super().__init__(papers, issue_date)
         entries = LedgerEntry.objects.filter(date__lte=issue_date).order_by().values_list("customer")
-        sums = entries.annotate(Sum("amount"), Count("pk", filter=~Q(kind=Kind.INVOICE)))
+        sums = entries.annotate(balance=Sum("amount"), others=Count("pk", filter=~Q(kind=Kind.INVOICE)))
         found = list(bulk.matching(sums, "customer", {paper.invoice.customer_id for paper in papers}))
         self.balances: dict[int, Decimal] = {key: balance for key, balance, _others in found}
         accounts = accounts_of([key for key, balance, others in found if balance > 0 and others], issue_date)
