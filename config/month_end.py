@@ -9,12 +9,15 @@ from django.utils.translation import gettext as _
 
 from billing import background
 from billing.models import BillingRun, Invoice
+from billing.printing import documents
 from billing.rating.blocked import Cause
 from common import formatting
 from common.admin.blocks import record_url, url_of
 from common.days import add_months, month_end, month_of
 from customers.admin.sheet import unread_meters
 from customers.models import Estimate, Point, Reading
+from einvoices.models import Connection, Environment, Filing
+from letters.models import Mail
 from tariffs.catalogue import in_force
 from tariffs.models import CalorificValue, Seller, TariffVersion
 
@@ -63,6 +66,7 @@ def month_end_of(seller: Seller, month: date) -> MonthEnd:
         _readings(seller, month),
         _drafts(seller, month, run),
         *_issuing(run, counts),
+        *_sending(run, counts.get("issued", 0)),
     ]
     return MonthEnd(seller, month, steps)
 
@@ -152,9 +156,9 @@ def _drafts(seller: Seller, month: date, run: BillingRun | None) -> Step:
 
 
 def _issuing(run: BillingRun | None, counts: dict[str, int]) -> list[Step]:
-    holds, issue, delivery = _("Holds"), _("Issuing"), _("Delivery")
+    holds, issue = _("Holds"), _("Issuing")
     if run is None or run.calculated_at is None:
-        return [Step(title, "later", "") for title in (holds, issue, delivery)]
+        return [Step(title, "later", "") for title in (holds, issue)]
     held, ready, issued = (formatting.number(counts.get(status, 0)) for status in ("held", "draft", "issued"))
     return [
         Step(
@@ -173,7 +177,38 @@ def _issuing(run: BillingRun | None, counts: dict[str, int]) -> list[Step]:
             "done" if counts.get("issued") or not run.problems.exists() else "later",
             _("Issued: %(count)s.") % {"count": issued},
         ),
-        Step(delivery, "done", _("Issued: %(count)s.") % {"count": issued}, record_url(run, "print"), _("Print"))
-        if counts.get("issued")
-        else Step(delivery, "later", ""),
     ]
+
+
+def _sending(run: BillingRun | None, issued: int) -> list[Step]:
+    if run is None or not issued:
+        return [Step(title, "later", "") for title in ("KSeF", _("Delivery"))]
+    return [_ksef(run), _delivery(run)]
+
+
+def _ksef(run: BillingRun) -> Step:
+    filings = Filing.objects.filter(invoice__run=run)
+    states = dict(filings.order_by().values_list("state").annotate(Count("pk")))
+    for state, text, action in (
+        ("rejected", _("Rejected: %(count)s."), _("Mend")),
+        ("waiting", _("To be sent: %(count)s."), _("Open")),
+        ("sent", _("Awaiting an answer: %(count)s."), _("Open")),
+        ("outside", _("Duty not yet met, not in KSeF: %(count)s."), _("Open")),
+    ):
+        if state in states:
+            url = url_of(Filing, state__exact=state, of_seller=run.seller_id)
+            return Step("KSeF", "todo", text % {"count": formatting.number(states[state])}, url, action)
+    if filings.filter(environment__in=(Environment.TEST, Environment.DEMO)).exists():
+        return Step("KSeF", "todo", _("Sent only to a trial system."), url_of(Connection), _("Open"))
+    return Step("KSeF", "done", _("All accepted."))
+
+
+def _delivery(run: BillingRun) -> Step:
+    title, released = _("Delivery"), documents.released(run.invoices.all())
+    if not (count := released.count()):
+        return Step(title, "later", "")
+    if unsent := Mail.objects.filter(run_id=run.pk, state__in=(*Mail.ON_ITS_WAY, *Mail.STUCK)).count():
+        text = _("E-mails not yet sent: %(count)s.") % {"count": formatting.number(unsent)}
+        return Step(title, "todo", text, url_of(Mail), _("Open"))
+    text = _("Released: %(count)s.") % {"count": formatting.number(count)}
+    return Step(title, "done", text, record_url(run, "print"), _("Print"))

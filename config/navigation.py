@@ -14,6 +14,7 @@ MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
             (_("Calorific values"), "local_fire_department", "tariffs.calorificvalue"),
             (_("Billing runs"), "calculate", "billing.billingrun"),
             (_("Invoices"), "receipt_long", "billing.invoice"),
+            ("KSeF", "cloud_upload", "einvoices.filing"),
             (_("Corrections"), "rule", "billing.fix"),
         ],
     ),

@@ -25,7 +25,7 @@ _GRANTS = {
         "billing.invoices": "issue",
         "tariffs.referenceprice complaints.complaint complaints.bonifikata letters.letter letters.mail": _EDIT,
         "payments.payment payments.notice payments.eurorate": _EDIT,
-        "payments.suspension": "change",
+        "payments.suspension einvoices.filing": "change",
     },
     "supervisor": {
         "customers.customer customers.point customers.meter tariffs.calorificvalue": "delete",
@@ -34,12 +34,13 @@ _GRANTS = {
         "billing.corrections": "decide",
         "tariffs.referenceprice": "delete",
         "billing.debitnote payments.ledgerentry": "add",
-        "payments.interestrate": _ALL,
+        "payments.interestrate einvoices.outage": _ALL,
         "payments.eurorate": "delete",
         "payments.suspension": "order",
     },
     "administrator": {
         "tariffs.seller": _ALL,
+        "einvoices.connection": "change",
         "auth.user": "view add change",
     },
 }

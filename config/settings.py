@@ -58,6 +58,7 @@ INSTALLED_APPS = [
     "billing",
     "complaints",
     "payments",
+    "einvoices",
     "portal",
 ]
 MIDDLEWARE = [

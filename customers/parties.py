@@ -6,13 +6,18 @@ from customers.models import Customer
 
 _SELLER = ("name", "nip", "street", "postal_code", "city", "bank_account", "email", "phone", "footer", "efficiency_url")
 _BUYER = ("code", "name", "nip", "street", "postal_code", "city")
+_UNIT = ("kind", "name", "nip", "internal_id", "street", "postal_code", "city")
+
+
+def _unit(customer: Customer) -> dict[str, Any]:
+    return {"unit": {name: getattr(customer, f"unit_{name}") for name in _UNIT}} if customer.unit_kind else {}
 
 
 def parties_of(customer: Customer) -> dict[str, Any]:
     seller = customer.seller
     return {
         "seller": {**{name: getattr(seller, name) for name in _SELLER}, "logo": seller.logo.name or ""},
-        "buyer": {name: getattr(customer, name) for name in _BUYER},
+        "buyer": {name: getattr(customer, name) for name in _BUYER} | _unit(customer),
         "vat_rounding": seller.vat_rounding,
         "payment_days": customer.payment_days,
         "show_excise": customer.show_excise,

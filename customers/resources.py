@@ -68,6 +68,13 @@ class CustomerResource(TableResource):
         "refund_overpayments",
         "public_health",
         "virtual_account",
+        "unit_kind",
+        "unit_name",
+        "unit_nip",
+        "unit_internal_id",
+        "unit_street",
+        "unit_postal_code",
+        "unit_city",
         virtual_account=widgets.Code(),
     )
 

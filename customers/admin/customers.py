@@ -26,6 +26,21 @@ class CustomerAdmin(TransferAdmin):
     panels_first = True
     fieldsets = [
         (_("Details"), {"fields": ["seller", "code", "name", "nip", "street", "postal_code", "city", "email"]}),
+        (
+            _("Recipient other than the buyer"),
+            {
+                "classes": ["collapse"],
+                "fields": [
+                    "unit_kind",
+                    "unit_name",
+                    "unit_nip",
+                    "unit_internal_id",
+                    "unit_street",
+                    "unit_postal_code",
+                    "unit_city",
+                ],
+            },
+        ),
         (_("Invoices"), {"fields": ["payment_days", "collective", "email_invoices", "show_excise"]}),
         (
             _("Payments"),

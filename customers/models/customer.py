@@ -3,7 +3,7 @@ from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common.fields import NipField
+from common.fields import NipField, PostalCodeField
 from common.identifiers import with_check_digits
 from common.models import Addressed, Audited, Searchable
 from tariffs.models import Seller
@@ -13,10 +13,14 @@ OWN_ACCOUNTS = "7700"
 
 
 class Customer(Addressed, Searchable, Audited):
+    class UnitKind(models.TextChoices):
+        MUNICIPAL = "municipal", _("unit of a local government")
+        VAT_GROUP = "vat_group", _("member of a VAT group")
+
     code = models.CharField(_("code"), max_length=40, unique=True, help_text=_("The customer's number, used in files."))
     seller = models.ForeignKey(Seller, models.PROTECT, related_name="customers", verbose_name=_("seller"))
     name = models.CharField(_("name"), max_length=250)
-    nip = NipField(_("NIP"), max_length=10)
+    nip = NipField(_("NIP"), max_length=10, blank=True, help_text=_("Empty only for a buyer who has none."))
     email = models.EmailField(_("e-mail"), blank=True)
     payment_days = models.PositiveSmallIntegerField(_("days to pay"), default=14, validators=[MaxValueValidator(365)])
     collective = models.BooleanField(_("collective invoice"), default=False, help_text=_("One invoice for all points."))
@@ -45,7 +49,26 @@ class Customer(Addressed, Searchable, Audited):
         help_text=_("Only to keep a number given earlier. Left empty, one is chosen."),
     )
 
-    searched = ("code", "name", "nip", "city")
+    unit_kind = models.CharField(
+        _("the recipient is a"),
+        max_length=9,
+        choices=UnitKind,
+        blank=True,
+        help_text=_("For a gmina's school, the gmina is the customer above and the school is the recipient."),
+    )
+    unit_name = models.CharField(_("recipient's name"), max_length=250, blank=True)
+    unit_nip = NipField(_("recipient's NIP"), max_length=10, blank=True)
+    unit_internal_id = models.CharField(
+        _("or its internal KSeF identifier"),
+        max_length=16,
+        blank=True,
+        validators=[RegexValidator(r"^[0-9]{10}-[0-9]{5}\Z", _("Enter the buyer's NIP, a dash and five digits."))],
+    )
+    unit_street = models.CharField(_("recipient's street"), max_length=200, blank=True)
+    unit_postal_code = PostalCodeField(_("recipient's postal code"), max_length=6, blank=True)
+    unit_city = models.CharField(_("recipient's town"), max_length=100, blank=True)
+
+    searched = ("code", "name", "nip", "city", "unit_name")
     seller_path = "seller"
 
     class Meta:
@@ -76,6 +99,11 @@ class Customer(Addressed, Searchable, Audited):
         return self.virtual_account or f"{OWN_ACCOUNTS}{self.pk:08}"
 
     def clean(self) -> None:
+        unit = ("unit_kind", "unit_name", "unit_street", "unit_postal_code", "unit_city")
+        if any(getattr(self, name) for name in (*unit, "unit_nip", "unit_internal_id")):
+            missing = [name for name in (*unit, "nip") if not getattr(self, name)]
+            if missing:
+                raise ValidationError(dict.fromkeys(missing, _("An invoice with a recipient needs this.")))
         if self.email_invoices and not self.email:
             raise ValidationError({"email": _("Invoices by e-mail need an address.")})
         if self.virtual_account.startswith(OWN_ACCOUNTS):

@@ -28,14 +28,14 @@ FOR_ANY_STAFF = {"index", "app_list", "jsi18n", "password_change", "password_cha
 NOT_PAGES = {"autocomplete", "view_on_site"}
 # The least role for a route, by the first pattern that matches its name. The last one makes it the clerk's.
 LEAST_ROLE = (
-    (r"^auth_|^tariffs_seller_(add|delete|import)|^einvoices_connection_(add|delete|check)", "administrator"),
+    (r"^auth_|^tariffs_seller_(add|delete|import)|^einvoices_connection_(add|delete|check|set_up)", "administrator"),
     (
         r"_(changelist|change|history|export|pdf|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers)$|^(search|changes)$",
         "viewer",
     ),
     (r"^tariffs_calorificvalue_(add|import)", "clerk"),
     (
-        r"^tariffs_|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|illegal_use|order|write_off|refund)$|^payments_(interestrate|eurorate_delete|ledgerentry_import)",
+        r"^tariffs_|^einvoices_outage|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|illegal_use|order|write_off|refund)$|^payments_(interestrate|eurorate_delete|ledgerentry_import)",
         "supervisor",
     ),
     (r"", "clerk"),

@@ -1,0 +1,3 @@
+from einvoices.admin import connections, filings
+
+__all__ = ["connections", "filings"]

@@ -1,0 +1,146 @@
+from collections.abc import Iterable
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from billing.issuing import print_soon
+from billing.models import Invoice
+from common import access, formatting
+from common.admin.base import PageAdmin
+from common.admin.blocks import Block, Button, Facts, Note, badge, record_url, url_of
+from common.admin.extensions import extends
+from common.admin.filters import seller_filter
+from common.admin.pages import done, download, form_page, page, posted
+from common.errors import Refusal
+from common.forms import StyledForm
+from einvoices import deadlines, filing
+from einvoices.admin.connections import NOT_MET, ONLY_A_TRIAL, problem_note
+from einvoices.models import Connection, Environment, Filing, Outage
+
+State = Filing.State
+_MAY_ACT = "einvoices.change_filing"
+_TONES = {State.ACCEPTED.value: "good", State.REJECTED.value: "bad", State.OUTSIDE.value: "warn"}
+_FAULTY = _(
+    "KSeF found a fault in the file. If the invoice's data is wrong, mend it, then correct the invoice to zero "
+    "and issue it again. Otherwise send it again."
+)
+_MENDS = {
+    410: _("The certificate or token may not issue this seller's invoices. Grant that right in KSeF and send again."),
+    430: _FAULTY,
+    450: _FAULTY,
+    filing.DUPLICATE: _(
+        "KSeF has an invoice with this number that we cannot confirm as ours. If it is this sale, enter its KSeF "
+        "number. If not, correct this one to zero and issue it again."
+    ),
+}
+_TRY_AGAIN = _("KSeF could not process the invoice, through no fault of its own. Send it again.")
+
+
+class NumberForm(StyledForm):
+    number = forms.CharField(label=_("KSeF number"), max_length=60)
+
+
+def _badge(record: Filing) -> str:
+    return badge(record.get_state_display(), _TONES.get(record.state, ""))
+
+
+@admin.register(Filing)
+class FilingAdmin(PageAdmin):
+    list_display = ["invoice", "buyer", "issued", "standing", "number"]
+    list_select_related = ["invoice"]
+    list_filter = ["state", seller_filter(Filing)]
+    search_fields = ["invoice__number", "number"]
+    actions = ["send_chosen"]
+
+    def has_send_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm(_MAY_ACT)
+
+    @admin.action(description=_("Send to KSeF"), permissions=["send"])
+    def send_chosen(self, request: HttpRequest, chosen: Any) -> None:
+        for record in chosen.filter(state__in=(State.OUTSIDE, State.REJECTED)).order_by("pk"):
+            try:
+                filing.queue(record.pk)
+            except Refusal as refusal:
+                messages.error(request, f"{record}: {' '.join(refusal.reasons)}")
+
+    @admin.display(description=_("Buyer"))
+    def buyer(self, record: Filing) -> str:
+        return str(record.invoice.parties["buyer"]["name"])
+
+    @admin.display(description=_("issue date"))
+    def issued(self, record: Filing) -> Any:
+        return record.invoice.issue_date
+
+    @admin.display(description=_("state"))
+    def standing(self, record: Filing) -> str:
+        return _badge(record)
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        yield Button(_("KSeF connections"), url_of(Connection), "settings")
+        yield Button(_("KSeF failures"), url_of(Outage), "report")
+        troubled = Connection.objects.filter(problem__isnull=False).select_related("seller")
+        yield from map(problem_note, access.limit(troubled, request.user))
+        if self.get_queryset(request).filter(state=State.OUTSIDE).exists():
+            yield Note(NOT_MET, "warn")
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        return redirect(record_url(self.viewable(request, object_id).invoice))
+
+    @page("<int:pk>/xml/", permission="view")
+    def xml(self, request: HttpRequest, record: Filing) -> HttpResponse:
+        return download(record.xml.content, f"{record.invoice.file_stem}.xml")
+
+    @page("<int:pk>/upo/", permission="view")
+    def upo(self, request: HttpRequest, record: Filing) -> HttpResponse:
+        if record.receipt is None:
+            return redirect(record_url(record.invoice))
+        return download(record.receipt.content, f"UPO_{record.invoice.file_stem}.xml")
+
+    @page("<int:pk>/number/", permission="change")
+    def enter_number(self, request: HttpRequest, record: Filing) -> HttpResponse:
+        form, back = NumberForm(**posted(request)), record_url(record.invoice)
+
+        def save() -> HttpResponse:
+            filing.enter_number(record.pk, form.cleaned_data["number"], user=request.user)
+            print_soon()
+            return done(request, _("Saved."), back)
+
+        return form_page(request, f"KSeF: {record}", form, save, submit=_("Save"), back=back)
+
+    @page("<int:pk>/send/", permission="change", post_only=True)
+    def send(self, request: HttpRequest, record: Filing) -> HttpResponse:
+        filing.queue(record.pk)
+        return done(request, _("The invoice will be sent in the background."), record_url(record.invoice))
+
+
+@extends(Invoice)
+def ksef_panel(request: HttpRequest, invoice: Invoice) -> Iterable[Block | Button]:
+    record = Filing.objects.filter(invoice=invoice).first()
+    if record is None or invoice.issue_date is None:
+        return
+    yield Button("XML", record_url(record, "xml"), "code")
+    if record.receipt_id:
+        yield Button("UPO", record_url(record, "upo"), "verified")
+    if record.state in (State.OUTSIDE, State.REJECTED):
+        yield Button(_("Enter the KSeF number"), record_url(record, "enter_number"), "pin", _MAY_ACT)
+        if filing.environment_of(invoice.seller_id):
+            yield Button(_("Send to KSeF"), record_url(record, "send"), "cloud_upload", _MAY_ACT, post=True)
+    facts: list[tuple[Any, Any]] = [(_("State"), _badge(record)), (_("KSeF number"), record.number or "–")]
+    if record.entered_by:
+        facts.append((_("Entered by"), record.entered_by))
+    if record.state == State.OUTSIDE:
+        yield Note(NOT_MET, "warn")
+    elif record.state == State.REJECTED:
+        yield Note(_MENDS.get(record.error_code or 0, _TRY_AGAIN), "bad", [record.error_text])
+    elif record.environment in (Environment.TEST, Environment.DEMO):
+        yield Note(ONLY_A_TRIAL, "warn")
+    if record.state in Filing.UNDER_WAY and (due := deadlines.deadline_for(invoice.issue_date, Outage.objects.all())):
+        facts.append((_("Due in KSeF"), badge(formatting.day(due), "bad" if due < timezone.localdate() else "")))
+    yield Facts("KSeF", facts)

@@ -1,0 +1,50 @@
+"""What KSeF adds to the printed invoice."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from billing.models import Invoice
+from billing.papers import Paper
+from common import bulk, pdf
+from einvoices import credentials
+from einvoices.filing import cited_number
+from einvoices.models import Connection, Environment, Filing
+
+
+def for_printing(papers: Sequence[Paper]) -> dict[int, dict[str, Any]]:
+    keys = {key for paper in papers for key in (paper.invoice.pk, paper.invoice.corrects_id) if key}
+    stored = Filing.objects.select_related("xml").defer("xml__packed")
+    filings = {each.pk: each for each in bulk.matching(stored, "pk", keys)}
+    extras: dict[int, dict[str, Any]] = {}
+    for invoice in (paper.invoice for paper in papers if paper.invoice.pk in filings):
+        filing = filings[invoice.pk]
+        extras[invoice.pk] = {
+            "corrected_ksef": cited_number(filings.get(invoice.corrects_id or 0), filing.environment),
+            "codes": list(_codes(invoice, filing)) if filing.environment else [],
+        }
+        if filing.number:
+            extras[invoice.pk]["transfer_title"] = f"{invoice.number} {filing.number}"
+    return extras
+
+
+def _codes(invoice: Invoice, filing: Filing) -> Iterator[dict[str, Any]]:
+    from einvoices import gateway
+
+    assert invoice.issue_date
+    nip, sha256 = invoice.parties["seller"]["nip"], filing.xml.sha256
+    link = gateway.invoice_link(filing.environment, nip, invoice.issue_date, sha256)
+    trial = "" if filing.environment == Environment.PRODUCTION else " (system próbny, bez skutków prawnych)"
+    yield {
+        "picture": pdf.qr_code(link),
+        "heading": f"Sprawdź fakturę w KSeF{trial}",
+        "caption": filing.number or "OFFLINE",
+        "text": link,
+    }
+    if not filing.number and (key := credentials.unsealed(Connection.objects.get(seller=filing.seller_id).offline_key)):
+        yield {
+            "picture": pdf.qr_code(gateway.certificate_link(filing.environment, nip, sha256, key)),
+            "heading": "Sprawdź wystawcę faktury",
+            "caption": "CERTYFIKAT",
+            "text": "Faktura wystawiona w czasie ogłoszonej awarii KSeF.",
+            "wide": True,
+        }

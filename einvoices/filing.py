@@ -1,0 +1,145 @@
+"""An invoice's XML from the moment of issue, and what a clerk may do about it."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from billing import hooks, papers
+from billing.issuing import NotIssuable
+from billing.models import Invoice
+from billing.papers import Paper
+from common import bulk
+from common.errors import Refusal
+from common.phrases import phrase
+from common.wording import say
+from einvoices import checking, fa3
+from einvoices.models import Connection, Environment, Filing, XmlFile
+
+State = Filing.State
+DUPLICATE = 440
+
+
+def environment_of(seller_id: int, *, lock: bool = False) -> str:
+    connections = Connection.objects.select_for_update(no_key=True) if lock else Connection.objects.all()
+    return connections.filter(seller=seller_id).values_list("environment", flat=True).first() or ""
+
+
+def cited_number(first: Filing | None, environment: str) -> str:
+    """A number from a trial means nothing in another system."""
+    return first.number or "" if first and first.environment in (Environment.PRODUCTION, environment) else ""
+
+
+def _xml(paper: Paper, corrected_number: str) -> XmlFile:
+    content = fa3.write(paper, made_at=timezone.now(), corrected_number=corrected_number)
+    if fault := checking.fault_in(content, paper.invoice):
+        raise NotIssuable(fault)
+    return XmlFile.of(paper.invoice, content)
+
+
+class FreezeXml(hooks.IssueStep):
+    order = 100  # last, once the invoice says all that it will
+
+    def __init__(self, papers: Sequence[Paper], issue_date: date) -> None:
+        super().__init__(papers, issue_date)
+        self.environment = environment_of(papers[0].invoice.seller_id, lock=True)
+        corrected = {paper.invoice.corrects_id for paper in papers} - {None}
+        self.firsts = {each.pk: each for each in bulk.matching(Filing.objects.select_for_update(), "pk", corrected)}
+        self.filings: list[Filing] = []
+
+    def stamp(self, paper: Paper) -> None:
+        invoice = paper.invoice
+        if self.environment and self.issue_date > timezone.localdate():
+            raise NotIssuable(phrase("KSeF rejects an invoice that is dated in the future."))
+        first = self.firsts.get(invoice.corrects_id or 0)
+        if first and first.state in Filing.UNDER_WAY and not self._voids(invoice):
+            number = invoice.parties["corrected"]["number"]
+            raise NotIssuable(phrase("A correction must wait until KSeF has accepted %(number)s.", number=number))
+        self.xml = _xml(paper, cited_number(first, self.environment))
+
+    def _voids(self, invoice: Invoice) -> bool:
+        """What KSeF rejected is not there to correct, so its cancellation stays in our books."""
+        first = self.firsts.get(invoice.corrects_id or 0)
+        return bool(first and first.state == State.REJECTED and invoice.corrects_what == Invoice.Corrects.TO_ZERO)
+
+    def accept(self, paper: Paper) -> None:
+        invoice = paper.invoice
+        state, is_released = (State.WAITING, False) if self.environment else (State.OUTSIDE, True)
+        if self._voids(invoice):
+            first = self.firsts[invoice.corrects_id or 0]
+            first.change(state=State.VOID)
+            state, is_released = State.VOID, first.is_released
+        self.filings.append(
+            Filing(invoice=invoice, seller_id=invoice.seller_id, xml=self.xml, state=state, is_released=is_released)
+        )
+
+    def finish(self) -> None:
+        bulk.insert_rows([each.xml for each in self.filings])
+        for each in self.filings:
+            each.xml_id = each.xml.pk
+        bulk.insert_rows(self.filings)
+
+
+def xml_files(keys: Sequence[int]) -> dict[int, dict[str, bytes]]:
+    found = bulk.matching(Filing.objects.select_related("xml"), "pk", keys)
+    return {each.pk: {"xml": each.xml.content} for each in found}
+
+
+def numbers_of(keys: Sequence[int]) -> dict[int, str]:
+    return dict(bulk.matching(Filing.objects.exclude(number=None).values_list("pk", "number"), "pk", keys))  # type: ignore[arg-type]
+
+
+def invoices_numbered(numbers: Sequence[str]) -> dict[str, int]:
+    return dict(bulk.matching(Filing.objects.values_list("number", "pk"), "number", numbers))  # type: ignore[arg-type]
+
+
+def _locked(key: int) -> Filing:
+    found = Filing.objects.select_for_update().get(pk=key)
+    if found.state not in (State.OUTSIDE, State.REJECTED):
+        raise Refusal(_("This invoice is now: %(state)s.") % {"state": found.get_state_display()})
+    return found
+
+
+@transaction.atomic
+def enter_number(key: int, typed: str, *, user: Any = None) -> None:
+    """For XML that was uploaded elsewhere."""
+    from ksef_client.utils.ksef_number import is_valid_ksef_number
+
+    filing, number = _locked(key), "".join(typed.split()).upper()
+    if not (number.isascii() and is_valid_ksef_number(number)):
+        raise Refusal(_("This is no KSeF number: it has 35 characters, and the last two check the rest."))
+    if not number.startswith(filing.invoice.parties["seller"]["nip"]):
+        raise Refusal(_("This KSeF number begins with another seller's NIP."))
+    if other := Filing.objects.filter(number=number).first():
+        raise Refusal(_("%(number)s already has this KSeF number.") % {"number": other})
+    filing.change(
+        state=State.ACCEPTED, number=number, environment=Environment.PRODUCTION, is_released=True, entered_by=user
+    )
+
+
+@transaction.atomic
+def queue(key: int) -> None:
+    """Sends an invoice from before the connection, or a rejected one again."""
+    environment = environment_of(Filing.objects.get(pk=key).seller_id, lock=True)
+    filing = _locked(key)
+    if not environment:
+        raise Refusal(_("This seller is not connected to KSeF."))
+    invoice, changes = filing.invoice, dict[str, Any]()
+    first = Filing.objects.filter(pk=invoice.corrects_id or 0).first()
+    if first and first.state in Filing.UNDER_WAY:
+        raise Refusal(say(phrase("A correction must wait until KSeF has accepted %(number)s.", number=str(first))))
+    # Only a verdict on the file itself calls for a new one. Otherwise KSeF may yet turn out to have ours.
+    is_faulty = filing.state == State.REJECTED and filing.error_code in (430, 450)
+    if is_faulty and filing.is_offline:
+        changes["replaces_hash"] = filing.replaces_hash or filing.xml.sha256
+    number = cited_number(first, environment)
+    if is_faulty or number.encode() not in filing.xml.content:
+        try:
+            changes["xml"] = _xml(papers.load([invoice])[0], number)
+        except NotIssuable as refusal:
+            raise Refusal(say(refusal.reason)) from refusal
+        changes["xml"].save()
+    filing.change(state=State.WAITING, attempts=0, error_code=None, error_text="", **changes)

@@ -1,0 +1,178 @@
+import base64
+import hashlib
+import zlib
+from typing import Any
+
+from django.conf import settings
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from billing.models import Invoice
+from tariffs.models import Seller
+
+
+class Environment(models.TextChoices):
+    NONE = "", _("not connected")
+    TEST = "test", _("test system")
+    DEMO = "demo", _("demo system")
+    PRODUCTION = "production", _("production system")
+
+
+class Connection(models.Model):
+    """`sign_in` and `offline_key` are sealed by `einvoices.credentials`."""
+
+    seller = models.OneToOneField(Seller, models.PROTECT, related_name="ksef", verbose_name=_("seller"))
+    environment = models.CharField(_("system"), max_length=10, choices=Environment, blank=True)
+    sign_in = models.TextField(blank=True)
+    offline_key = models.TextField(blank=True)
+    changed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+")
+    changed_at = models.DateTimeField(null=True)
+    worked_at = models.DateTimeField(null=True)
+    problem = models.JSONField(null=True)
+    wait_until = models.DateTimeField(null=True)
+    # One worker at a time talks to KSeF for a seller. The claim of one that died runs out.
+    claimed_until = models.DateTimeField(null=True)
+
+    seller_path = "seller"
+
+    class Meta:
+        ordering = ["id"]
+        verbose_name = _("KSeF connection")
+        verbose_name_plural = _("KSeF connections")
+
+    def __str__(self) -> str:
+        return f"KSeF: {self.seller}"
+
+
+class Outage(models.Model):
+    """A failure of KSeF that the Ministry announced."""
+
+    first_day = models.DateField(_("from"))
+    last_day = models.DateField(_("to"), null=True, blank=True, help_text=_("Empty while the failure lasts."))
+
+    class Meta:
+        ordering = ["first_day"]
+        verbose_name = _("announced KSeF failure")
+        verbose_name_plural = _("announced KSeF failures")
+
+    def __str__(self) -> str:
+        return f"{self.first_day} – {self.last_day or '…'}"
+
+    def clean(self) -> None:
+        if self.first_day and self.last_day and self.last_day < self.first_day:
+            raise ValidationError({"last_day": _("The end is before the start.")})
+
+
+def hash_of(content: bytes) -> str:
+    """SHA-256 in base64, as KSeF writes it."""
+    return base64.b64encode(hashlib.sha256(content).digest()).decode()
+
+
+class Packed(models.Model):
+    packed = models.BinaryField()
+
+    class Meta:
+        abstract = True
+
+    @property
+    def content(self) -> bytes:
+        return zlib.decompress(self.packed)
+
+
+class XmlFile(Packed):
+    """An invoice's FA(3), frozen. Only one that KSeF has not accepted is ever followed by another."""
+
+    invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="xml_files")
+    sha256 = models.CharField(max_length=44)
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.sha256
+
+    @classmethod
+    def of(cls, invoice: Invoice, content: bytes) -> "XmlFile":
+        return cls(invoice=invoice, packed=zlib.compress(content, 3), sha256=hash_of(content))
+
+
+class Receipt(Packed):
+    """A UPO. That of a batch lists all its accepted invoices."""
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"UPO {self.pk}"
+
+    @classmethod
+    def of(cls, content: bytes) -> "Receipt":
+        return cls(packed=zlib.compress(content))
+
+
+class Session(models.Model):
+    """Stored before any invoice goes into it, so that its fate can always be asked."""
+
+    connection = models.ForeignKey(Connection, models.PROTECT, related_name="sessions")
+    reference = models.CharField(max_length=40)
+    is_batch = models.BooleanField()
+    opened_at = models.DateTimeField()
+    ask_at = models.DateTimeField(null=True, db_index=True)  # empty once it is settled
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.reference
+
+
+class Filing(models.Model):
+    """Where an issued invoice stands with KSeF."""
+
+    class State(models.TextChoices):
+        OUTSIDE = "outside", _("not in KSeF")
+        WAITING = "waiting", _("waiting to be sent")
+        SENT = "sent", _("sent, no answer yet")
+        ACCEPTED = "accepted", _("accepted by KSeF")
+        REJECTED = "rejected", _("rejected by KSeF")
+        VOID = "void", _("cancelled before KSeF")
+
+    UNDER_WAY = (State.WAITING, State.SENT, State.REJECTED)
+
+    invoice = models.OneToOneField(
+        Invoice, models.PROTECT, primary_key=True, related_name="filing", verbose_name=_("invoice")
+    )
+    seller = models.ForeignKey(Seller, models.PROTECT, related_name="filings", db_index=False, verbose_name=_("seller"))
+    xml = models.ForeignKey(XmlFile, models.PROTECT, related_name="+", db_index=False)
+    state = models.CharField(_("state"), max_length=8, choices=State)
+    environment = models.CharField(max_length=10, choices=Environment, blank=True)
+    number = models.CharField(_("KSeF number"), max_length=36, null=True, unique=True)
+    entered_by = models.ForeignKey(
+        settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False
+    )
+    receipt = models.ForeignKey(Receipt, models.PROTECT, null=True, related_name="+", db_index=False)
+    session = models.ForeignKey(Session, models.PROTECT, null=True, related_name="filings")
+    is_released = models.BooleanField(default=False)
+    is_offline = models.BooleanField(default=False)
+    # In a technical correction, the hash of the XML that was rejected.
+    replaces_hash = models.CharField(max_length=44, blank=True)
+    attempts = models.PositiveSmallIntegerField(default=0)
+    error_code = models.PositiveSmallIntegerField(null=True)
+    error_text = models.TextField(blank=True)
+
+    seller_path = "seller"
+
+    class Meta:
+        ordering = ["-invoice_id"]
+        indexes = [models.Index(fields=["state", "seller"])]
+        verbose_name = _("invoice in KSeF")
+        verbose_name_plural = _("invoices in KSeF")
+
+    def __str__(self) -> str:
+        return str(self.invoice)
+
+    def change(self, **values: Any) -> None:
+        for name, value in values.items():
+            setattr(self, name, value)
+        self.save(update_fields=list(values))
