@@ -19,7 +19,7 @@ from complaints.digest import NOTICE
 from complaints.models import Complaint
 from config.month_end import Step, month_end_of, open_month
 from customers.models import Customer, Meter, Point, Reading
-from einvoices.deadlines import nearest_deadline
+from einvoices.deadlines import duty_not_met, nearest_deadline
 from einvoices.models import Connection, Filing
 from letters.models import Mail
 from payments.debtors import total_overdue
@@ -90,6 +90,7 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
     filings = access.limit(Filing.objects.all(), request.user)
     yield _("Rejected by KSeF"), count(filings.filter(state="rejected")), url_of(Filing, state__exact="rejected"), "bad"
+    yield _("Invoices not in KSeF"), count(duty_not_met(filings)), url_of(Filing, state__exact="outside"), "warn"
     if due := nearest_deadline(filings):
         yield _("Due in KSeF"), formatting.day(due), url_of(Filing), "bad" if due <= today else "warn"
     yield _("KSeF cannot be reached"), count(Connection.objects.filter(problem__isnull=False)), url_of(Filing), "bad"

@@ -16,6 +16,7 @@ from common.admin.blocks import record_url, url_of
 from common.days import add_months, month_end, month_of
 from customers.admin.sheet import unread_meters
 from customers.models import Estimate, Point, Reading
+from einvoices.deadlines import DUTY_BEGINS
 from einvoices.models import Connection, Environment, Filing
 from letters.models import Mail
 from tariffs.catalogue import in_force
@@ -188,6 +189,8 @@ def _sending(run: BillingRun | None, issued: int) -> list[Step]:
 
 def _ksef(run: BillingRun) -> Step:
     filings = Filing.objects.filter(invoice__run=run)
+    if not filings.exclude(state="outside", invoice__issue_date__lt=DUTY_BEGINS).exists():
+        return Step("KSeF", "done", _("Issued before the duty began."))
     states = dict(filings.order_by().values_list("state").annotate(Count("pk")))
     for state, text, action in (
         ("rejected", _("Rejected: %(count)s."), _("Mend")),

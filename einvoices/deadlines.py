@@ -9,6 +9,7 @@ from common.working_days import working_days_after
 from einvoices import credentials
 from einvoices.models import Connection, Filing, Outage
 
+DUTY_BEGINS = date(2026, 4, 1)
 DAYS_AFTER_OUTAGE = 7
 
 
@@ -35,3 +36,7 @@ def hand_over_in_outage(connection: Connection, today: date) -> None:
     if lasts and credentials.unsealed(connection.offline_key):
         waiting = Filing.objects.filter(seller=connection.seller_id, state=Filing.State.WAITING, is_released=False)
         waiting.update(is_released=True, is_offline=True, environment=connection.environment)
+
+
+def duty_not_met(filings: QuerySet[Filing]) -> QuerySet[Filing]:
+    return filings.filter(state=Filing.State.OUTSIDE, invoice__issue_date__gte=DUTY_BEGINS)

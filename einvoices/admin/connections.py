@@ -6,6 +6,7 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldAdminPasswordWidget
 
 from common import access
 from common.admin.base import PageAdmin, RecordAdmin
@@ -28,7 +29,7 @@ ONLY_A_TRIAL = _("This is a trial system. Invoices sent there do not meet the le
 
 
 def _secret(label: Any, help_text: Any = "") -> forms.CharField:
-    widget = forms.PasswordInput({"autocomplete": "new-password"})
+    widget = UnfoldAdminPasswordWidget({"autocomplete": "new-password"})
     return forms.CharField(label=label, required=False, max_length=500, widget=widget, help_text=help_text)
 
 

@@ -85,7 +85,7 @@ class FilingAdmin(PageAdmin):
         yield Button(_("KSeF failures"), url_of(Outage), "report")
         troubled = Connection.objects.filter(problem__isnull=False).select_related("seller")
         yield from map(problem_note, access.limit(troubled, request.user))
-        if self.get_queryset(request).filter(state=State.OUTSIDE).exists():
+        if deadlines.duty_not_met(self.get_queryset(request)).exists():
             yield Note(NOT_MET, "warn")
 
     def change_view(
@@ -135,7 +135,7 @@ def ksef_panel(request: HttpRequest, invoice: Invoice) -> Iterable[Block | Butto
     facts: list[tuple[Any, Any]] = [(_("State"), _badge(record)), (_("KSeF number"), record.number or "–")]
     if record.entered_by:
         facts.append((_("Entered by"), record.entered_by))
-    if record.state == State.OUTSIDE:
+    if record.state == State.OUTSIDE and invoice.issue_date >= deadlines.DUTY_BEGINS:
         yield Note(NOT_MET, "warn")
     elif record.state == State.REJECTED:
         yield Note(_MENDS.get(record.error_code or 0, _TRY_AGAIN), "bad", [record.error_text])
