@@ -1,7 +1,7 @@
 """Work for the Huey workers. The database says what is to do; a task lost with its worker is queued again."""
 
 from huey import crontab
-from huey.contrib.djhuey import HUEY, db_periodic_task, db_task
+from huey.contrib.djhuey import HUEY, close_db, db_periodic_task, db_task, on_startup
 
 from billing import background, corrections
 from billing.printing import documents
@@ -9,6 +9,8 @@ from common import bulk
 from customers.models import Customer
 
 PDFS_PER_TASK = 25
+# For tasks that act only on an empty queue: ahead of the same minute's other tasks, they would never see one.
+LAST = -10
 
 
 @db_task(priority=10)
@@ -26,15 +28,23 @@ def make_pdfs(keys: list[int]) -> None:
     documents.make_pdfs(keys)
 
 
-@db_task()
+@db_task(priority=LAST)
 def queue_missing_pdfs() -> None:
     if HUEY.pending_count() == 0:  # else they are queued already, or the sweep finds them later
         for keys in bulk.chunks(documents.unprinted().order_by("pk").values_list("pk", flat=True), PDFS_PER_TASK):
             make_pdfs(keys)
 
 
-@db_periodic_task(crontab(minute="*"))
+@db_periodic_task(crontab(minute="*"), priority=LAST)
 def sweep() -> None:
     if HUEY.pending_count() == 0:
         background.resume()
         queue_missing_pdfs.call_local()
+
+
+@on_startup()
+@close_db
+def take_over() -> None:
+    """A new worker often replaces a dead one, whose part should not wait behind a long queue of PDFs."""
+    background.resume()
+    queue_missing_pdfs()

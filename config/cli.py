@@ -23,16 +23,19 @@ def main() -> None:
     if command == "demo":
         _use_demo_folder()
     import django
+    import psycopg
     from django.core.management import call_command, execute_from_command_line
     from django.db import OperationalError, connection
 
     try:
         if command not in _NEEDS_NO_TABLES and not {"--help", "-h", "--version"} & set(sys.argv):
             django.setup()
-            if not connection.introspection.table_names():
+            # Not just any table: on PostgreSQL the queue has made its own by now.
+            if "django_migrations" not in connection.introspection.table_names():
                 call_command("migrate", verbosity=0, skip_checks=True)
+            connection.close()  # `run_huey` forks, and its workers must not share one connection
         execute_from_command_line(["gazownik", *sys.argv[1:]])
-    except OperationalError as error:
+    except (OperationalError, psycopg.OperationalError) as error:  # the queue connects without Django
         sys.exit(f"Database: {error}")
     except KeyboardInterrupt:
         sys.exit(130)

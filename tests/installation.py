@@ -36,6 +36,12 @@ def wait_until(condition, seconds=90):
     return result
 
 
+def kill(process):
+    """`kill -9` for a process that an Installation started, and for its children."""
+    os.killpg(process.pid, signal.SIGKILL)
+    return process.communicate(timeout=60)
+
+
 class Installation:
     def __init__(self, folder, *, like=None, postgres=POSTGRES):
         self.folder = folder
@@ -50,17 +56,22 @@ class Installation:
         if postgres:
             _on_server(f"CREATE DATABASE {self.database}" + (f" TEMPLATE {like.database}" if like else ""))
             self.env["DATABASE_URL"] = urlparse(postgres)._replace(path=f"/{self.database}").geturl()
+        self._started = []
 
     def remove(self):
+        for process in self._started:
+            if process.poll() is None:
+                kill(process)
         if self.database:
             _on_server(f"DROP DATABASE {self.database} WITH (FORCE)")
 
     def start(self, *arguments, **env):
         command = [sys.executable, ROOT / "manage.py", *map(str, arguments)]
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
-        return subprocess.Popen(
-            command, cwd=self.folder, env=self.env | env, text=True, start_new_session=True, **pipes
+        self._started.append(
+            subprocess.Popen(command, cwd=self.folder, env=self.env | env, text=True, start_new_session=True, **pipes)
         )
+        return self._started[-1]
 
     def attempt(self, *arguments, **env):
         process = self.start(*arguments, **env)
@@ -72,8 +83,8 @@ class Installation:
         assert done.returncode == 0, done.stderr
         return done.stdout
 
-    def python(self, code):
-        return self.manage("shell", "-v0", "-c", code, PYTHONPATH=str(ROOT))
+    def python(self, code, **env):
+        return self.manage("shell", "-v0", "-c", code, PYTHONPATH=str(ROOT), **env)
 
     def export(self, kind):
         return json.loads(self.manage("export_data", kind))
@@ -125,7 +136,7 @@ def _answers(port):
 @pytest.fixture(scope="session")
 def migrated(tmp_path_factory):
     original = Installation(tmp_path_factory.mktemp("migrated"))
-    original.manage("migrate", "-v0")
+    original.manage("verify")  # any first command makes the tables
     yield original
     original.remove()
 

@@ -1,0 +1,71 @@
+"""Real processes that meet, die or lose their storage."""
+
+import os
+import signal
+import socket
+
+from tests.installation import kill, wait_until
+from tests.safety.january import BILL, ISSUED, POINTS, assert_billed_once, go_on, stalled
+
+START = """
+from billing import background, runs
+from tests.world import day, seller
+background.start(runs.run_for(seller(), day("2024-01-01")), runs.Order(issue_date=day("2024-02-05")), user=None)
+"""
+
+
+def test_two_runs_at_once_bill_each_point_once(office):
+    first = office.start(*BILL, TROUBLE="issuing")
+    stalled(office, first)
+    second = office.start(*BILL, TROUBLE="locking")
+    wait_until((office.folder / "locking").exists)
+    go_on(office, first, second)
+    assert_billed_once(office)
+
+
+def test_a_run_killed_while_issuing_and_again_while_printing_is_finished_by_a_rerun(office):
+    run = office.start(*BILL, TROUBLE="issuing")
+    stalled(office, run)
+    kill(run)
+    assert office.count(ISSUED) == 2
+    assert office.sql("SELECT used FROM billing_numberseries") == [(2,)]
+
+    (office.folder / "stalled").unlink()
+    run = office.start(*BILL, TROUBLE="storing")
+    stalled(office, run)
+    kill(run)
+    assert office.count("billing_invoicefile") < POINTS
+
+    office.manage(*BILL)
+    assert_billed_once(office)
+
+
+def test_the_part_of_a_killed_worker_is_taken_over(office):
+    office.python(START)
+    options = ("--workers=2", "--worker-type=process", "--max-delay=0.2", "--health-check-interval=1", "--quiet")
+    workers = office.start("run_huey", *options, TROUBLE="issuing")
+    os.kill(stalled(office, workers), signal.SIGKILL)
+    wait_until(lambda: office.count("billing_invoicefile") == POINTS)
+    assert "Traceback" not in kill(workers)[1]
+    assert office.count("billing_runpart WHERE NOT done OR error <> ''") == 0
+    assert_billed_once(office)
+
+
+def test_storage_that_fails_costs_no_invoice_and_a_rerun_prints_them(office):
+    failed = office.attempt(*BILL, TROUBLE="full disk")
+    assert failed.returncode == 1
+    assert "No space left on device" in failed.stderr
+    assert "Traceback" not in failed.stderr
+    assert office.count(ISSUED) == POINTS
+    assert office.count("billing_invoicefile") < POINTS
+    office.manage(*BILL)
+    assert_billed_once(office)
+
+
+def test_a_database_that_is_down_is_reported_without_a_traceback(install):
+    with socket.socket() as closed:  # ours, and not listening
+        closed.bind(("127.0.0.1", 0))
+        url = f"postgresql://nobody@127.0.0.1:{closed.getsockname()[1]}/none"
+        failed = install(postgres=None).attempt("verify", DATABASE_URL=url)
+    assert failed.returncode == 1
+    assert failed.stderr.startswith("Database: ")
