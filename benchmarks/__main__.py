@@ -1,0 +1,50 @@
+"""Measure Gazownik on invented data, and print a Markdown table."""
+
+import argparse
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks import results, seed
+from benchmarks.installation import ROOT, Installation
+from benchmarks.parts import PARTS, Bench
+
+
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(PARTS)}; default: all")
+    parser.add_argument("--yardstick", type=Path, default=ROOT.parent / "shared" / "yardstick.py", metavar="FILE")
+    parser.add_argument("--shrink", type=int, default=1, metavar="N", help="divide the sizes by N, for a quick look")
+    given = parser.parse_args()
+    if unknown := [name for name in given.parts if name not in PARTS]:
+        parser.error(f"no such part: {', '.join(unknown)}")
+    if not given.yardstick.is_file():
+        parser.error(f"{given.yardstick}: there is no such file; name one with --yardstick")
+    if given.shrink < 1:
+        parser.error("--shrink must be 1 or more")
+    return given
+
+
+def main() -> None:
+    given, start = arguments(), time.perf_counter()
+    y = float(subprocess.check_output([sys.executable, given.yardstick]))
+    print(
+        f"Y = {y:.3f} s on {os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, SQLite."
+    )
+    print(f"\n{results.HEADER}", flush=True)
+    with tempfile.TemporaryDirectory(prefix="gazownik-benchmark-") as folder:
+        bench = Bench(seed.plant(Installation(Path(folder) / "seed")), y, given.shrink)
+        for name in given.parts or PARTS:
+            for result in PARTS[name](bench):
+                print(result, flush=True)
+        for result in bench.peak():
+            print(result)
+    print(f"Took {time.perf_counter() - start:.0f} s.", file=sys.stderr)
+
+
+if __name__ == "__main__":
+    main()

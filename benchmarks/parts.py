@@ -1,0 +1,152 @@
+"""The measurements. Each starts from its own copy of the seed, and checks that the work was done."""
+
+import json
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from statistics import median
+from typing import Any
+
+from benchmarks import seed
+from benchmarks.copies import grown
+from benchmarks.installation import Cost, Installation
+from benchmarks.memory import MemoryWatch
+from benchmarks.results import Result, growth, of_y, rate
+from common.tables.limits import MAX_FILE_MB, MAX_ROWS, MB
+
+MEMORY_LIMIT_MB = 500
+LEVEL_WITHIN = 1.1
+REFUSED_WITHIN_SECONDS = 5
+SLOW_PAGES_SHOWN = 12
+
+
+@dataclass
+class Bench:
+    seed: Installation
+    y: float
+    shrink: int
+    peaks: list[float] = field(default_factory=list)
+
+    def size(self, points: int) -> int:
+        return max(points // self.shrink // seed.POINTS, 1) * seed.POINTS
+
+    def noted(self, cost: Cost) -> Cost:
+        self.peaks.append(cost.peak_mb)
+        return cost
+
+    def peak(self) -> Iterator[Result]:
+        if peak := max(self.peaks, default=0):
+            yield Result(
+                "Largest process in all of the above", None, f"{peak:.0f} MB", "under 500 MB", peak < MEMORY_LIMIT_MB
+            )
+
+
+def _month(bench: Bench, points: int, *, pdf: bool) -> float:
+    with grown(bench.seed, points) as site:
+        cost = seed.read_month(site, points) + site.manage(*seed.BILL, *([] if pdf else ["--no-pdf"]))
+        site.expect("billing_invoice WHERE status = 'issued'", points)
+        site.expect("billing_invoicefile", points if pdf else 0)
+    return bench.noted(cost).seconds
+
+
+def pdf(bench: Bench) -> Iterator[Result]:
+    points = bench.size(1000)
+    work = f"Readings to issued invoices with XML and PDFs, {points:,} points"
+    yield rate(work, _month(bench, points, pdf=True), count=points, each="an invoice", y=bench.y, divisor=5)
+
+
+def run(bench: Bench) -> Iterator[Result]:
+    few = bench.size(1000)
+    small, large = (_month(bench, points, pdf=False) for points in (few, 10 * few))
+    work = f"Readings to issued invoices with XML, `--no-pdf`, {10 * few:,} points"
+    yield rate(work, large, count=10 * few, each="an invoice", y=bench.y, divisor=100)
+    yield growth(f"That run against one of {few:,} points", small, large)
+
+
+def readings(bench: Bench) -> Iterator[Result]:
+    points, months = bench.size(10_000), range(seed.EARLIER_MONTHS, seed.EARLIER_MONTHS + 10)
+    rows = points * len(months)
+    with grown(bench.seed, points) as site:
+        cost = bench.noted(seed.load(site, "readings", seed.readings(points, months)))
+        site.expect("customers_reading", points * seed.EARLIER_MONTHS + rows)
+    yield rate(f"Importing {rows:,} readings", cost.seconds, count=rows, each="a row", y=bench.y, divisor=1000)
+
+
+def screens(bench: Bench) -> Iterator[Result]:
+    points = bench.size(100_000)
+    with bench.seed.copy() as billed:
+        seed.read_month(billed, seed.POINTS)
+        billed.manage(*seed.BILL, "--no-pdf")
+        seed.load(billed, "payments", seed.payments())
+        with grown(billed, points) as site:
+            site.expect("customers_reading", 10 * points)
+            pages = _pages(bench, site)
+        few = {page["address"]: page["queries"] for page in _pages(bench, billed, once=True)}
+    slow = sorted((page for page in pages if page["seconds"] >= bench.y), key=lambda page: -page["seconds"])
+    middle = median(page["seconds"] for page in pages)
+    work = f"{len(pages)} pages with {points:,} points, invoices and payments, and {10 * points:,} readings: the median"
+    yield Result(
+        work, middle, f"{of_y(middle, bench.y)}; {len(pages) - len(slow)} are under Y", "all under Y", not slow
+    )
+    for page in slow[:SLOW_PAGES_SHOWN]:
+        measured = f"{of_y(page['seconds'], bench.y)}, {page['queries']} queries"
+        yield Result(f"Page `{page['address'].partition('?point=')[0]}`", page["seconds"], measured, "under Y", False)
+    more = max(page["queries"] - few.get(page["address"], page["queries"]) for page in pages)
+    measured = f"at most {max(page['queries'] for page in pages)}; at most {more} more than with {seed.POINTS} points"
+    yield Result("Queries of a page", None, measured, "a fixed number", more <= 2)
+
+
+def _pages(bench: Bench, site: Installation, *, once: bool = False) -> list[dict[str, Any]]:
+    cost = bench.noted(site.python("-m", "benchmarks.browsing", 3600 if once else bench.y))
+    return [json.loads(line) for line in cost.output.splitlines()]
+
+
+def collective(bench: Bench) -> Iterator[Result]:
+    seconds = []
+    for points in (20, 200):
+        with grown(bench.seed, 200) as site:
+            seed.read_month(site, points)
+            site.sql("UPDATE customers_customer SET collective = 1 WHERE id = 1")
+            site.sql(f"UPDATE customers_point SET customer_id = 1 WHERE id <= {points}")
+            site.manage(*seed.BILL, "--no-pdf")
+            site.expect("billing_invoice", 1)
+            site.expect("billing_invoiceperiod", points)
+            seconds.append(float(bench.noted(site.python("-m", "benchmarks.rendering")).output))
+    yield growth("The PDF of one invoice for 200 points against one for 20", *seconds)
+
+
+def limits(bench: Bench) -> Iterator[Result]:
+    row = b"G000001;2025-10-31;12345\n"
+    for work, rows, limit in (
+        (f"Refusing a file of {4 * MAX_ROWS:,} rows", 4 * MAX_ROWS, f"{MAX_ROWS:,}".replace(",", " ")),
+        (f"Refusing a file of over {MAX_FILE_MB} MB", MAX_FILE_MB * MB // len(row) + 1, f"{MAX_FILE_MB} MB"),
+    ):
+        with bench.seed.copy() as site:
+            (path := site.folder / "large.csv").write_bytes(b"meter;date;value\n" + row * rows)
+            cost = bench.noted(site.manage("import_data", "readings", path, exits=1))
+        if limit not in " ".join(cost.output.split()):
+            raise RuntimeError(f"Refused for another reason: {cost.output}")
+        target = f"under {REFUSED_WITHIN_SECONDS} s"
+        yield Result(work, cost.seconds, of_y(cost.seconds, bench.y), target, cost.seconds < REFUSED_WITHIN_SECONDS)
+
+
+def memory(bench: Bench) -> Iterator[Result]:
+    points = bench.size(5000)
+    with grown(bench.seed, points) as site:
+        seed.read_month(site, points)
+        watch = MemoryWatch(site)
+        cost = bench.noted(site.manage(*seed.BILL, watch=watch))
+        site.expect("billing_invoicefile", points)
+    early, late = watch.highest_until(points // 5), watch.highest_until(points)
+    measured = f"{early:.0f} MB by PDF {points // 5:,}, {late:.0f} MB by the last"
+    yield Result(
+        f"A worker's memory over {points:,} PDFs",
+        cost.seconds,
+        measured,
+        "level (within 10%)",
+        late <= LEVEL_WITHIN * early,
+    )
+
+
+PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
+    part.__name__: part for part in (pdf, run, readings, screens, collective, limits, memory)
+}

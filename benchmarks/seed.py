@@ -1,0 +1,120 @@
+"""Fifty invented customers, stored by the real imports. Larger databases are copies of them."""
+
+import csv
+from collections.abc import Iterable, Iterator
+from datetime import date
+from pathlib import Path
+
+from benchmarks.installation import Cost, Installation
+from common.days import DAY, add_months, month_end
+from config.demo.invented import NAMES, STREETS, TRADES, invented_account, invented_nip
+
+POINTS = 50
+START = date(2025, 1, 1)
+# Each point has this many monthly readings, billed elsewhere, before the month that the benchmark bills.
+EARLIER_MONTHS = 9
+MONTH = add_months(START, EARLIER_MONTHS)
+BILL = ("bill", "--month", f"{MONTH:%Y-%m}", "--issue", "--issue-date", add_months(MONTH, 1), "--accept-warnings")
+DISTRIBUTION = """
+code = "osd"
+kind = "distribution"
+name = "Taryfa operatora"
+valid_from = 2019-01-01
+rules = { overrun_multiplier = 6 }
+groups = [{ code = "W", variable = 3.125, fixed_monthly = 40, fixed_capacity = 0.7 }]
+"""
+
+Record = dict[str, object]
+
+
+def plant(site: Installation) -> Installation:
+    site.manage("migrate", "-v0")
+    seller = {"code": "gaz", "name": "Gaz Próbny sp. z o.o.", "nip": invented_nip(1), **_address(0)}
+    load(site, "sellers", [seller | {"bank_account": invented_account(1)}])
+    site.manage("load_tariff", "energomedia", "--seller", "gaz")
+    (tariff := site.folder / "osd.toml").write_text(DISTRIBUTION)
+    site.manage("load_tariff", tariff)
+    months = (add_months(START, place) for place in range(24))
+    load(
+        site,
+        "calorific_values",
+        ({"area": "A", "month": f"{m:%Y-%m}", "value": "40.5", "unit": "MJ/m3"} for m in months),
+    )
+    numbers = range(1, POINTS + 1)
+    load(site, "customers", map(_customer, numbers))
+    load(site, "points", map(_point, numbers))
+    load(site, "meters", map(_meter, numbers))
+    load(site, "readings", readings(POINTS, range(EARLIER_MONTHS)))
+    return site
+
+
+def load(site: Installation, kind: str, records: Iterable[Record]) -> Cost:
+    return site.manage("import_data", kind, write(site.folder / f"{kind}.csv", records))
+
+
+def write(path: Path, records: Iterable[Record]) -> Path:
+    with path.open("w", newline="", encoding="utf-8") as file:
+        writer = csv.writer(file, delimiter=";")
+        for place, record in enumerate(records):
+            writer.writerows([record.values()] if place else [record.keys(), record.values()])
+    return path
+
+
+def readings(meters: int, months: range) -> Iterator[Record]:
+    """After the earlier months, which copies share with their originals, each meter goes at a pace of its own."""
+    for month in months:
+        day = month_end(add_months(START, month))
+        for number in range(1, meters + 1):
+            usual = TRADES[(number - 1) % POINTS % len(TRADES)].monthly_m3
+            extra = usual * (number % 199) // 1000 * max(month + 1 - EARLIER_MONTHS, 0)
+            yield {"meter": f"G{number:06}", "date": day, "value": usual * (month + 1) + extra}
+
+
+def read_month(site: Installation, points: int) -> Cost:
+    return load(site, "readings", readings(points, range(EARLIER_MONTHS, EARLIER_MONTHS + 1)))
+
+
+def payments() -> Iterator[Record]:
+    """Too little for most invoices, so that there are debtors."""
+    for number in range(1, POINTS + 1):
+        yield {"code": f"W{number:06}", "customer": f"K{number:06}", "date": add_months(MONTH, 2), "amount": "1000.00"}
+
+
+def _address(number: int) -> Record:
+    return {"street": f"ul. {STREETS[number % len(STREETS)]} {number + 1}", "postal_code": "90-001", "city": "Łódź"}
+
+
+def _customer(number: int) -> Record:
+    return {
+        "code": f"K{number:06}",
+        "seller": "gaz",
+        "name": f"{TRADES[(number - 1) % len(TRADES)].name} {NAMES[number % len(NAMES)]} sp. z o.o.",
+        "nip": invented_nip(100 + number),
+        **_address(number),
+    }
+
+
+def _point(number: int) -> Record:
+    trade = TRADES[(number - 1) % len(TRADES)]
+    return {
+        "code": f"P{number:06}",
+        "customer": f"K{number:06}",
+        **_address(number),
+        "calorific_area": "A",
+        "tariff": "energomedia",
+        "capacity": trade.capacity,
+        "price_kind": trade.price_kind,
+        "start_date": START,
+        "billed_through": MONTH - DAY,
+        "distribution_tariff": "osd" if number % 2 else "",
+    }
+
+
+def _meter(number: int) -> Record:
+    return {
+        "serial": f"G{number:06}",
+        "point": f"P{number:06}",
+        "digits": 8,
+        "installed_on": START,
+        "initial_reading": 0,
+    }
