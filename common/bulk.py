@@ -1,11 +1,14 @@
 """Reading and writing many rows with few queries."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import islice
+from operator import attrgetter
 from typing import Any, TypeVar
 
-from django.db import connections
-from django.db.models import Model, QuerySet
+from django.db import connections, transaction
+from django.db.models import BinaryField, DateTimeField, JSONField, Model, QuerySet
+from django.utils import timezone
 
 Item = TypeVar("Item")
 Row = TypeVar("Row", bound=Model)
@@ -33,16 +36,56 @@ def update_rows(rows: Sequence[Model], names: Sequence[str]) -> None:
     quote = connection.ops.quote_name
     fields = [field for field in meta.concrete_fields if field.name in names]
     assignments = ", ".join(f"{quote(str(field.column))} = %s" for field in fields)
-    values = [
-        [*(field.get_db_prep_save(getattr(row, field.attname), connection) for field in fields), row.pk] for row in rows
-    ]
+    values = zip(*(_stored_values(field, rows) for field in fields), (row.pk for row in rows), strict=True)
     with connection.cursor() as cursor:
-        cursor.executemany(f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE id = %s", values)
+        cursor.executemany(f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE id = %s", list(values))
 
 
 def insert_rows(rows: Sequence[Row]) -> None:
-    if rows:
+    """On SQLite, bulk_create takes several times longer to compose its statements than to run them."""
+    if not rows:
+        return
+    keys_are_alike = not rows[0]._meta.auto_field or all(row.pk is None for row in rows)
+    if connections["default"].vendor == "sqlite" and keys_are_alike:
+        with transaction.atomic(savepoint=False):
+            for chunk in chunks(rows, KEYS_PER_QUERY):
+                _insert_in_sqlite(chunk)
+    else:
         type(rows[0])._base_manager.bulk_create(rows)
+
+
+def _insert_in_sqlite(rows: Sequence[Any]) -> None:
+    meta, connection = rows[0]._meta, connections["default"]
+    fields = [field for field in meta.concrete_fields if field is not meta.auto_field]
+    stamped = [field for field in fields if getattr(field, "auto_now", False) or getattr(field, "auto_now_add", False)]
+    relations = [field for field in fields if field.is_relation]
+    for row in rows:
+        # A related record may have got its key since it was assigned; one that has none is refused.
+        if unset := [field for field in relations if getattr(row, field.attname) is None and field.is_cached(row)]:
+            row._prepare_related_fields_for_save("insert_rows", unset)
+        for field in stamped:
+            field.pre_save(row, add=True)
+    names = ", ".join(connection.ops.quote_name(field.column) for field in fields)
+    with connection.cursor() as cursor:
+        cursor.executemany(
+            f"INSERT INTO {meta.db_table} ({names}) VALUES ({', '.join(['%s'] * len(fields))})",
+            list(zip(*(_stored_values(field, rows) for field in fields), strict=True)),
+        )
+        cursor.execute("SELECT last_insert_rowid()")
+        last = cursor.fetchone()[0]
+    # SQLite has one writer at a time, so the keys of one transaction's rows follow one another.
+    for key, row in enumerate(rows, last - len(rows) + 1):
+        row._state.adding, row._state.db = False, connection.alias
+        if meta.auto_field:
+            row.pk = key
+
+
+def _stored_values(field: Any, rows: Sequence[Model]) -> list[Any]:
+    """A column as the database takes it. Most values repeat, and each is converted once."""
+    convert = partial(field.get_db_prep_save, connection=connections["default"])
+    if not isinstance(field, JSONField | BinaryField | DateTimeField):
+        convert = lru_cache(maxsize=None, typed=True)(convert)  # type: ignore[assignment]
+    return list(map(convert, map(attrgetter(field.attname), rows)))
 
 
 def insert_with_history(rows: Sequence[Model], *, user: Any = None, reason: str = "") -> None:
@@ -56,6 +99,24 @@ def update_with_history(rows: Sequence[Model], names: Sequence[str], *, user: An
 
 
 def _record(rows: Sequence[Any], *, update: bool, user: Any, reason: str) -> None:
-    for chunk in chunks(rows, KEYS_PER_QUERY):
-        history = type(chunk[0]).history
-        history.bulk_history_create(chunk, update=update, default_user=user, default_change_reason=reason[:100])
+    """The database copies the stored rows into their history, which saves building each a second time."""
+    if not rows:
+        return
+    meta, history, connection = rows[0]._meta, type(rows[0]).history.model, connections["default"]
+    quote = connection.ops.quote_name
+    user = user or history.get_default_history_user(rows[0])
+    stamp = {
+        "history_date": connection.ops.adapt_datetimefield_value(timezone.now()),
+        "history_user_id": user and user.pk,
+        "history_change_reason": reason[:100],
+        "history_type": "~" if update else "+",
+    }
+    copied = ", ".join(quote(field.column) for field in history.tracked_fields)
+    with connection.cursor() as cursor:
+        for keys in chunks((row.pk for row in rows), KEYS_PER_QUERY):
+            cursor.execute(
+                f"INSERT INTO {quote(history._meta.db_table)} ({copied}, {', '.join(stamp)}) "
+                f"SELECT {copied}, %s, %s, %s, %s FROM {quote(meta.db_table)} "
+                f"WHERE id IN ({', '.join(['%s'] * len(keys))}) ORDER BY id",
+                [*stamp.values(), *keys],
+            )

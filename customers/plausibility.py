@@ -50,15 +50,16 @@ class Past:
         """What the days would take at the pace of the time just before, and of a year earlier."""
         usual = []
         for like in (Period(days.first - days.days * DAY, days.eve), days.year_earlier()):
-            m3, covered = Fraction(0), 0
+            m3, per, covered = 0, 1, 0  # m3 / per, in whole numbers: adding Fractions is slow
             start = max(bisect_left(self.states, (like.first,)) - 1, 0)
             for before, after in pairwise(self.states[start : bisect_left(self.states, (like.last,)) + 1]):
                 shared = (min(after[0], like.last) - max(before[0], like.eve)).days
                 used = self.use(before, after)
                 if shared > 0 and used is not None and not self.is_faulty_on(after[0]):
-                    m3, covered = m3 + Fraction(used * shared, (after[0] - before[0]).days), covered + shared
+                    between = (after[0] - before[0]).days
+                    m3, per, covered = m3 * between + used * shared * per, per * between, covered + shared
             if covered >= DAYS_TO_JUDGE:
-                usual.append(m3 * days.days / covered)
+                usual.append(Fraction(m3 * days.days, per * covered))
         return usual
 
 

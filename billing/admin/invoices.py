@@ -20,6 +20,7 @@ from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import attempt, chosen_format, done, download, go_back, named_in_query, page, posted, show
+from common.admin.searching import narrowed
 from common.admin.transfers import export_buttons, listed
 from common.days import month_end
 from common.errors import Refusal
@@ -91,7 +92,9 @@ class InvoiceAdmin(PageAdmin):
         if not search_term.strip():
             return queryset, False
         customers = Customer.objects.filter(*(Q(search_text__contains=word) for word in fold(search_term).split()))
-        return queryset.filter(Q(number__contains=search_term.strip().upper()) | Q(customer__in=customers)), False
+        # On their own the numbers are read from their index, and not from the wide rows.
+        numbered = Invoice.objects.filter(number__contains=search_term.strip().upper()).order_by().values("pk")
+        return narrowed(queryset, Q(pk__in=numbered) | Q(customer__in=customers)), False
 
     def has_issue_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(ISSUE)
@@ -240,7 +243,8 @@ class InvoiceAdmin(PageAdmin):
             request,
             title=_("Off-cycle or final bill: %(point)s") % {"point": point},
             about=_(
-                "Bills the point now, up to a reading. For a final bill, first enter the day on which the contract ends."
+                "Bills the point now, up to a reading. For a final bill, "
+                "first enter the day on which the contract ends."
             ),
             customer=point.customer,
             form=OffCycleForm(initial={"through": latest and latest.date}, **posted(request)),
@@ -255,7 +259,8 @@ class InvoiceAdmin(PageAdmin):
             request,
             title=_("Forecast: %(point)s") % {"point": point},
             about=_(
-                "An invoice for expected use, from the first day not yet billed or forecast. The settlement takes it back."
+                "An invoice for expected use, from the first day not yet "
+                "billed or forecast. The settlement takes it back."
             ),
             customer=point.customer,
             form=ForecastForm(**posted(request)),

@@ -6,9 +6,11 @@ from typing import Any
 
 from django.core.exceptions import PermissionDenied
 from django.db import models
+from django.db.models.deletion import get_candidate_relations_to_delete
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.urls import URLPattern, path
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from unfold import admin as unfold
 
@@ -16,7 +18,15 @@ from common import access, audit, forms
 from common.admin import extensions
 from common.admin.blocks import Block, Button, Facts, Note, record_url
 from common.admin.pages import allowed, guarded, show
+from common.admin.searching import narrowed
 from common.text import fold
+
+OBSTACLES_SHOWN = 5
+
+
+def _some_of(relation: Any, records: Any) -> Any:
+    related = relation.related_model._base_manager.filter(**{f"{relation.field.name}__in": records})
+    return related.order_by()[:OBSTACLES_SHOWN]
 
 
 class PolishFields:
@@ -71,7 +81,7 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
         return {name: action for name, action in super().get_actions(request).items() if name != "delete_selected"}
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        fields = self.get_search_fields(request)
+        fields, every_word = self.get_search_fields(request), models.Q()
         for word in search_term.split() if fields else ():
             matches = models.Q()
             for name in fields:
@@ -79,8 +89,18 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
                     matches |= models.Q(**{f"{name}__contains": fold(word)})
                 else:
                     matches |= models.Q(**{f"{name}__icontains": word})
-            queryset = queryset.filter(matches)
-        return queryset, False
+            every_word &= matches
+        return narrowed(queryset, every_word) if every_word else queryset, False
+
+    def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
+        """Django would load and list every record that stands in the way: all customers, for a seller."""
+        in_the_way = [
+            f"{capfirst(record._meta.verbose_name)}: {record}"
+            for relation in get_candidate_relations_to_delete(self.opts)
+            if relation.on_delete is models.PROTECT  # type: ignore[attr-defined]
+            for record in _some_of(relation, objs)
+        ]
+        return ([], {}, set(), in_the_way) if in_the_way else super().get_deleted_objects(objs, request)
 
     def get_urls(self) -> list[URLPattern]:
         prefix = f"{self.opts.app_label}_{self.opts.model_name}"

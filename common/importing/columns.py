@@ -57,6 +57,9 @@ class Column(Field):
             return _("yes") if value else _("no")
         return "" if value is None else plain(dict(self.model_field.flatchoices).get(value, value))
 
+    def read(self, cell: Any) -> Any:
+        return self.checked(self.widget.clean(cell))
+
     def checked(self, value: Any) -> Any:
         """The value as the model stores it. Raises ValueError or ValidationError."""
         field = self.model_field

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
@@ -17,6 +18,8 @@ from common.formatting import plain
 from common.importing.columns import Column
 from common.models import Searchable
 from common.tables.reader import Table
+
+CELLS_KEPT = 20_000
 
 
 @dataclass
@@ -139,7 +142,7 @@ class TableResource(ModelResource):
         column, values = self.fields[name], set()
         for cell in set(self.dataset[name]) if name in self.dataset.headers else ():
             with contextlib.suppress(ValueError, ValidationError):  # reported with its row later
-                values.add(column.checked(column.widget.clean(cell)))
+                values.add(column.read(cell))
         return values - {None}
 
     def _key_of(self, record: Any) -> tuple[Any, ...]:
@@ -168,6 +171,8 @@ class TableResource(ModelResource):
     def before_import(self, dataset: Dataset, **kwargs: Any) -> None:
         self.dataset = dataset
         self.present = {name: column for name, column in self.fields.items() if name in dataset.headers}
+        # Codes and dates repeat down a file, so each is read once.
+        self.cell_readers = {name: lru_cache(CELLS_KEPT, typed=True)(each.read) for name, each in self.present.items()}
         self.indexes: dict[str, Index] = {}
         for name, column in self.present.items():
             column.widget.survey(dataset[name])
@@ -181,7 +186,7 @@ class TableResource(ModelResource):
         errors: dict[str, Any] = {}
         for name, column in self.present.items():
             try:
-                value = column.checked(column.widget.clean(row[name]))
+                value = self.cell_readers[name](row[name])
                 if value is not None and column.model_field.is_relation:
                     value = self.resolve(name, value, typed)
                 setattr(column.holder(typed), name, value)
