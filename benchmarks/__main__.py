@@ -8,6 +8,7 @@ import sys
 import tempfile
 import time
 from pathlib import Path
+from statistics import median
 
 from benchmarks import results, seed
 from benchmarks.installation import ROOT, Installation
@@ -31,7 +32,7 @@ def arguments() -> argparse.Namespace:
 
 def main() -> None:
     given, start = arguments(), time.perf_counter()
-    y = float(subprocess.check_output([sys.executable, given.yardstick]))
+    y = median(float(subprocess.check_output([sys.executable, given.yardstick])) for _ in range(3))
     print(
         f"Y = {y:.3f} s on {os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, SQLite."
     )

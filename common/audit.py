@@ -47,13 +47,18 @@ def changes_of(record: Any, *, parts: Iterable[Any] = ()) -> list[Change]:
 
 
 def recent_changes(models: Sequence[Any], user: Any) -> list[Change]:
-    changes = []
+    """The newest are picked by their dates first, since describing a change is the costly part."""
+    latest = []
     for model in models:
         rows = model.history.all()
         if (path := getattr(model, "seller_path", None)) and (sellers := access.seller_ids(user)) is not None:
             rows = rows.filter(**{f"{'id' if path == 'pk' else path}__in": sellers})
-        changes += _read(rows)
-    return _newest(changes)
+        dated = rows.order_by("-history_id").values_list("history_date", "history_id")[:SHOWN]
+        latest += [(when, key, model) for when, key in dated]
+    chosen = defaultdict(list)
+    for _when, key, model in sorted(latest, key=lambda each: each[0], reverse=True)[:SHOWN]:
+        chosen[model].append(key)
+    return _newest([change for model, keys in chosen.items() for change in _read(model.history.filter(pk__in=keys))])
 
 
 def _newest(changes: list[Change]) -> list[Change]:

@@ -91,10 +91,11 @@ class InvoiceAdmin(PageAdmin):
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         if not search_term.strip():
             return queryset, False
-        customers = Customer.objects.filter(*(Q(search_text__contains=word) for word in fold(search_term).split()))
+        worded = Q(*(Q(search_text__contains=word) for word in fold(search_term).split()))
+        customers = narrowed(Customer.objects.order_by(), worded)
         # On their own the numbers are read from their index, and not from the wide rows.
-        numbered = Invoice.objects.filter(number__contains=search_term.strip().upper()).order_by().values("pk")
-        return narrowed(queryset, Q(pk__in=numbered) | Q(customer__in=customers)), False
+        numbered = narrowed(Invoice.objects.order_by(), Q(number__contains=search_term.strip().upper()))
+        return queryset.filter(Q(pk__in=numbered) | Q(customer__in=customers)), False
 
     def has_issue_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(ISSUE)
