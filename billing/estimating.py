@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from typing import Any
 
 from django.db import transaction
@@ -103,7 +104,7 @@ def work_out_no_access(meter: Meter, *, through: date, adjustment: estimates.Adj
 
 
 def work_out_unrecorded(
-    meter: Meter, days: Period, *, adjustment: estimates.Adjustment | None, can_wait: bool
+    meter: Meter, days: Period, *, adjustment: estimates.Adjustment | None, can_wait: bool, as_correction: bool = False
 ) -> Estimate:
     book, fact = _meter_facts(meter)
     known = {*(reading.day for reading in real_readings(fact)), *fact.held_days}
@@ -114,10 +115,11 @@ def work_out_unrecorded(
             )
     if any(days.clipped(each.first, each.last) for each in fact.estimates):
         raise Refusal(_("These days overlap another estimate."))
+    if as_correction and days.last >= book.first_unbilled:
+        raise Refusal(_("Only days that are already billed can be corrected."))
+    method = estimates.for_correction if as_correction else partial(estimates.for_unrecorded, can_wait=can_wait)
     try:
-        estimate = estimates.for_unrecorded(
-            book.facts, fact, days, billed=book.periods, adjustment=adjustment, can_wait=can_wait
-        )
+        estimate = method(book.facts, fact, days, billed=book.periods, adjustment=adjustment)
     except Blocked as blocked:
         raise Refusal(say(blocked.reason)) from blocked
     return _stored(meter.pk, estimate)

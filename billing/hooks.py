@@ -19,7 +19,7 @@ class IssueStep:
         self.issue_date = issue_date
 
     def stamp(self, paper: Paper) -> None:
-        """Adds to a paper that has its number on trial. Raising NotIssuable leaves it a draft, and the number unspent."""
+        """Adds to a paper that has its number on trial. NotIssuable leaves it a draft, and the number unspent."""
 
     def accept(self, paper: Paper) -> None:
         """The paper is issued."""

@@ -69,14 +69,15 @@ def for_delay(case: Complaint) -> Bonifikata:
         failed_on=first,
         failed_until=case.answered_on,
         amount=delay.amount,
-        calculation=f"sprawa {case.code}, termin {formatting.day(case.deadline)}, dni zwłoki: {delay.days} × {money(delay.item.amount)} = {money(delay.amount)}",
+        calculation=f"sprawa {case.code}, termin {formatting.day(case.deadline)}, dni zwłoki: "
+        f"{delay.days} × {money(delay.item.amount)} = {money(delay.amount)}",
         needs_request=_needs_request(items, case.customer_id, case.point_id, first),
     )
 
 
 def for_service(customer: Customer, point: Point | None, code: str, day: date) -> Bonifikata:
     items = Items([customer.pk])
-    item = items.on(customer.pk, point and point.pk, day).get(code)
+    item = items.on(customer.pk, point.pk if point else None, day).get(code)
     if item is None:
         raise Refusal(_("The tariff in force on %(day)s has no such bonifikata.") % {"day": formatting.day(day)})
     if item.per_day:
@@ -98,7 +99,7 @@ def for_service(customer: Customer, point: Point | None, code: str, day: date) -
         failed_until=day,
         amount=item.amount,
         calculation=f"kwota z taryfy: {money(item.amount)}",
-        needs_request=_needs_request(items, customer.pk, point and point.pk, day),
+        needs_request=_needs_request(items, customer.pk, point.pk if point else None, day),
     )
 
 
@@ -129,7 +130,8 @@ def for_quality(point: Point, days: Period, code: str, *, measured: Decimal, kwh
     amount = to_grosz(Fraction(kwh * times * price * excess) / Fraction(100 * (limit + shift)))
     calculation = (
         f"zmierzono {number(measured)} {parameter.unit} przy normie {number(limit)}; "
-        f"{number(kwh)} kWh × {number(times)} × {number(price)} gr/kWh × {number(excess)} ÷ {number(limit + shift)} = {money(amount)}"
+        f"{number(kwh)} kWh × {number(times)} × {number(price)} gr/kWh × "
+        f"{number(excess)} ÷ {number(limit + shift)} = {money(amount)}"
     )
     return _passed_on(point, days, code, amount, calculation)
 

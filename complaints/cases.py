@@ -36,11 +36,11 @@ def open_case(case: Complaint, *, user: Any, files: Sequence[Any] = ()) -> Compl
     _checked(case)
     # The number comes from the key, which the database gives only on saving.
     case.code = secrets.token_hex(16)
-    case.save_without_historical_record()
+    case.save_without_historical_record()  # type: ignore[attr-defined]
     case.code = f"ZG/{case.received_on.year}/{case.pk:05}"
     while Complaint.objects.filter(code=case.code).exists():  # taken by an imported case
         case.code += "A"
-    case.save_without_historical_record()
+    case.save_without_historical_record()  # type: ignore[attr-defined]
     Complaint.history.bulk_history_create([case], default_user=user)
     by_customer = case.channel == Complaint.Channel.PORTAL and user is None
     log(case, phrase("The case was opened."), user=user, files=files, is_public=by_customer, by_customer=by_customer)

@@ -54,7 +54,8 @@ class Items:
 
     def on(self, customer_id: int, point_id: int | None, day: date) -> dict[str, TariffBonifikata]:
         """By code: the seller's items, and the operator's where the seller's tariff has none."""
-        terms, found = self.terms(customer_id, point_id, day), {}
+        terms = self.terms(customer_id, point_id, day)
+        found: dict[str, TariffBonifikata] = {}
         for tariff_id in (terms.distribution_tariff_id, terms.tariff_id) if terms else ():
             if version := self.version(tariff_id, day):
                 found |= {item.code: item for item in version.bonifikata_items.all()}
@@ -67,7 +68,7 @@ class Items:
         is_open = case.answered_on is None or case.answered_on > as_of
         days = max((min(case.answered_on or as_of, as_of) - case.deadline).days, 0)
         item = self.on(case.customer_id, case.point_id, case.deadline + DAY).get(CLOCKS[case.kind][1])
-        return Delay(days, item and item.amount, item, grows_tomorrow=is_open and as_of >= case.deadline)
+        return Delay(days, item.amount if item else None, item, grows_tomorrow=is_open and as_of >= case.deadline)
 
 
 def delay_of(case: Complaint, as_of: date) -> Delay:

@@ -26,8 +26,8 @@ class _BesideTheSchema(etree.Resolver):
     def __init__(self, folder: Path) -> None:
         self.folder = folder
 
-    def resolve(self, url: str, public_id: str, context: Any) -> Any:
-        return self.resolve_filename(str(self.folder / url.rpartition("/")[2]), context)
+    def resolve(self, url: str, public_id: str, context: Any) -> Any:  # type: ignore[override]
+        return self.resolve_filename(str(self.folder / url.rpartition("/")[2]), context)  # type: ignore[attr-defined]
 
 
 def compile_schema(folder: Path) -> Any:
@@ -50,7 +50,7 @@ def fault_in(content: bytes, invoice: Invoice) -> Phrase | None:
     root, schema = etree.fromstring(content), _schema()
     if not schema.validate(root):
         error = schema.error_log[0]
-        found = root.getroottree().xpath(error.path)
+        found: Any = root.getroottree().xpath(error.path)
         names = [each.tag.removeprefix(_PREFIX) for each in (*found[:1], *(found[0].iterancestors() if found else ()))]
         return phrase(
             "FA(3) does not allow the value in %(place)s: %(cause)s",

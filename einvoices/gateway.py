@@ -88,7 +88,8 @@ def hashes_in(receipt: bytes) -> dict[str, str]:
     """By KSeF number."""
     root = etree.fromstring(receipt, etree.XMLParser(resolve_entities=False))
     return {
-        each.findtext("{*}NumerKSeFDokumentu"): each.findtext("{*}SkrotDokumentu") for each in root.iter("{*}Dokument")
+        each.findtext("{*}NumerKSeFDokumentu", ""): each.findtext("{*}SkrotDokumentu", "")
+        for each in root.iter("{*}Dokument")
     }
 
 
@@ -208,7 +209,7 @@ class Gateway:
             for each in page.invoices:
                 extras = each.status.extensions or {}
                 yield Verdict(
-                    each.invoice_hash,
+                    each.invoice_hash or "",
                     each.status.code,
                     _words(each.status),
                     each.ksef_number or "",

@@ -15,7 +15,7 @@ def statement_of_account(customer: Customer, days: Period, today: date, *, user:
     opening = total(entry.amount for entry in entries if entry.date < days.first)
     within = [entry for entry in entries if entry.date in days]
     balances = list(accumulate((entry.amount for entry in within), initial=opening))
-    context = {
+    context: dict[str, Any] = {
         "days": days,
         "opening": opening,
         "rows": list(zip(within, balances[1:], strict=True)),

@@ -85,7 +85,7 @@ def match_automatically(seller: Seller, payments: Sequence[Payment], *, user: An
     titles = Titles(seller, payments)
     virtual = _virtual_accounts(seller, {payment.virtual_account for payment in payments})
     senders = _known_senders(seller, (payment.sender_account for payment in payments))
-    found = []
+    found: list[tuple[Payment, int]] = []
     for payment in payments:
         given = payment.customer_id or virtual.get(payment.virtual_account)
         owners = (
@@ -94,7 +94,7 @@ def match_automatically(seller: Seller, payments: Sequence[Payment], *, user: An
             else {entry.customer_id for entry in titles.named_by(payment)} or senders[payment.sender_account]
         )
         if len(owners) == 1:
-            found.append((payment, *owners))
+            found.append((payment, next(iter(owners))))
     left = _debts_left([owner for _payment, owner in found])
     book_many(
         [(payment, _parts(payment, owner, titles.named_by(payment), left[owner])) for payment, owner in found],

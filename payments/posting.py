@@ -96,7 +96,7 @@ class PostInvoices(hooks.IssueStep):
                 amount=invoice.gross,
                 number=str(invoice),
                 invoice_id=invoice.pk,
-                target_id=targets.get(invoice.corrects_id),
+                target_id=targets.get(invoice.corrects_id or 0),
                 user_id=invoice.issued_by_id,
             )
             for invoice in self.posted

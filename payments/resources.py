@@ -25,7 +25,8 @@ from tariffs.models import Seller
 def _refuse_change(entry: Entry) -> None:
     if entry.before:
         message = _(
-            "This is already booked with other values, and the ledger is never rewritten. Reverse it and use a new code."
+            "This is already booked with other values, and the ledger is "
+            "never rewritten. Reverse it and use a new code."
         )
         raise ValidationError({next(iter(entry.before)): message})
     if entry.record.date > timezone.localdate():

@@ -59,7 +59,7 @@ class ReadingForm(forms.Form):
 
 
 class CaseForm(forms.ModelForm):
-    files = AttachmentsField()
+    files = AttachmentsField()  # type: ignore[assignment]
 
     class Meta:
         model = Complaint
@@ -79,4 +79,4 @@ class CaseForm(forms.ModelForm):
 
 class MessageForm(forms.Form):
     text = forms.CharField(label=_("Add a message"), widget=forms.Textarea({"rows": 3}), max_length=10_000)
-    files = AttachmentsField()
+    files = AttachmentsField()  # type: ignore[assignment]

@@ -26,7 +26,10 @@ name = "Operator"
 valid_from = 2019-01-01
 rules = { overrun_multiplier = 6 }
 groups = [{ code = "W", variable = 3, fixed_monthly = 40, fixed_capacity = 0.7 }]
-fees = [{ code = "resumption", name = "Wznowienie", amount = 210 }, { code = "extra_reading", name = "Odczyt", amount = 55 }]
+fees = [
+    { code = "resumption", name = "Wznowienie", amount = 210 },
+    { code = "extra_reading", name = "Odczyt", amount = 55 },
+]
 """
 
 

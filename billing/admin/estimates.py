@@ -55,6 +55,11 @@ class UnrecordedForm(AdjustedForm):
         required=False,
         help_text=_("Where the tariff would take it, hours × contracted capacity apply instead."),
     )
+    as_correction = forms.BooleanField(
+        label=_("Correct billed days by a daily average"),
+        required=False,
+        help_text=_("Where the tariff says so for a correction that readings cannot give, as Energomedia's does."),
+    )
     field_order = ["first", "last"]
 
     def days(self) -> Period:
@@ -108,7 +113,13 @@ class EstimateAdmin(WatchedAdmin):
 
         def work_out(meter: Meter) -> Estimate:
             can_wait = not form.cleaned_data["cannot_wait"]
-            return estimating.work_out_unrecorded(meter, form.days(), adjustment=form.adjustment(), can_wait=can_wait)
+            return estimating.work_out_unrecorded(
+                meter,
+                form.days(),
+                adjustment=form.adjustment(),
+                can_wait=can_wait,
+                as_correction=form.cleaned_data["as_correction"],
+            )
 
         return self._page(request, _("Use not recorded"), about, form, work_out)
 

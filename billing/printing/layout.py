@@ -161,7 +161,8 @@ def _chart(period: InvoicePeriod) -> dict[str, str]:
         for place, height in enumerate(heights)
     ]
     picture = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {CHART_MONTHS * 10} {CHART_HEIGHT}" preserveAspectRatio="none">'
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {CHART_MONTHS * 10} '
+        f'{CHART_HEIGHT}" preserveAspectRatio="none">'
         f'<path fill="#a9c9d6" d="M0 0{"".join(bars[:-1])}"/><path fill="#0e6488" d="M0 0{bars[-1]}"/></svg>'
     )
     months = [add_months(month_of(period.last_day), back) for back in range(1 - CHART_MONTHS, 1)]

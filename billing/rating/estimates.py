@@ -143,7 +143,8 @@ def for_unrecorded(
         sums = " + ".join(f"{hours} h × {capacity} kWh/h" for hours, capacity in parts)
         method = phrase("hours × contracted capacity, %(sums)s", sums=sums)
     working = phrase(
-        "Use in %(days)s was not recorded correctly. By the tariff's method no. %(rung)s it is %(method)s: %(quantity)s %(unit)s.",
+        "Use in %(days)s was not recorded correctly. By the tariff's method "
+        "no. %(rung)s it is %(method)s: %(quantity)s %(unit)s.",
         days=days,
         rung=rung,
         method=method,
@@ -151,6 +152,25 @@ def for_unrecorded(
         unit="kWh" if rung == 3 else "m³",
     )
     return Estimate(cause="unrecorded", first=days.first, last=days.last, working=working, **quantities)
+
+
+def for_correction(
+    point: Point, meter: Meter, days: Period, *, billed: Sequence[Period] = (), adjustment: Adjustment | None = None
+) -> Estimate:
+    """For billed days whose correction no reading can give."""
+    legs = [leg for leg in measured_legs(_system_of(point, meter)) if not leg[0].shared_days(days)]
+    found = _comparable(legs, days, billed)
+    if found is None:
+        reason = phrase("Meter %(meter)s has no measured period to estimate from.", meter=meter.serial)
+        raise Blocked(Cause.NO_HISTORY, reason, key=meter.key, day=days.last)
+    m3, method = _adjusted(*found, adjustment)
+    working = phrase(
+        "Readings cannot give the correction for %(days)s, so the use is %(method)s = %(m3)s m³.",
+        days=days,
+        method=method,
+        m3=m3,
+    )
+    return Estimate(cause="unrecorded", first=days.first, last=days.last, m3=m3, working=working)
 
 
 def _next_period(point: Point, legs: Sequence[Leg], days: Period) -> tuple[Fraction, Phrase] | None:

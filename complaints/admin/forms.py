@@ -26,7 +26,7 @@ class InvoiceChoice(forms.ModelChoiceField):
 class CaseForm(StyledForm, forms.ModelForm):
     received_on = DayField(label=_("Received on"), initial=timezone.localdate)
     inspection_ended_on = DayField(label=_("Inspection ended on"), required=False)
-    files = AttachmentsField()
+    files = AttachmentsField()  # type: ignore[assignment]
 
     class Meta:
         model = Complaint
@@ -62,7 +62,7 @@ class CaseForm(StyledForm, forms.ModelForm):
 
 class NoteForm(StyledForm):
     text = forms.CharField(label=_("Note"), widget=forms.Textarea, required=False, max_length=10_000)
-    files = AttachmentsField()
+    files = AttachmentsField()  # type: ignore[assignment]
     is_public = forms.BooleanField(label=_("The customer may see it"), required=False)
 
 

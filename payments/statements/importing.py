@@ -35,7 +35,8 @@ class Imported:
     @property
     def summary(self) -> str:
         return _(
-            "New payments: %(new)s, of which left to match: %(left)s. Already known: %(known)s. Outgoing, skipped: %(outgoing)s."
+            "New payments: %(new)s, of which left to match: %(left)s. Already "
+            "known: %(known)s. Outgoing, skipped: %(outgoing)s."
         ) % {
             "new": len(self.new),
             "left": sum(payment.state == Payment.State.UNMATCHED for payment in self.new),
@@ -57,7 +58,7 @@ def _is_of(seller: Seller, account: str) -> bool:
 
 @transaction.atomic
 def import_statement(content: bytes, *, name: str, seller: Seller, user: Any = None) -> Imported:
-    """A file may hold several accounts' statements: the others are named and left out. With none of ours it is refused."""
+    """Other accounts' statements in the file are named and left out. With none of ours it is refused."""
     result, ours = Imported(), []
     for statement in read_statements(content, name=name):
         if not _is_of(seller, statement.account):

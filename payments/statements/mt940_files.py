@@ -61,7 +61,9 @@ def read_mt940(text: str) -> list[ParsedStatement]:
 
 def _fields(text: str) -> Iterator[Field]:
     field = None
-    for number, line in enumerate(re.split(r"\r*\n|\r", re.sub("[\x00\x01\x03\x1a\ufeff]", "", text)), 1):
+    for number, line in enumerate(
+        re.split(r"\r*\n|\r", re.sub("[\x00\x01\x03\x1a\ufeff]", "", text.replace("\xa0", " "))), 1
+    ):
         tag = _TAG.match(line)
         is_tag = tag is not None and tag[1] in _KNOWN
         if field and (is_tag or re.match(r"-\s*$|-\}|\{1:", line)):

@@ -32,7 +32,12 @@ def test_what_if_prices_the_last_twelve_months_under_another_version(clerk):
 
 def test_a_parallel_run_lists_billed_expected_and_difference(clerk):
     point({"2024-01-31": 1000, "2024-02-29": 2000})
-    file = "point,first_day,last_day,net,gross\nP1,2024-01-01,2024-01-31,1449.96,1783.45\nP1,2024-02-01,2024-02-29,1450.00,\nP1,2024-03-01,2024-03-31,5,\n"
+    file = (
+        "point,first_day,last_day,net,gross\n"
+        "P1,2024-01-01,2024-01-31,1449.96,1783.45\n"
+        "P1,2024-02-01,2024-02-29,1450.00,\n"
+        "P1,2024-03-01,2024-03-31,5,\n"
+    )
     import_file("external_invoices", file.encode(), name="old.csv")
     march, february, january = json.loads(world.command("export_data", "parallel_run")[0])
     assert (january["difference"], january["expected_gross"], february["difference"]) == ("0.00", "1783.45", "0.04")

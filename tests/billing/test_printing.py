@@ -31,12 +31,31 @@ def test_the_invoice_shows_all_that_the_law_and_the_tariff_ask_on_one_page():
     invoice = bill("2024-01", "2024-02-05")[-1]
     text = world.printed(invoice)
     for expected in (
-        "Faktura VAT", "FV/ENE/2024/00003", "Data wystawienia: 05.02.2024", "01.01.2024–31.01.2024", f"NIP {owner.nip}", f"NIP {owner.seller.nip}",
-        "Punkt poboru P1, ul. Łąkowa 7, 90-001 Łódź", "grupa taryfowa G1", "moc umowna 100 kWh/h", "zużycie rzeczywiste",
-        "1 000 (31.12.2023, odczyt operatora)", "współczynnik konwersji 11,000", "11 000 kWh", "0,13452", "1 489,78", "342,65", "1 832,43 zł",
-        "w terminie do 19.02.2024", "tysiąc osiemset trzydzieści dwa złote 43/100", "9990 0003 0000 0000 0000 0001",
-        "Ten sam okres rok wcześniej: 5 500 kWh", "www.ure.gov.pl", "Akcyza w cenie: 1 000 m³ × 0,031 GJ × 1,38 zł = 42,78 zł", "[pkt 5.1]",
-    ):  # fmt: skip
+        "Faktura VAT",
+        "FV/ENE/2024/00003",
+        "Data wystawienia: 05.02.2024",
+        "01.01.2024–31.01.2024",
+        f"NIP {owner.nip}",
+        f"NIP {owner.seller.nip}",
+        "Punkt poboru P1, ul. Łąkowa 7, 90-001 Łódź",
+        "grupa taryfowa G1",
+        "moc umowna 100 kWh/h",
+        "zużycie rzeczywiste",
+        "1 000 (31.12.2023, odczyt operatora)",
+        "współczynnik konwersji 11,000",
+        "11 000 kWh",
+        "0,13452",
+        "1 489,78",
+        "342,65",
+        "1 832,43 zł",
+        "w terminie do 19.02.2024",
+        "tysiąc osiemset trzydzieści dwa złote 43/100",
+        "9990 0003 0000 0000 0000 0001",
+        "Ten sam okres rok wcześniej: 5 500 kWh",
+        "www.ure.gov.pl",
+        "Akcyza w cenie: 1 000 m³ × 0,031 GJ × 1,38 zł = 42,78 zł",
+        "[pkt 5.1]",
+    ):
         assert expected in text
     assert len(pages(invoice)) == 1
     chart = invoice.periods.get().details["chart"]

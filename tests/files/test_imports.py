@@ -122,7 +122,12 @@ def test_a_billed_point_keeps_its_first_day():
 
 def test_a_meter_may_replace_one_further_down_the_same_file():
     point()
-    file = "serial,point,digits,installed_on,initial_reading,removed_on,final_reading,replaces\nC,P1,5,2024-03-01,0,,,B\nB,P1,5,2024-02-01,0,2024-03-01,9,M1\nM1,P1,8,2024-01-01,0,2024-02-01,7,\n"
+    file = (
+        "serial,point,digits,installed_on,initial_reading,removed_on,final_reading,replaces\n"
+        "C,P1,5,2024-03-01,0,,,B\n"
+        "B,P1,5,2024-02-01,0,2024-03-01,9,M1\n"
+        "M1,P1,8,2024-01-01,0,2024-02-01,7,\n"
+    )
     load("meters", file)
     assert Meter.objects.get(serial="C").replaces.replaces.final_reading == 7
     assert load("meters", file).unchanged == 3

@@ -23,11 +23,16 @@ def mt940(*lines, account=None, closing=None, on="240219"):
 
 def camt(*entries, closing):
     def balance(code, amount):
-        return f'<Bal><Tp><CdOrPrtry><Cd>{code}</Cd></CdOrPrtry></Tp><Amt Ccy="PLN">{amount}</Amt><CdtDbtInd>CRDT</CdtDbtInd></Bal>'
+        return (
+            f'<Bal><Tp><CdOrPrtry><Cd>{code}</Cd></CdOrPrtry></Tp><Amt Ccy="PLN">'
+            f"{amount}</Amt><CdtDbtInd>CRDT</CdtDbtInd></Bal>"
+        )
 
     return (
-        '<?xml version="1.0" encoding="UTF-8"?>\n<Document xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02"><BkToCstmrStmt>\n'
-        f"<Stmt><Id>7</Id><Acct><Id><IBAN>PL{world.seller().bank_account}</IBAN></Id></Acct>{balance('OPBD', 0)}{balance('CLBD', closing)}\n"
+        '<?xml version="1.0" encoding="UTF-8"?>\n<Document '
+        'xmlns="urn:iso:std:iso:20022:tech:xsd:camt.053.001.02"><BkToCstmrStmt>\n'
+        f"<Stmt><Id>7</Id><Acct><Id><IBAN>PL{world.seller().bank_account}</IBAN>"
+        f"</Id></Acct>{balance('OPBD', 0)}{balance('CLBD', closing)}\n"
         + "\n".join(entries)
         + "</Stmt></BkToCstmrStmt></Document>"
     )
@@ -35,7 +40,8 @@ def camt(*entries, closing):
 
 def entry(amount, *transfers, status="BOOK"):
     return (
-        f'<Ntry><Amt Ccy="PLN">{amount}</Amt><CdtDbtInd>CRDT</CdtDbtInd><Sts>{status}</Sts><BookgDt><Dt>2024-02-20</Dt></BookgDt>'
+        f'<Ntry><Amt Ccy="PLN">{amount}</Amt><CdtDbtInd>CRDT</CdtDbtInd><Sts>'
+        f"{status}</Sts><BookgDt><Dt>2024-02-20</Dt></BookgDt>"
         f"<ValDt><Dt>2024-02-19</Dt></ValDt><AcctSvcrRef>C1</AcctSvcrRef><NtryDtls>{''.join(transfers)}</NtryDtls></Ntry>"
     )
 

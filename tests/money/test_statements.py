@@ -186,3 +186,9 @@ def test_what_is_left_gets_suggestions_and_can_be_split_and_undone(owing, clerk)
         None,
         4,
     )
+
+
+def test_a_no_break_space_in_a_statement_is_a_space():
+    text = mt940(("C", "10,00", "911 TRANSAKCJA COLLECT; OD: FIRMA; TYT.: ZA GAZ; TNR: 1"))
+    load(text.replace(" ", "\xa0").encode())
+    assert Payment.objects.get().title == "ZA GAZ"

@@ -13,7 +13,8 @@ from tests.installation import ROOT
 from tests.world import text_of
 
 FILES = {
-    "sellers": "code,name,nip,street,postal_code,city,bank_account\ns,Gaz,5300000001,Długa 1,90-001,Łódź,97109010140000000123456780",
+    "sellers": "code,name,nip,street,postal_code,city,bank_account\ns,Gaz,5300000001,Długa "
+    "1,90-001,Łódź,97109010140000000123456780",
     "customers": "code,seller,name,nip,street,postal_code,city\nK,s,Żółć,5210000003,Łąkowa 7,90-001,Łódź",
     "points": "code,customer,street,postal_code,city,calorific_area,tariff,capacity,price_kind,start_date\n"
     "P,K,Łąkowa 7,90-001,Łódź,A,efengaz,100,exempt,2024-01-01",
