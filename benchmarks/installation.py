@@ -23,14 +23,11 @@ class Cost:
     """`peak_mb` is that of the largest process, children included."""
 
     seconds: float
-    cpu_seconds: float
     peak_mb: float
     output: str = ""
 
     def __add__(self, other: "Cost") -> "Cost":
-        return Cost(
-            self.seconds + other.seconds, self.cpu_seconds + other.cpu_seconds, max(self.peak_mb, other.peak_mb)
-        )
+        return Cost(self.seconds + other.seconds, max(self.peak_mb, other.peak_mb))
 
 
 class Installation:
@@ -71,9 +68,7 @@ class Installation:
             err.seek(0)
             if process.returncode != exits:
                 raise RuntimeError(f"{' '.join(command)} exited with {process.returncode}:\n{err.read()[-3000:]}")
-            return Cost(
-                seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, (err if exits else out).read()
-            )
+            return Cost(seconds, usage.ru_maxrss / 1024, (err if exits else out).read())
 
     def sql(self, query: str) -> list[Any]:
         with closing(sqlite3.connect(self.database, timeout=60, isolation_level=None)) as connection:
