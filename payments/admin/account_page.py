@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from typing import Any
 
-from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -165,10 +164,12 @@ def _collection(arrears: Arrears) -> Grid | None:
 
 def debtors_view(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
-    sheet = Paginator(
-        overdue_sums(access.limit(LedgerEntry.objects.all(), request.user), today), DEBTORS_SHOWN
-    ).get_page(request.GET.get("page"))
-    keys = [key for key, _amount in sheet]
+    asked = request.GET.get("page", "")
+    page = max(int(asked), 1) if asked.isdecimal() and len(asked) < 7 else 1
+    # One row more tells whether a page follows; counting the debtors would sum the whole ledger again.
+    sums = overdue_sums(access.limit(LedgerEntry.objects.all(), request.user), today)
+    found = list(sums[(page - 1) * DEBTORS_SHOWN : page * DEBTORS_SHOWN + 1])
+    keys = [key for key, _amount in found[:DEBTORS_SHOWN]]
     customers, accounts = Customer.objects.in_bulk(keys), accounts_of(keys, today)
     notices = Notice.objects.filter(customer__in=keys, kind__in=[Notice.Kind.REMINDER, Notice.Kind.WARNING]).order_by(
         "pk"
@@ -194,8 +195,8 @@ def debtors_view(request: HttpRequest) -> HttpResponse:
         buttons.insert(
             0, Button(_("Remind all on this page"), remind, "notifications", "payments.add_notice", post=True)
         )
-    if sheet.has_next():
-        buttons.append(Button(_("Next page"), f"?page={sheet.next_page_number()}"))
+    if len(found) > DEBTORS_SHOWN:
+        buttons.append(Button(_("Next page"), f"?page={page + 1}"))
     grid = Grid(
         "", [_("Customer"), _("Last letter"), _("Days overdue"), _("Overdue")], rows, 2, empty=_("Nothing is overdue.")
     )
