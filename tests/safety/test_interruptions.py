@@ -3,6 +3,10 @@
 import os
 import signal
 import socket
+from datetime import UTC, datetime
+
+from django.utils.module_loading import autodiscover_modules
+from huey.contrib.djhuey import HUEY
 
 from tests.installation import kill, wait_until
 from tests.safety.january import BILL, ISSUED, POINTS, assert_billed_once, go_on, stalled
@@ -49,6 +53,12 @@ def test_the_part_of_a_killed_worker_is_taken_over(office):
     assert "Traceback" not in kill(workers)[1]
     assert office.count("billing_runpart WHERE NOT done OR error <> ''") == 0
     assert_billed_once(office)
+
+
+def test_the_sweep_comes_after_the_other_tasks_of_its_minute_or_it_would_never_find_the_queue_empty():
+    autodiscover_modules("tasks")
+    due = {task.name: task.priority or 0 for task in HUEY.read_periodic(datetime(2024, 2, 5, 12, 17, tzinfo=UTC))}
+    assert due.pop("sweep") < min(due.values())
 
 
 def test_storage_that_fails_costs_no_invoice_and_a_rerun_prints_them(office):

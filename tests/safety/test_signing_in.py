@@ -90,3 +90,19 @@ def test_turning_two_factor_sign_in_off_takes_a_code(anna):
 def test_the_production_setting_passes_djangos_deployment_checks(installation):
     said = installation.manage("check", "--deploy", "--fail-level=WARNING", SITE_URL="https://gaz.example.com")
     assert "no issues (0 silenced)" in said
+
+
+def test_the_production_setting_insists_on_tls_except_for_the_health_check(installation):
+    said = installation.python(
+        "from django.test import Client\n"
+        "plain = Client(HTTP_HOST='127.0.0.1')\n"
+        "proxied = Client(HTTP_HOST='127.0.0.1', HTTP_X_FORWARDED_PROTO='https')\n"
+        "page = proxied.get('/login/')\n"
+        "print(plain.get('/health/').status_code, plain.get('/login/').url, page.status_code)\n"
+        "print(page.cookies['csrftoken']['secure'], page['Strict-Transport-Security'])",
+        SITE_URL="https://gaz.example.com",
+    )
+    assert said.splitlines() == [
+        "200 https://127.0.0.1/login/ 200",
+        "True max-age=31536000; includeSubDomains; preload",
+    ]
