@@ -149,7 +149,8 @@ def test_every_export_imports_again_unchanged(file_format):
                 exporter.export_selection(kind, everything, file_format),
             ):
                 outcome = import_file(kind, content, name=kind)
-                assert (kind, outcome.new, outcome.updated, outcome.table.ignored) == (kind, 0, 0, [])
+                assert (kind, outcome.new, outcome.updated) == (kind, 0, 0)
+                assert set(outcome.table.ignored) <= {"deadline", "days_late", "bonifikata"}  # worked out, never read
     assert json.loads(world.command("export_data", "points")[0])[0]["heating_share"] == "12.5"
 
 

@@ -15,11 +15,7 @@ def test_from_a_statement_through_a_manual_match_to_an_interest_note(installatio
         assert "ŻÓŁĆ I GĘŚ" in shown(page)
         press(page, "Żółć i Gęś 1, FV/ENE/2024/00001")
         assert "Wszystkie wpłaty są przypisane" in shown(page)
-        (
-            menu(page, "Odbiorcy"),
-            press(page, "Żółć"),
-            press(page, "Rozrachunki"),
-            press(page, "Nota odsetkowa"),
-            press(page, "Wystaw"),
-        )
+        menu(page, "Odbiorcy")
+        for label in ("Żółć", "Rozrachunki", "Nota odsetkowa", "Wystaw"):
+            press(page, label)
         assert "Do zapłaty 23,09 zł" in downloaded_text(page, "Pobierz PDF")  # 1783.45 × 15.75% × 30/365

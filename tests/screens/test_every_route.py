@@ -17,6 +17,7 @@ from billing import runs
 from complaints.models import Complaint
 from config.demo.story import fill_demo
 from customers.models import Customer, Meter, Point
+from einvoices.models import Connection, Outage
 from tariffs.models import Seller, TariffVersion
 from tests.world import day
 
@@ -33,7 +34,7 @@ LEAST_ROLE = (
         r"_(changelist|change|history|export|pdf|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers)$|^(search|changes)$",
         "viewer",
     ),
-    (r"^tariffs_calorificvalue_(add|import)", "clerk"),
+    (r"^tariffs_(calorificvalue|referenceprice)_(add|import)", "clerk"),
     (
         r"^tariffs_|^einvoices_outage|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|illegal_use|order|write_off|refund)$|^payments_(interestrate|eurorate_delete|ledgerentry_import)",
         "supervisor",
@@ -48,6 +49,8 @@ def demo(django_db_setup, django_db_blocker):
         User.objects.create_superuser("supervisor")
         fill_demo(day("2026-12-20"))
         runs.work_through(runs.run_for(Seller.objects.get(code="energomedia"), day("2026-11-01")), runs.Order())
+        Connection.objects.create(seller=Seller.objects.get(code="energomedia"))  # not connected, so nothing is sent
+        Outage.objects.create(first_day=day("2026-06-01"), last_day=day("2026-06-02"))
         yield
         transaction.set_rollback(True)
 
@@ -70,10 +73,10 @@ def address_of(name, route, **whose):
         return "/billing/"
     if "<" in route:
         model = model_of(name)
+        records = model._default_manager.filter(**({model.seller_path: whose["seller"]} if whose else {}))
+        # A contract's first terms have no page of their own.
         record = (
-            model._default_manager.filter(**({model.seller_path: whose["seller"]} if whose else {}))
-            .order_by("pk")
-            .last()
+            (records.exclude(valid_from=None) if name.startswith("customers_terms") else records).order_by("pk").last()
         )
         if record is None:
             return None
@@ -85,6 +88,7 @@ def address_of(name, route, **whose):
     asks = name.split("_")[-1] not in ("changelist", "export", "compare")
     return route + (
         f"?point={point.pk}&meter={point.meters.first().pk}&customer={point.customer_id}&request={case.pk}&version={version.pk}"
+        f"&seller={point.customer.seller_id}"
         if asks
         else ""
     )
@@ -117,7 +121,7 @@ def test_each_route_is_open_to_its_roles_and_no_other(demo, signed_in, role, rf)
             ):
                 wrong.append((name, answer.status_code))
         walked += 1
-    assert wrong == []
+    assert not wrong, str(wrong)
     assert walked > 150
 
 
@@ -133,7 +137,8 @@ def test_a_viewer_changes_nothing_through_a_records_form_or_a_lists_actions(demo
                 client.post(address, {"name": "x"})
                 listing = client.get(address.rsplit("/", 3)[0] + "/")
             assert not [query for query in captured if query["sql"].startswith(("UPDATE", "INSERT", "DELETE"))], name
-            assert listing.context["action_form"] is None, name
+            form = listing.context.get("action_form")
+            assert set(dict(form.fields["action"].choices if form else ())) <= {"", "print_selected"}, name
 
 
 def test_a_user_limited_to_one_seller_reaches_nothing_of_another(demo, signed_in):
