@@ -1,6 +1,7 @@
 """Drafts that a clerk should look at before they are issued."""
 
 from fractions import Fraction
+from typing import Any
 
 from billing.books import Book
 from billing.models import Invoice
@@ -47,10 +48,19 @@ def doubt_about(book: Book, bill: Bill) -> Phrase | None:
     return None
 
 
+def is_only_unusual(invoice: Invoice) -> bool:
+    return invoice.status == Invoice.Status.HELD and _is_about_the_usual(invoice.hold_reason)
+
+
+def _is_about_the_usual(reason: Any) -> bool:
+    return "usual" in reason["values"]
+
+
 def hold(invoice: Invoice, doubts: list[Phrase]) -> None:
     limit = invoice.seller.review_above
-    if not doubts and limit is not None and invoice.gross > limit:
-        doubts = [phrase("The amount is above the seller's limit of %(limit)s zł.", limit=limit)]
+    if limit is not None and invoice.gross > limit:
+        doubts = [*doubts, phrase("The amount is above the seller's limit of %(limit)s zł.", limit=limit)]
     if doubts:
-        invoice.status, invoice.hold_reason = Invoice.Status.HELD, doubts[0].to_json()
+        gravest = min((doubt.to_json() for doubt in doubts), key=_is_about_the_usual)
+        invoice.status, invoice.hold_reason = Invoice.Status.HELD, gravest
         invoice.fingerprint = digest([invoice.fingerprint, invoice.hold_reason])

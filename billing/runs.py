@@ -12,7 +12,7 @@ from django.db import transaction
 from django.db.models import F, Q
 from django.utils import timezone
 
-from billing import corrections, estimating, papers
+from billing import corrections, estimating, holds, papers
 from billing.books import Book, open_books
 from billing.issuing import Issued, issue, lock_customers
 from billing.loading import Reference
@@ -128,12 +128,11 @@ def _plan(run: BillingRun, customers: Sequence[Customer], order: Order, user: An
 
 
 def _adopt(run: BillingRun, kept: list[Invoice], drafts: list[Invoice], order: Order) -> None:
-    changed = {invoice for invoice in kept if invoice.run_id != run.pk}
-    if order.accept_warnings:
-        changed |= {invoice for invoice in drafts if invoice.status == Invoice.Status.HELD}
+    released = {invoice for invoice in drafts if order.accept_warnings and holds.is_only_unusual(invoice)}
+    changed = {invoice for invoice in kept if invoice.run_id != run.pk} | released
     for invoice in changed:
         invoice.run = run
-        if order.accept_warnings:
+        if invoice in released:
             invoice.status = Invoice.Status.DRAFT
     bulk.update_rows(list(changed), ["run", "status"])
 

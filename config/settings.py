@@ -188,6 +188,7 @@ UNFOLD = {
     "SHOW_LANGUAGES": True,
     "ENVIRONMENT": "config.navigation.environment",
     "STYLES": [lambda request: static("gazownik/admin.css")],
+    "SCRIPTS": [lambda request: static("gazownik/files.js")],
     "SIDEBAR": {"navigation": "config.navigation.sidebar"},
     "ACCOUNT": {"navigation": "config.navigation.account_links"},
     "LOGIN": {"form": "config.signing_in.SignInForm"},

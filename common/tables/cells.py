@@ -52,7 +52,8 @@ def code(cell: Any) -> str:
     if too_long or _EXPONENT.fullmatch(words := text(cell)):
         raise ValueError(
             _(
-                "The spreadsheet turned this into the number %(value)s and lost digits. Format the column as text and enter it again."
+                "The spreadsheet turned this into the number %(value)s and lost "
+                "digits. Format the column as text and enter it again."
             )
             % {"value": cell}
         )

@@ -67,6 +67,12 @@ class Point(Addressed, Searchable, Audited):
         last = self.billed_until or self.billed_through
         return last + DAY if last else self.start_date
 
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self._state.adding:  # a run may have moved `billed_until` since this copy was read
+            kept = {"id", "billed_until"}
+            kwargs.setdefault("update_fields", [each.name for each in self._meta.fields if each.name not in kept])
+        super().save(*args, **kwargs)
+
     def clean(self) -> None:
         if not self.start_date:
             return
