@@ -109,7 +109,9 @@ def _calorific(seller: Seller, month: date, run: BillingRun | None) -> Step:
 
 def _readings(seller: Seller, month: date) -> Step:
     title = _("Readings")
-    held = Reading.objects.exclude(hold="").filter(meter__point__customer__seller=seller).order_by().count()
+    # On their own, held readings are found by their index; joined, SQLite reads every reading.
+    on_hold = Reading.objects.exclude(hold="").order_by().values("pk")
+    held = Reading.objects.filter(pk__in=on_hold, meter__point__customer__seller=seller).order_by().count()
     unbilled = Q(point__billed_until=None) | Q(point__billed_until__lt=month)
     estimated = Exists(Estimate.objects.filter(meter=OuterRef("pk"), last_day__gte=month))
     unread = (

@@ -5,6 +5,7 @@ from datetime import date
 
 from django.db.models import Q, QuerySet
 
+from billing.models import Invoice
 from common.working_days import working_days_after
 from einvoices import credentials
 from einvoices.models import Connection, Filing, Outage
@@ -39,4 +40,5 @@ def hand_over_in_outage(connection: Connection, today: date) -> None:
 
 
 def duty_not_met(filings: QuerySet[Filing]) -> QuerySet[Filing]:
-    return filings.filter(state=Filing.State.OUTSIDE, invoice__issue_date__gte=DUTY_BEGINS)
+    earlier = Invoice.objects.filter(issue_date__lt=DUTY_BEGINS).order_by().values("pk")  # quicker than a join
+    return filings.filter(state=Filing.State.OUTSIDE).exclude(pk__in=earlier)

@@ -131,6 +131,7 @@ class Invoice(models.Model):
                 condition=models.Q(gross=models.F("net") + models.F("vat")), name="gross_is_net_plus_vat"
             ),
         ]
+        indexes = [models.Index(fields=["run", "status", "gross"])]
         permissions = [("decide_corrections", "Can decide disputed fixes and cancel invoices")]
         verbose_name = _("invoice")
         verbose_name_plural = _("invoices")

@@ -39,6 +39,7 @@ class BilledPeriod(models.Model):
         constraints = [
             models.UniqueConstraint(fields=["point", "is_forecast", "first_day"], name="no_day_is_billed_twice"),
         ]
+        indexes = [models.Index(fields=["last_day", "is_forecast", "kwh", "net"])]
 
     @property
     def period(self) -> Period:

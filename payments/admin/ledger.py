@@ -191,7 +191,8 @@ class LedgerAdmin(PageAdmin):
         form.fields["debts"].choices = [  # type: ignore[attr-defined]
             (
                 each.debt.entry.pk,
-                f"{each.debt.entry}: {each.euro} EUR × {formatting.number(each.rate) if each.rate else '?'} ({formatting.day(each.rate_day)})",
+                f"{each.debt.entry}: {each.euro} EUR × {formatting.number(each.rate) if each.rate else '?'} "
+                f"({formatting.day(each.rate_day)})",
             )
             for each in possible
         ]

@@ -26,7 +26,7 @@ def customer_account(request: HttpRequest, customer: Customer) -> Iterable[Block
 
 @extends(Point)
 def point_suspension(request: HttpRequest, point: Point) -> Iterable[Block | Button]:
-    notes = list(_suspensions(point=point))
+    notes: list[Block | Button] = list(_suspensions(point=point))
     order = url_of(Suspension, "order", customer=point.customer_id, point=point.pk)
     yield from notes or [Button(_("Order a suspension"), order, "block", "payments.order_suspension")]
 

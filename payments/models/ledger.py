@@ -51,6 +51,7 @@ class LedgerEntry(models.Model):
                 fields=["customer", "number"], condition=models.Q(kind="opening"), name="one_opening_balance_a_number"
             )
         ]
+        indexes = [models.Index(fields=["customer", "due_date", "amount"])]
         verbose_name = _("ledger entry")
         verbose_name_plural = _("ledger")
 
