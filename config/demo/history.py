@@ -15,6 +15,8 @@ from tariffs.files import BUILT_IN, read_tariff
 from tariffs.models import CalorificValue, Seller, Tariff
 from tariffs.versions import store_tariff
 
+MUNICIPAL_CUSTOMER = 14
+
 
 @dataclass
 class Site:
@@ -41,6 +43,10 @@ class DemoSeller:
 
     def add_customer(self, number: int, trade: invented.Trade, **values: object) -> Customer:
         name = f"{trade.name} „{invented.NAMES[number % len(invented.NAMES)]}” sp. z o.o."
+        if number == MUNICIPAL_CUSTOMER:
+            name = "Gmina Przykładowa"
+            values |= {"unit_kind": "municipal", "unit_name": "Szkoła Podstawowa nr 1", "unit_street": "ul. Szkolna 1"}
+            values |= {"unit_postal_code": self.seller.postal_code, "unit_city": self.seller.city}
         return Customer.objects.create(
             code=f"DEMO-{number:03}",
             seller=self.seller,
