@@ -3,7 +3,6 @@
 import argparse
 import os
 import platform
-import subprocess
 import sys
 import tempfile
 import time
@@ -32,18 +31,17 @@ def arguments() -> argparse.Namespace:
 
 def main() -> None:
     given, start = arguments(), time.perf_counter()
-    y = median(float(subprocess.check_output([sys.executable, given.yardstick])) for _ in range(3))
-    print(
-        f"Y = {y:.3f} s on {os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, SQLite."
-    )
+    print(f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, SQLite.")
     print(f"\n{results.HEADER}", flush=True)
     with tempfile.TemporaryDirectory(prefix="gazownik-benchmark-") as folder:
-        bench = Bench(seed.plant(Installation(Path(folder) / "seed")), y, given.shrink)
+        bench = Bench(seed.plant(Installation(Path(folder) / "seed")), given.yardstick, given.shrink)
+        print(f"Y = {bench.y:.3f} s at the start.", file=sys.stderr)
         for name in given.parts or PARTS:
             for result in PARTS[name](bench):
                 print(result, flush=True)
         for result in bench.peak():
             print(result)
+    print(f"\nY was from {min(bench.samples):.3f} to {max(bench.samples):.3f} s, median {median(bench.samples):.3f} s.")
     print(f"Took {time.perf_counter() - start:.0f} s.", file=sys.stderr)
 
 

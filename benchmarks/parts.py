@@ -1,9 +1,14 @@
 """The measurements. Each starts from its own copy of the seed, and checks that the work was done."""
 
 import json
+import math
+import subprocess
+import sys
+import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
-from statistics import median
+from pathlib import Path
+from statistics import mean, median
 from typing import Any
 
 from benchmarks import seed
@@ -16,15 +21,26 @@ from common.tables.limits import MAX_FILE_MB, MAX_ROWS, MB
 MEMORY_LIMIT_MB = 500
 LEVEL_WITHIN = 1.1
 REFUSED_WITHIN_SECONDS = 5
-SLOW_PAGES_SHOWN = 12
+SLOW_PAGES_SHOWN = 5
+FRESH_SECONDS = 5
 
 
 @dataclass
 class Bench:
     seed: Installation
-    y: float
+    yardstick: Path
     shrink: int
     peaks: list[float] = field(default_factory=list)
+    samples: list[float] = field(default_factory=list)
+    sampled_at: float = -math.inf
+
+    @property
+    def y(self) -> float:
+        """A shared machine's speed drifts, so Y is the mean of the yardstick before and after the latest work."""
+        if time.monotonic() - self.sampled_at > FRESH_SECONDS:
+            self.samples.append(float(subprocess.check_output([sys.executable, self.yardstick])))
+            self.sampled_at = time.monotonic()
+        return mean(self.samples[-2:])
 
     def size(self, points: int) -> int:
         return max(points // self.shrink // seed.POINTS, 1) * seed.POINTS

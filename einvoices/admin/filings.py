@@ -52,10 +52,13 @@ def _badge(record: Filing) -> str:
 @admin.register(Filing)
 class FilingAdmin(PageAdmin):
     list_display = ["invoice", "buyer", "issued", "standing", "number"]
-    list_select_related = ["invoice"]
+    list_select_related = ()
     list_filter = ["state", seller_filter(Filing)]
     search_fields = ["invoice__number", "number"]
     actions = ["send_chosen"]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).prefetch_related("invoice")  # a join would sort whole invoices
 
     def has_send_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(_MAY_ACT)
