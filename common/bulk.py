@@ -38,7 +38,8 @@ def update_rows(rows: Sequence[Model], names: Sequence[str]) -> None:
     assignments = ", ".join(f"{quote(str(field.column))} = %s" for field in fields)
     values = zip(*(_stored_values(field, rows) for field in fields), (row.pk for row in rows), strict=True)
     with connection.cursor() as cursor:
-        cursor.executemany(f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE id = %s", list(values))
+        statement = f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE {quote(str(meta.pk.column))} = %s"
+        cursor.executemany(statement, list(values))
 
 
 def insert_rows(rows: Sequence[Row]) -> None:

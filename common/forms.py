@@ -83,6 +83,7 @@ class PastDayField(DayField):
 _STYLED = {
     forms.TextInput: widgets.UnfoldAdminTextInputWidget,
     forms.EmailInput: widgets.UnfoldAdminEmailInputWidget,
+    forms.PasswordInput: widgets.UnfoldAdminPasswordWidget,
     forms.NumberInput: widgets.UnfoldAdminIntegerFieldWidget,
     forms.Textarea: widgets.UnfoldAdminTextareaWidget,
     forms.Select: widgets.UnfoldAdminSelectWidget,

@@ -6,6 +6,7 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
+from common import bulk
 from einvoices.filing import DUPLICATE
 from einvoices.gateway import Declined, Gateway, Status, Verdict, hashes_in
 from einvoices.models import Filing, Receipt, Session
@@ -87,5 +88,5 @@ def _settle(
             filing.attempts += 1
             filing.state = State.WAITING if filing.attempts < MOST_ATTEMPTS else State.REJECTED
             filing.error_code, filing.error_text = None, (verdict or status).text
-    Filing.objects.bulk_update(filings, _CHANGED, batch_size=100)
+    bulk.update_rows(filings, _CHANGED)
     Session.objects.filter(pk=session.pk).update(ask_at=None)

@@ -78,8 +78,6 @@ class FreezeXml(hooks.IssueStep):
 
     def finish(self) -> None:
         bulk.insert_rows([each.xml for each in self.filings])
-        for each in self.filings:
-            each.xml_id = each.xml.pk
         bulk.insert_rows(self.filings)
 
 

@@ -6,7 +6,6 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldAdminPasswordWidget
 
 from common import access
 from common.admin.base import PageAdmin, RecordAdmin
@@ -15,7 +14,6 @@ from common.admin.extensions import extends
 from common.admin.pages import done, form_page, named_in_query, page, posted, show
 from common.errors import Refusal
 from common.forms import StyledForm, UploadField
-from common.phrases import Phrase
 from common.wording import say
 from einvoices import connecting, credentials
 from einvoices.credentials import Credential
@@ -29,7 +27,7 @@ ONLY_A_TRIAL = _("This is a trial system. Invoices sent there do not meet the le
 
 
 def _secret(label: Any, help_text: Any = "") -> forms.CharField:
-    widget = UnfoldAdminPasswordWidget({"autocomplete": "new-password"})
+    widget = forms.PasswordInput({"autocomplete": "new-password"})
     return forms.CharField(label=label, required=False, max_length=500, widget=widget, help_text=help_text)
 
 
@@ -64,7 +62,7 @@ def _moment(moment: Any) -> str:
 
 def problem_note(connection: Connection) -> Note:
     next_try = _("Next attempt: %(moment)s.") % {"moment": _moment(connection.wait_until)}
-    return Note(f"{connection.seller}: {say(Phrase.from_json(connection.problem))}", "bad", [next_try])
+    return Note(f"{connection.seller}: {say(connection.problem)}", "bad", [next_try])
 
 
 @admin.register(Connection)

@@ -4,7 +4,6 @@ from django.db.models import Count
 
 from common.commands import Command as BaseCommand
 from common.errors import Refusal
-from common.phrases import Phrase
 from common.wording import say
 from einvoices.models import Connection, Filing
 from einvoices.tasks import talk_to_ksef
@@ -18,4 +17,4 @@ class Command(BaseCommand):
         for state, count in Filing.objects.order_by("state").values_list("state").annotate(Count("pk")):
             self.stdout.write(f"{state}: {count}")
         if troubled := Connection.objects.filter(problem__isnull=False):
-            raise Refusal(*(f"{each}: {say(Phrase.from_json(each.problem))}" for each in troubled))
+            raise Refusal(*(f"{each}: {say(each.problem)}" for each in troubled))
