@@ -1,17 +1,16 @@
 """HTML to PDF. Fonts are subset beforehand and embedded whole, and the stylesheet is parsed once."""
 
 import atexit
-import base64
 import io
 import threading
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlparse
 from urllib.request import url2pathname
 
-import segno
 from django.conf import settings
 from django.template.loader import render_to_string
 from django.utils import translation
@@ -20,7 +19,7 @@ from django.utils import translation
 _one_at_a_time = threading.Lock()
 
 
-def _static_folder() -> Path:
+def static_folder() -> Path:
     return (settings.ASSETS / "static").resolve()
 
 
@@ -31,7 +30,7 @@ def _fetcher() -> Any:
     class OwnFilesOnly(URLFetcher):
         def fetch(self, url: str, headers: Any = None) -> Any:
             if url.startswith("file:") and not Path(url2pathname(urlparse(url).path)).resolve().is_relative_to(
-                _static_folder()
+                static_folder()
             ):
                 raise ValueError(f"{url} is not one of our static files")
             return super().fetch(url, headers)
@@ -46,32 +45,31 @@ def _style() -> tuple[Any, Any]:
 
     fonts = FontConfiguration()
     atexit.register(_style.cache_clear)  # it removes its temporary folder, which is too late at interpreter shutdown
-    return CSS(filename=_static_folder() / "gazownik" / "print.css", font_config=fonts, url_fetcher=_fetcher()), fonts
+    return CSS(filename=static_folder() / "gazownik" / "print.css", font_config=fonts, url_fetcher=_fetcher()), fonts
 
 
-def from_html(html: str) -> bytes:
+@contextmanager
+def laid_out(html: str) -> Iterator[Any]:
+    """WeasyPrint's document, which must not be used outside the block."""
     from weasyprint import HTML
 
     with _one_at_a_time:
         sheet, fonts = _style()
-        return HTML(string=html, url_fetcher=_fetcher()).write_pdf(
-            stylesheets=[sheet], font_config=fonts, full_fonts=True
-        )
+        yield HTML(string=html, url_fetcher=_fetcher()).render(stylesheets=[sheet], font_config=fonts)
+
+
+def from_html(html: str) -> bytes:
+    with laid_out(html) as document:
+        return document.write_pdf(full_fonts=True)
+
+
+def html_of(template: str, context: dict[str, Any]) -> str:
+    with translation.override("pl"):
+        return render_to_string(template, context)
 
 
 def render(template: str, context: dict[str, Any]) -> bytes:
-    with translation.override("pl"):
-        return from_html(render_to_string(template, context))
-
-
-def data_uri(content: bytes, media_type: str) -> str:
-    return f"data:{media_type};base64,{base64.b64encode(content).decode()}"
-
-
-def qr_code(text: str, *, error: str = "L") -> str:
-    """Any mask is valid; trying all eight for the prettiest would cost more than the rest of the code."""
-    code = segno.make(text, error=error, boost_error=False, encoding="utf-8", micro=False, mask=2)
-    return code.png_data_uri(border=0)
+    return from_html(html_of(template, context))
 
 
 def joined(documents: Iterable[bytes]) -> bytes:

@@ -5,7 +5,8 @@ from typing import Any
 
 from billing.models import Invoice
 from billing.papers import Paper
-from common import bulk, pdf
+from common import bulk
+from common.pictures import qr_code
 from einvoices import credentials
 from einvoices.filing import cited_number
 from einvoices.models import Connection, Environment, Filing
@@ -35,14 +36,14 @@ def _codes(invoice: Invoice, filing: Filing) -> Iterator[dict[str, Any]]:
     link = gateway.invoice_link(filing.environment, nip, invoice.issue_date, sha256)
     trial = "" if filing.environment == Environment.PRODUCTION else " (system próbny, bez skutków prawnych)"
     yield {
-        "picture": pdf.qr_code(link),
+        "picture": qr_code(link),
         "heading": f"Sprawdź fakturę w KSeF{trial}",
         "caption": filing.number or "OFFLINE",
         "text": link,
     }
     if not filing.number and (key := credentials.unsealed(Connection.objects.get(seller=filing.seller_id).offline_key)):
         yield {
-            "picture": pdf.qr_code(gateway.certificate_link(filing.environment, nip, sha256, key)),
+            "picture": qr_code(gateway.certificate_link(filing.environment, nip, sha256, key)),
             "heading": "Sprawdź wystawcę faktury",
             "caption": "CERTYFIKAT",
             "text": "Faktura wystawiona w czasie ogłoszonej awarii KSeF.",

@@ -10,6 +10,7 @@ from django.utils.safestring import mark_safe
 from common import pdf
 from common.amounts import in_words, payment_code
 from common.letterhead import letterhead
+from common.pictures import qr_code
 from customers.models import Customer
 from customers.parties import parties_of
 from letters import outbox
@@ -45,7 +46,7 @@ def write_letter(
             name=seller["name"],
             title=payable.title,
         )
-        context |= {"payable": payable, "in_words": in_words(payable.amount), "qr": code and pdf.qr_code(code)}
+        context |= {"payable": payable, "in_words": in_words(payable.amount), "qr": code and qr_code(code)}
     with translation.override("pl"):
         html = render_to_string(f"letters/{template}.html", {**parties, "on": on, **context})
     letter = Letter.objects.create(

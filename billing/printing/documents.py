@@ -36,9 +36,15 @@ def unprinted() -> QuerySet[Invoice]:
     return released(Invoice.objects.filter(pdf=None))
 
 
-def render(paper: Paper, extras: dict[str, Any] | None = None) -> bytes:
+def html_of(paper: Paper, extras: dict[str, Any] | None = None) -> str:
     with in_polish():
-        return pdf.render("print/invoice.html", page_context(paper, extras or {}))
+        return pdf.html_of("print/invoice.html", page_context(paper, extras or {}))
+
+
+def render(paper: Paper, extras: dict[str, Any] | None = None) -> bytes:
+    from common.stencils import filling  # it loads WeasyPrint, which most commands do not need
+
+    return filling.from_html(html_of(paper, extras))
 
 
 def make_pdfs(keys: Sequence[int]) -> int:

@@ -18,7 +18,7 @@ from common.days import add_months, month_of
 from common.formatting import number
 from common.letterhead import letterhead
 from common.money import to_grosz, total, trimmed
-from common.pdf import data_uri, qr_code
+from common.pictures import qr_code, rectangles
 
 UNITS = {"month": gettext_lazy("mo."), "item": gettext_lazy("item")}
 READ_BY = {
@@ -155,19 +155,12 @@ def _chart(period: InvoicePeriod) -> dict[str, str]:
     """Bars as one picture and the months as one line of text: each further box would slow the page down."""
     values = period.details["chart"]
     top = max(value or 0 for value in values) or 1
-    heights = [None if value is None else max(value * CHART_HEIGHT // top, 1) for value in values]
-    bars = [
-        f"M{place * 10 + 1} {CHART_HEIGHT}v-{height}h8v{height}z" if height else ""
-        for place, height in enumerate(heights)
-    ]
-    picture = (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {CHART_MONTHS * 10} '
-        f'{CHART_HEIGHT}" preserveAspectRatio="none">'
-        f'<path fill="#a9c9d6" d="M0 0{"".join(bars[:-1])}"/><path fill="#0e6488" d="M0 0{bars[-1]}"/></svg>'
-    )
+    heights = {place: max(value * CHART_HEIGHT // top, 1) for place, value in enumerate(values) if value is not None}
+    bars = {place: (place * 10 + 1, CHART_HEIGHT - height, 8, height) for place, height in heights.items()}
+    last = [bars.pop(CHART_MONTHS - 1)] if CHART_MONTHS - 1 in bars else []
     months = [add_months(month_of(period.last_day), back) for back in range(1 - CHART_MONTHS, 1)]
     return {
-        "picture": data_uri(picture.encode(), "image/svg+xml"),
+        "picture": rectangles(CHART_MONTHS * 10, CHART_HEIGHT, {"#a9c9d6": bars.values(), "#0e6488": last}),
         "months": " ".join(f"{month.month:02}" for month in months),
         "span": f"{formatting.month(months[0])}–{formatting.month(months[-1])}",
         "top": number(top),

@@ -1,0 +1,135 @@
+"""A stencilled invoice must be the page that WeasyPrint makes whole from the same HTML."""
+
+import io
+import re
+
+import pypdfium2
+import pytest
+import zxingcpp
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
+from PIL import Image, ImageChops, ImageFilter
+from pypdf import PdfReader
+
+from billing import papers
+from billing.printing import documents
+from common import pdf
+from common.pictures import qr_code
+from common.stencils import cutting, filling
+from common.stencils.blanks import Unfit
+from tariffs.sellers import store_logo
+from tests import world
+from tests.world import bill, point
+
+pytestmark = pytest.mark.django_db
+
+# A PDF gives widths in thousandths of an em, so over a long line the two drift apart by up to a third of a mm.
+NEAR_POINTS = 1
+LONG_NAME = "Samodzielny Publiczny Zakład Opieki Zdrowotnej imienia Świętej Łucji & „Żółć” w Pątnowie pod Łodzią"
+
+
+def html_of(invoice, extras=None):
+    return documents.html_of(papers.load([invoice])[0], extras)
+
+
+def breaking_only_at_spaces(html):
+    """WeasyPrint also breaks a line after a slash or a dash, and a stencil does not."""
+    return re.sub(r">[^<]+", lambda text: re.sub("[/–-]", "1", text[0]), html)
+
+
+def letters(page):
+    """Each visible letter's places on the page."""
+    text, found = page.get_textpage(), {}
+    for place in range(text.count_chars()):
+        if (letter := text.get_text_range(place, 1)).strip():
+            found.setdefault(letter, []).append(text.get_charbox(place))
+    return found
+
+
+def picture(page, scale=2):
+    return page.render(scale=scale).to_pil().convert("RGB")
+
+
+def assert_same_pages(html):
+    html = breaking_only_at_spaces(html)
+    ours, whole = (pypdfium2.PdfDocument(make(html)) for make in (filling.stencilled, pdf.from_html))
+    for page, expected_page in zip(ours, whole, strict=True):
+        found, expected = letters(page), letters(expected_page)
+        assert {key: len(boxes) for key, boxes in found.items()} == {key: len(boxes) for key, boxes in expected.items()}
+        for letter, boxes in expected.items():
+            for box in boxes:
+                assert any(other == pytest.approx(box, abs=NEAR_POINTS) for other in found[letter]), (letter, box)
+        blurred = (picture(each).filter(ImageFilter.BoxBlur(4)) for each in (page, expected_page))
+        assert max(most for _least, most in ImageChops.difference(*blurred).getextrema()) < 40
+    return len(ours)
+
+
+def test_an_invoice_with_a_logo_a_chart_and_a_ksef_code_is_the_same_page():
+    logo = io.BytesIO()
+    Image.new("RGB", (600, 200), "teal").save(logo, "PNG")
+    world.seller(logo=store_logo(logo.getvalue()), footer="KRS 0000000000 {0} {kapitał} 5 000 zł")
+    readings = {"2023-11-30": 700, "2023-12-31": 1000, "2024-01-31": 2000}
+    terms = {"distribution_tariff": world.operator(), "heating_share": 30}
+    point(readings, of=world.customer(name=LONG_NAME), start="2023-11-01", capacity=500, terms=terms)
+    code = {"picture": qr_code("https://example.com/a"), "heading": "Sprawdź", "caption": "OFFLINE", "text": "adres"}
+    assert assert_same_pages(html_of(bill("2024-01", "2024-02-05")[-1], {"codes": [code]})) == 1
+
+
+def test_a_draft_and_a_correction_are_the_same_pages():
+    at = point({"2024-01-31": 1000})
+    assert_same_pages(html_of(bill("2024-01")[0]))
+    bill("2024-01", "2024-02-05")
+    world.read(at, {"2024-01-31": 900})
+    assert_same_pages(html_of(world.correct()[0]))
+
+
+def test_a_collective_invoice_breaks_into_the_same_pages():
+    owner = world.customer(collective=True)
+    for _ in range(4):
+        point({"2024-01-31": 1000}, of=owner)
+    assert assert_same_pages(html_of(bill("2024-01", "2024-02-05")[0])) > 1
+
+
+WORDS = st.lists(st.text("ałŻWi1", min_size=1, max_size=12), min_size=1, max_size=25).map(" ".join)
+
+
+@settings(max_examples=12, phases=[Phase.generate])
+@given(before=WORDS, bold=WORDS, cell=WORDS)
+def test_any_words_break_and_align_as_weasyprint_does_it(before, bold, cell):
+    assert_same_pages(
+        f'<html lang="pl"><body><p>{before} <b>{bold}</b> koniec</p><h3>{before}</h3>'
+        f'<table><tr><td class="l">{bold}<td class="w56">{cell}</table><p>dalej</p>'
+    )
+
+
+def test_invoices_of_one_shape_share_one_layout_and_nothing_else(monkeypatch):
+    point({"2024-01-31": 1000}, of=world.customer(name="Pierwsza"))
+    point({"2024-01-31": 2000}, of=world.customer(name="Druga"))
+    first, second = bill("2024-01", "2024-02-05")
+    world.printed(first)
+    monkeypatch.setattr(cutting.pdf, "laid_out", None)
+    text = world.printed(second)
+    # (2000 m³ × 11 kWh × 0.1309 zł + 10.06 zł) × 1.23
+    assert "Druga" in text and "3 554,53 zł" in text and "FV/ENE/2024/00002, 1/1" in text
+    assert "Pierwsza" not in text and first.number not in text
+    assert (
+        PdfReader(io.BytesIO(documents.pdf_of(second)), strict=True).metadata.title == "Faktura VAT FV/ENE/2024/00002"
+    )
+
+
+def test_the_printed_payment_code_scans():
+    point({"2024-01-31": 1000})
+    (invoice,) = bill("2024-01", "2024-02-05")
+    (code,) = zxingcpp.read_barcodes(picture(pypdfium2.PdfDocument(documents.pdf_of(invoice))[0], scale=3))
+    seller = invoice.seller
+    # (1439.90 zł + 10.06 zł) × 1.23
+    assert code.text == f"{seller.nip}|PL|{seller.bank_account}|178345|Energomedia sp. z o.|FV/ENE/2024/00001|||"
+
+
+@pytest.mark.parametrize("name", ["ТОВ Пекарня", "Gaz ≠1≠ spółka", "Ż" * 150])
+def test_a_name_that_no_stencil_takes_is_still_printed_whole(name):
+    point({"2024-01-31": 1000}, of=world.customer(name=name))
+    (invoice,) = bill("2024-01", "2024-02-05")
+    with pytest.raises(Unfit):
+        filling.stencilled(html_of(invoice))
+    assert name.replace(" ", "") in world.printed(invoice).replace(" ", "")
