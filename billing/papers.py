@@ -1,13 +1,14 @@
 """A document with its periods and lines, stored or not. Preview, draft and issued invoice are all one of these."""
 
 import hashlib
-import json
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
+from operator import attrgetter
 from typing import Any, TypeVar
 
+import orjson
 from django.db.models import Model, QuerySet
 
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
@@ -19,7 +20,7 @@ from customers.parties import parties_of
 
 Row = TypeVar("Row", bound=Model)
 
-_LINE = ("kind", "name", "first_day", "last_day", "net", "source_id")
+_shown_of_line = attrgetter("kind", "name", "first_day", "last_day", "net", "source_id")
 
 
 @dataclass(eq=False)
@@ -55,14 +56,14 @@ class Paper:
         content = [
             [invoice.type, invoice.parties, invoice.vat_table, invoice.settlement, invoice.reason, invoice.corrects_id],
             [[period.point_id, period.details] for period in self.periods],
-            [[getattr(line, name) for name in _LINE] for line in self.lines],
+            list(map(_shown_of_line, self.lines)),
         ]
         invoice.fingerprint = digest(content)
         return self
 
 
 def digest(content: Any) -> str:
-    return hashlib.blake2b(json.dumps(content, default=str, sort_keys=True).encode(), digest_size=16).hexdigest()
+    return hashlib.blake2b(orjson.dumps(content, default=str, option=orjson.OPT_SORT_KEYS), digest_size=16).hexdigest()
 
 
 def new_paper(customer: Customer, kind: str, **values: Any) -> Paper:
@@ -82,11 +83,12 @@ def store(papers: Sequence[Paper]) -> None:
     bulk.insert_rows([paper.invoice for paper in papers])
     for paper in papers:
         for period in paper.periods:
-            period.invoice = paper.invoice
+            period.link("invoice", paper.invoice)
     bulk.insert_rows([period for paper in papers for period in paper.periods])
     for paper in papers:
         for line in paper.lines:
-            line.invoice, line.period = paper.invoice, line.period
+            line.link("invoice", paper.invoice)
+            line.link("period", line.period)
     bulk.insert_rows([line for paper in papers for line in paper.lines])
 
 
@@ -96,7 +98,7 @@ def load(invoices: Iterable[Invoice]) -> list[Paper]:
     for period in periods.values():
         papers[period.invoice_id].periods.append(period)
     for line in bulk.matching(InvoiceLine.objects.all(), "invoice", papers):
-        line.period = periods[line.period_id] if line.period_id else None
+        line.link("period", periods[line.period_id] if line.period_id else None)
         papers[line.invoice_id].lines.append(line)
     return list(papers.values())
 

@@ -30,7 +30,7 @@ class Plan:
 def waiting_charges(customers: Sequence[Customer]) -> dict[int, list[Charge]]:
     found = defaultdict(list)
     for charge in (
-        Charge.objects.filter(customer__in=customers, invoice=None, credited_on=None)
+        Charge.objects.filter(customer__in=[each.pk for each in customers], invoice=None, credited_on=None)
         .select_related("point")
         .order_by("id")
     ):

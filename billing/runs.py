@@ -90,7 +90,7 @@ def work_on(run: BillingRun, customer_ids: Sequence[int], order: Order, *, user:
     estimating.drop_overtaken(customer_ids)
     plan = _plan(run, customers, order, user)
     for paper in plan.papers:
-        paper.invoice.run = run
+        paper.invoice.link("run", run)
     # Drafts of a later month's run are left alone: they hold days that this month does not reach.
     drafts = Invoice.objects.filter(customer__in=customer_ids, corrects=None, last_day__lte=month_end(run.month))
     drafts |= Invoice.objects.filter(customer__in=customer_ids, corrects=None, run__month__lte=run.month)
@@ -113,7 +113,7 @@ def work_on(run: BillingRun, customer_ids: Sequence[int], order: Order, *, user:
 
 def _books(customers: Sequence[Customer], reference: Reference) -> list[Book]:
     unfinished = Q(end_date=None) | Q(billed_until=None) | Q(billed_until__lt=F("end_date"))
-    return open_books(list(Point.objects.filter(unfinished, customer__in=customers)), reference)
+    return open_books(list(Point.objects.filter(unfinished, customer__in=[each.pk for each in customers])), reference)
 
 
 def _plan(run: BillingRun, customers: Sequence[Customer], order: Order, user: Any) -> Plan:

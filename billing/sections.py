@@ -18,8 +18,8 @@ from billing.rating.usage import MeterUse
 from common import formatting
 from common.days import Period, add_months, month_of
 from common.money import to_whole
-from common.phrases import Phrase, phrase
-from common.wording import say
+from common.phrases import phrase
+from common.wording import say_in_polish
 from customers.models import Point
 
 CHART_MONTHS = 13
@@ -35,11 +35,10 @@ def in_polish() -> translation.override:
 def add_bill(
     paper: Paper, bill: Bill, point: Point, rated: facts.Point, *, history: Sequence[Use], reference: Reference
 ) -> InvoicePeriod:
-    """`history` is the point's earlier use. Call `in_polish`."""
-    steps: list[Phrase] = []
-    for step in (*bill.steps, *(step for line in bill.lines for step in line.steps)):
-        if step not in steps:  # gas and distribution may be split on the same day
-            steps.append(step)
+    """`history` is the point's earlier use."""
+    every_step = (*bill.steps, *(step for line in bill.lines for step in line.steps))
+    # Gas and distribution may be split on the same day, and that is said once.
+    steps = dict.fromkeys((say_in_polish(step), step.clause) for step in every_step)
     terms = rated.terms_on(bill.period.last)
     last_year = measured_in(history, bill.period.year_earlier())
     period = InvoicePeriod(
@@ -60,7 +59,7 @@ def add_bill(
             "gas_days": point.has_recorder,
             "is_final": bill.period.last == point.end_date and bill.basis != "forecast",
             "meters": [_meter_row(meter) for meter in bill.meters],
-            "steps": [[say(step), step.clause] for step in steps],
+            "steps": [list(step) for step in steps],
             "year_earlier": None if last_year is None else to_whole(last_year),
             "chart": _chart([*history, (bill.period, bill.kwh)], bill.period),
             "excise": _excise(bill, terms, reference),
@@ -95,7 +94,7 @@ def _line(line: Line, period: InvoicePeriod) -> InvoiceLine:
         point_code=period.point_code,
         kind=line.kind,
         price_kind=line.price_kind,
-        name=say(line.name),
+        name=say_in_polish(line.name),
         first_day=line.period.first,
         last_day=line.period.last,
         quantity=line.quantity,
@@ -123,12 +122,14 @@ def _chart(uses: Iterable[Use], period: Period) -> list[int | None]:
 
 def _excise(bill: Bill, terms: facts.Terms, reference: Reference) -> dict[str, Any]:
     """Excise goes by volume, so energy billed without one is turned back into m³."""
-    m3 = bill.m3 + to_whole(bill.usage.unmetered_in(bill.period) / Fraction(bill.conversion_factor))
+    m3 = bill.m3
+    if unmetered := bill.usage.unmetered_in(bill.period):
+        m3 += to_whole(unmetered / Fraction(bill.conversion_factor))
     heating_kwh = int(sum(line.quantity for line in bill.lines if line.price_kind == "heating"))
     rate = reference.excise_on(bill.period.last)
     return {
         "m3": m3,
-        "heating_m3": to_whole(Fraction(m3 * heating_kwh, bill.kwh)) if bill.kwh else 0,
+        "heating_m3": to_whole(Fraction(m3 * heating_kwh, bill.kwh)) if heating_kwh else 0,
         "rate": rate and str(rate.rate),
         "gj_per_m3": rate and str(rate.gj_per_m3),
         "price_kind": terms.price_kind,
@@ -164,14 +165,14 @@ def add_charge(paper: Paper, charge: Charge) -> None:
 
 def take_back(paper: Paper, forecast: BilledPeriod, point: Point) -> None:
     """With exactly the VAT that the forecast carried, so that together they equal the plain bill."""
-    name = say(phrase("Less forecast invoice %(number)s", number=forecast.invoice.number))
+    name = say_in_polish(phrase("Less forecast invoice %(number)s", number=forecast.invoice.number))
     values = {"fixed_vat": -forecast.forecast_vat, "source_id": forecast.pk, "point_code": point.code}
     paper.lines.append(_single("forecast", name, forecast.period, -forecast.net, forecast.vat_rate, **values))
 
 
 def add_waiver(paper: Paper, period: InvoicePeriod, waived: Decimal) -> None:
     period.details["waived"] = str(waived)
-    name = say(phrase("Undercharge not collected, as the tariff says"))
+    name = say_in_polish(phrase("Undercharge not collected, as the tariff says"))
     vat_rate = Decimal(period.details["vat_rate"])
     paper.lines.append(
         _single("waiver", name, period.period, -waived, vat_rate, period=period, point_code=period.point_code)

@@ -39,7 +39,7 @@ def record_standing(papers: Sequence[Paper], *, user: Any) -> None:
     bulk.update_rows(list(stored.values()), _FOLLOWS_DOCUMENTS)
     bulk.insert_rows(new)
     ends = {billed.point_id: billed.last_day for billed in new if not billed.is_forecast}
-    bulk.update_rows([Point(pk=key, billed_until=last) for key, last in ends.items()], ["billed_until"])
+    bulk.update_rows([Point(id=key, billed_until=last) for key, last in ends.items()], ["billed_until"])
     _mark_sources([paper for paper in papers if paper.invoice.type == Invoice.Type.INVOICE], user)
 
 

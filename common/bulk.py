@@ -4,16 +4,25 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import islice
 from operator import attrgetter
+from types import NoneType
 from typing import Any, TypeVar
 
-from django.db import connections, transaction
-from django.db.models import BinaryField, DateTimeField, JSONField, Model, QuerySet
+import orjson
+from django.db import connections, models, transaction
+from django.db.models import BinaryField, JSONField, Model, QuerySet
 from django.utils import timezone
 
 Item = TypeVar("Item")
 Row = TypeVar("Row", bound=Model)
 
 KEYS_PER_QUERY = 10_000
+_STORED_AS_THEY_ARE: dict[type, set[type]] = {
+    models.CharField: {str, NoneType},
+    models.BigIntegerField: {int, NoneType},
+    models.PositiveIntegerField: {int, NoneType},
+    models.ForeignKey: {int, NoneType},
+    models.OneToOneField: {int, NoneType},
+}
 
 
 def chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
@@ -59,10 +68,11 @@ def _insert_in_sqlite(rows: Sequence[Any]) -> None:
     meta, connection = rows[0]._meta, connections["default"]
     fields = [field for field in meta.concrete_fields if field is not meta.auto_field]
     stamped = [field for field in fields if getattr(field, "auto_now", False) or getattr(field, "auto_now_add", False)]
-    relations = [field for field in fields if field.is_relation]
+    relations = {field.name: field for field in fields if field.is_relation}
     for row in rows:
         # A related record may have got its key since it was assigned; one that has none is refused.
-        if unset := [field for field in relations if getattr(row, field.attname) is None and field.is_cached(row)]:
+        assigned = (relations.get(name) for name, record in row._state.fields_cache.items() if record is not None)
+        if unset := [field for field in assigned if field and row.__dict__[field.attname] is None]:
             row._prepare_related_fields_for_save("insert_rows", unset)
         for field in stamped:
             field.pre_save(row, add=True)
@@ -78,15 +88,20 @@ def _insert_in_sqlite(rows: Sequence[Any]) -> None:
     for key, row in enumerate(rows, last - len(rows) + 1):
         row._state.adding, row._state.db = False, connection.alias
         if meta.auto_field:
-            row.pk = key
+            setattr(row, meta.auto_field.attname, key)
 
 
 def _stored_values(field: Any, rows: Sequence[Model]) -> list[Any]:
     """A column as the database takes it. Most values repeat, and each is converted once."""
-    convert = partial(field.get_db_prep_save, connection=connections["default"])
-    if not isinstance(field, JSONField | BinaryField | DateTimeField):
+    connection, values = connections["default"], list(map(attrgetter(field.attname), rows))
+    if isinstance(field, JSONField) and connection.vendor == "sqlite":
+        return [None if value is None else orjson.dumps(value).decode() for value in values]
+    if set(map(type, values)) <= _STORED_AS_THEY_ARE.get(type(field), set()):
+        return values
+    convert = partial(field.get_db_prep_save, connection=connection)
+    if not isinstance(field, JSONField | BinaryField):
         convert = lru_cache(maxsize=None, typed=True)(convert)  # type: ignore[assignment]
-    return list(map(convert, map(attrgetter(field.attname), rows)))
+    return list(map(convert, values))
 
 
 def insert_with_history(rows: Sequence[Model], *, user: Any = None, reason: str = "") -> None:

@@ -4,22 +4,27 @@ import calendar
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
+from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 WARSAW = ZoneInfo("Europe/Warsaw")
 DAY = timedelta(days=1)
 GAS_DAY_START = time(6)
 MIDNIGHT = time(0)
+# A run asks about the same few days for every point.
+_REMEMBERED = 4096
 
 
 def month_of(day: date) -> date:
     return day.replace(day=1)
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def month_end(day: date) -> date:
     return add_months(month_of(day), 1) - DAY
 
 
+@lru_cache(maxsize=_REMEMBERED)
 def add_months(day: date, months: int) -> date:
     year, month = divmod(day.year * 12 + day.month - 1 + months, 12)
     if day.day <= 28:
@@ -60,6 +65,8 @@ class Period:
         return (end - start) // timedelta(hours=1)
 
     def clipped(self, first: date | None, last: date | None) -> "Period | None":
+        if (first is None or first <= self.first) and (last is None or last >= self.last):
+            return self
         first, last = max(self.first, first or date.min), min(self.last, last or date.max)
         return Period(first, last) if first <= last else None
 

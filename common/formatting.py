@@ -7,11 +7,10 @@ from common.days import Period
 from common.money import trimmed
 
 NBSP = "\N{NO-BREAK SPACE}"
-_POLISH_MARKS = str.maketrans({",": NBSP, ".": ","})
 
 
 def number(value: Decimal | int) -> str:
-    return f"{Decimal(value):,f}".translate(_POLISH_MARKS)
+    return f"{Decimal(value):,f}".replace(",", NBSP).replace(".", ",")
 
 
 def money(value: Decimal) -> str:
@@ -32,6 +31,8 @@ def period(value: Period) -> str:
 
 def plain(value: object) -> str:
     match value:
+        case str():
+            return value
         case Decimal() | int():
             return number(value)
         case date():

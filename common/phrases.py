@@ -1,7 +1,7 @@
 """Sentences that are made without Django, and put into a language when shown."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 from common.formatting import plain
@@ -14,7 +14,7 @@ class Phrase:
     clause: str = ""
 
     def citing(self, clause: str) -> "Phrase":
-        return replace(self, clause=clause)
+        return Phrase(self.template, self.values, clause)
 
     def render(self, translate: Callable[[str], str] = str) -> str:
         return translate(self.template) % {

@@ -1,13 +1,16 @@
-"""An invoice as FA(3) XML. The elements stand in the schema's order."""
+"""An invoice as FA(3) XML. The elements stand in the schema's order.
+
+It is written as text, several times faster than as a tree. Values enter only through `_fields`, which escapes them.
+"""
 
 import re
 from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from decimal import Decimal
+from functools import cache
+from html import escape
 from typing import Any
-
-from lxml import etree
 
 from billing.issuing import NotIssuable
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
@@ -35,35 +38,37 @@ _MOST_SETTLEMENT_ITEMS = 100
 # White space, and all that XML or KSeF forbids.
 _BLANK = re.compile("[\\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef\ufffe\uffff]+")
 
-Element = Any
+_FORM_CODE = '<KodFormularza kodSystemowy="FA (3)" wersjaSchemy="1-0E">FA</KodFormularza>'
 
 
 def write(paper: Paper, *, made_at: datetime, corrected_number: str = "") -> bytes:
     """`corrected_number` is the KSeF number of the invoice that a correction corrects, if it has one."""
-    parties = paper.invoice.parties
-    root = etree.Element("Faktura", xmlns=NAMESPACE)
-    header = _add(root, "Naglowek")
-    etree.SubElement(header, "KodFormularza", kodSystemowy="FA (3)", wersjaSchemy="1-0E").text = "FA"
-    _fill(header, WariantFormularza="3", DataWytworzeniaFa=f"{made_at.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%fZ}")
-    _fill(header, SystemInfo="Gazownik")
-    _party(root, "Podmiot1", parties["seller"])
-    _buyer(root, parties)
-    _body(_add(root, "Fa"), paper, corrected_number)
-    return bytes(etree.tostring(root, xml_declaration=True, encoding="UTF-8"))
+    parties, made = paper.invoice.parties, f"{made_at.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%fZ}"
+    parts = (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n<Faktura xmlns="{NAMESPACE}">',
+        _element("Naglowek", _FORM_CODE, _fields(WariantFormularza="3", DataWytworzeniaFa=made, SystemInfo="Gazownik")),
+        _party("Podmiot1", parties["seller"]),
+        *_buyer(parties),
+        _element("Fa", *_body(paper, corrected_number)),
+        "</Faktura>",
+    )
+    return "".join(parts).encode()
 
 
-def _add(parent: Element, name: str) -> Element:
-    return etree.SubElement(parent, name)
+def _element(name: str, *children: str) -> str:
+    return f"<{name}>{''.join(children)}</{name}>"
 
 
-def _fill(parent: Element, **values: str) -> Element:
-    for name, value in values.items():
-        etree.SubElement(parent, name).text = value
-    return parent
+def _fields(**values: str) -> str:
+    together = "".join(values.values())
+    if "&" in together or "<" in together or ">" in together:
+        values = {name: escape(value, quote=False) for name, value in values.items()}
+    return "".join([f"<{name}>{value}</{name}>" for name, value in values.items()])
 
 
 def _text(typed: str) -> str:
-    return _BLANK.sub(" ", typed).strip()
+    is_plain = typed.isprintable() and "  " not in typed
+    return (typed if is_plain else _BLANK.sub(" ", typed)).strip()
 
 
 def _amount(value: Decimal) -> str:
@@ -81,80 +86,92 @@ def _rate(value: Decimal) -> str:
     return code
 
 
-def _party(parent: Element, name: str, party: dict[str, Any]) -> Element:
-    element = _add(parent, name)
+def _party(name: str, party: dict[str, Any], **further: str) -> str:
     if party.get("internal_id"):
         identifier = {"IDWew": party["internal_id"]}
     else:
         identifier = {"NIP": party["nip"]} if party["nip"] else {"BrakID": YES}
-    _fill(_add(element, "DaneIdentyfikacyjne"), **identifier, Nazwa=_text(party["name"]))
     town = _text(f"{party['postal_code']} {party['city']}")
-    _fill(_add(element, "Adres"), KodKraju="PL", AdresL1=_text(party["street"]), AdresL2=town)
-    return element
+    return _element(
+        name,
+        _element("DaneIdentyfikacyjne", _fields(**identifier, Nazwa=_text(party["name"]))),
+        _element("Adres", _fields(KodKraju="PL", AdresL1=_text(party["street"]), AdresL2=town)),
+        _fields(**further),
+    )
 
 
-def _buyer(root: Element, parties: dict[str, Any]) -> None:
+def _buyer(parties: dict[str, Any]) -> Iterator[str]:
     buyer = parties["buyer"]
     kind = buyer.get("unit", {}).get("kind")
-    element = _fill(_party(root, "Podmiot2", buyer), NrKlienta=_text(buyer["code"]))
-    if "buyer_before" in parties:
-        _fill(element, IDNabywcy="1")  # ties the buyer to their details before the correction
-    _fill(element, JST=YES if kind == "municipal" else NO, GV=YES if kind == "vat_group" else NO)
+    tie = {"IDNabywcy": "1"} if "buyer_before" in parties else {}  # to their details before the correction
+    kinds = {"JST": YES if kind == "municipal" else NO, "GV": YES if kind == "vat_group" else NO}
+    yield _party("Podmiot2", buyer, NrKlienta=_text(buyer["code"]), **tie, **kinds)
     if kind:
-        _fill(_party(root, "Podmiot3", buyer["unit"]), Rola=_ROLES[kind])
+        yield _party("Podmiot3", buyer["unit"], Rola=_ROLES[kind])
 
 
-def _body(body: Element, paper: Paper, corrected_number: str) -> None:
+@cache
+def _no_special_marks() -> str:
+    return _element(
+        "Adnotacje",
+        _fields(P_16=NO, P_17=NO, P_18=NO, P_18A=NO),
+        _element("Zwolnienie", _fields(P_19N=YES)),
+        _element("NoweSrodkiTransportu", _fields(P_22N=YES)),
+        _fields(P_23=NO),
+        _element("PMarzy", _fields(P_PMarzyN=YES)),
+    )
+
+
+def _body(paper: Paper, corrected_number: str) -> Iterator[str]:
     invoice = paper.invoice
-    _fill(body, KodWaluty="PLN", P_1=str(invoice.issue_date), P_2=invoice.number or "")
-    _fill(_add(body, "OkresFa"), P_6_Od=str(invoice.first_day), P_6_Do=str(invoice.last_day))
-    _totals(body, invoice)
-    marks = _fill(_add(body, "Adnotacje"), P_16=NO, P_17=NO, P_18=NO, P_18A=NO)
-    _fill(_add(marks, "Zwolnienie"), P_19N=YES)
-    _fill(_add(marks, "NoweSrodkiTransportu"), P_22N=YES)
-    _fill(_add(_fill(marks, P_23=NO), "PMarzy"), P_PMarzyN=YES)
-    _fill(body, RodzajFaktury="KOR" if invoice.type == Invoice.Type.CORRECTION else "VAT")
-    if invoice.type == Invoice.Type.CORRECTION:
-        _corrected(body, invoice, corrected_number)
+    is_correction = invoice.type == Invoice.Type.CORRECTION
+    yield _fields(KodWaluty="PLN", P_1=str(invoice.issue_date), P_2=invoice.number or "")
+    yield _element("OkresFa", _fields(P_6_Od=str(invoice.first_day), P_6_Do=str(invoice.last_day)))
+    yield _totals(invoice)
+    yield _no_special_marks()
+    yield _fields(RodzajFaktury="KOR" if is_correction else "VAT")
+    if is_correction:
+        yield from _corrected(invoice, corrected_number)
     for period in paper.periods:
         for key, note in _notes(period):
             text = _text(note)
             for start in range(0, len(text), _NOTE_LENGTH):
                 if part := text[start : start + _NOTE_LENGTH].strip():
-                    _fill(_add(body, "DodatkowyOpis"), Klucz=_text(f"{period.point_code}: {key}"), Wartosc=part)
+                    yield _element("DodatkowyOpis", _fields(Klucz=_text(f"{period.point_code}: {key}"), Wartosc=part))
     for position, line in enumerate(paper.lines, 1):
-        _line(_add(body, "FaWiersz"), position, line)
+        yield _line(position, line)
     if invoice.settlement:
-        _settlement(_add(body, "Rozliczenie"), invoice)
+        yield _element("Rozliczenie", *_settlement(invoice))
     if invoice.to_pay > 0:
-        payment = _add(body, "Platnosc")
-        _fill(_add(payment, "TerminPlatnosci"), Termin=str(invoice.due_date))
-        _fill(_add(_fill(payment, FormaPlatnosci=_TRANSFER), "RachunekBankowy"), NrRB=invoice.parties["account"])
+        yield _element(
+            "Platnosc",
+            _element("TerminPlatnosci", _fields(Termin=str(invoice.due_date))),
+            _fields(FormaPlatnosci=_TRANSFER),
+            _element("RachunekBankowy", _fields(NrRB=invoice.parties["account"])),
+        )
 
 
-def _totals(body: Element, invoice: Invoice) -> None:
+def _totals(invoice: Invoice) -> str:
     sums: dict[str, Decimal] = defaultdict(Decimal)
     for row in invoice.rate_totals:
         net, vat = TOTALS[_rate(row.rate)]
         sums[net] += row.net
         sums[vat] += row.vat
-    _fill(body, **{name: _amount(sums[name]) for pair in TOTALS.values() for name in pair if name and name in sums})
-    _fill(body, P_15=_amount(invoice.gross))
+    by_rate = {name: _amount(sums[name]) for pair in TOTALS.values() for name in pair if name and name in sums}
+    return _fields(**by_rate, P_15=_amount(invoice.gross))
 
 
-def _corrected(body: Element, invoice: Invoice, ksef_number: str) -> None:
+def _corrected(invoice: Invoice, ksef_number: str) -> Iterator[str]:
     if reason := _text(invoice.reason):
-        _fill(body, PrzyczynaKorekty=reason)
+        yield _fields(PrzyczynaKorekty=reason)
     first = invoice.parties["corrected"]
     cited = {"NrKSeF": YES, "NrKSeFFaKorygowanej": ksef_number} if ksef_number else {"NrKSeFN": YES}
-    _fill(
-        _add(body, "DaneFaKorygowanej"),
-        DataWystFaKorygowanej=first["issue_date"],
-        NrFaKorygowanej=first["number"],
-        **cited,
+    yield _element(
+        "DaneFaKorygowanej",
+        _fields(DataWystFaKorygowanej=first["issue_date"], NrFaKorygowanej=first["number"], **cited),
     )
     if before := invoice.parties.get("buyer_before"):
-        _fill(_party(body, "Podmiot2K", before), IDNabywcy="1")
+        yield _party("Podmiot2K", before, IDNabywcy="1")
 
 
 def _notes(period: InvoicePeriod) -> Iterator[tuple[str, str]]:
@@ -167,11 +184,10 @@ def _notes(period: InvoicePeriod) -> Iterator[tuple[str, str]]:
         yield f"gazomierz {meter['serial']}", f"{opening} ({first_day}) – {closing} ({last_day}): {meter['m3']} m³"
 
 
-def _line(row: Element, position: int, line: InvoiceLine) -> None:
+def _line(position: int, line: InvoiceLine) -> str:
     sign = -1 if line.is_before else 1  # FA(3) shows the state before as it was billed
     where = f"{line.point_code}, " if line.point_code else ""
-    _fill(
-        row,
+    fields = _fields(
         NrWierszaFa=str(position),
         P_7=_text(f"{line.name} ({where}{line.first_day} – {line.last_day})"),
         P_8A=_UNITS.get(line.unit, line.unit),
@@ -180,11 +196,10 @@ def _line(row: Element, position: int, line: InvoiceLine) -> None:
         P_11=_amount(sign * line.net),
         P_12=_rate(line.vat_rate),
     )
-    if line.is_before:
-        _fill(row, StanPrzed=YES)
+    return _element("FaWiersz", fields, _fields(StanPrzed=YES) if line.is_before else "")
 
 
-def _settlement(settlement: Element, invoice: Invoice) -> None:
+def _settlement(invoice: Invoice) -> Iterator[str]:
     items = [(Decimal(item["amount"]), item["label"]) for item in invoice.settlement]
     for sign, name, name_of_sum in ((1, "Obciazenia", "SumaObciazen"), (-1, "Odliczenia", "SumaOdliczen")):
         side = [(abs(amount), label) for amount, label in items if amount * sign > 0]
@@ -192,7 +207,7 @@ def _settlement(settlement: Element, invoice: Invoice) -> None:
             kept = _MOST_SETTLEMENT_ITEMS - 1
             side[kept:] = [(total(amount for amount, _label in side[kept:]), "Pozostałe pozycje")]
         for amount, label in side:
-            _fill(_add(settlement, name), Kwota=_amount(amount), Powod=_text(label)[:_NOTE_LENGTH])
+            yield _element(name, _fields(Kwota=_amount(amount), Powod=_text(label)[:_NOTE_LENGTH]))
         if side:
-            _fill(settlement, **{name_of_sum: _amount(total(amount for amount, _label in side))})
-    _fill(settlement, **{"DoZaplaty" if invoice.to_pay >= 0 else "DoRozliczenia": _amount(abs(invoice.to_pay))})
+            yield _fields(**{name_of_sum: _amount(total(amount for amount, _label in side))})
+    yield _fields(**{"DoZaplaty" if invoice.to_pay >= 0 else "DoRozliczenia": _amount(abs(invoice.to_pay))})

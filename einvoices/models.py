@@ -9,6 +9,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
+from common.numerous import Numerous
 from tariffs.models import Seller
 
 
@@ -69,7 +70,7 @@ def hash_of(content: bytes) -> str:
     return base64.b64encode(hashlib.sha256(content).digest()).decode()
 
 
-class Packed(models.Model):
+class Packed(Numerous):
     packed = models.BinaryField()
 
     class Meta:
@@ -127,7 +128,7 @@ class Session(models.Model):
         return self.reference
 
 
-class Filing(models.Model):
+class Filing(Numerous):
     """Where an issued invoice stands with KSeF."""
 
     class State(models.TextChoices):

@@ -12,6 +12,7 @@ from common.days import Period
 from common.fields import MoneyField
 from common.models import Audited
 from common.money import total
+from common.numerous import Numerous
 from customers.models import Customer, Point
 from tariffs.models import Seller
 
@@ -66,7 +67,7 @@ class NumberSeries(Audited):
         return f"{self.prefix}/{self.year}/{sequence:05}"
 
 
-class Invoice(models.Model):
+class Invoice(Numerous):
     """Once issued it never changes: it has its own copy of all that it shows, and triggers guard it."""
 
     class Type(models.TextChoices):
@@ -160,7 +161,7 @@ class Invoice(models.Model):
         return self.gross + total(Decimal(item["amount"]) for item in self.settlement)
 
 
-class InvoicePeriod(models.Model):
+class InvoicePeriod(Numerous):
     """One point's period on a document. `details` holds its readings, terms and explanation as printed."""
 
     class Basis(models.TextChoices):
@@ -191,7 +192,7 @@ class InvoicePeriod(models.Model):
         return Period(self.first_day, self.last_day)
 
 
-class InvoiceLine(models.Model):
+class InvoiceLine(Numerous):
     """On a correction, a line of the state before is stored negated, so that all lines add up to the difference."""
 
     invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="lines")

@@ -9,10 +9,11 @@ from common import formatting
 from common.days import Period
 from common.fields import MoneyField
 from common.money import ZERO
+from common.numerous import Numerous
 from customers.models import Customer, Point
 
 
-class BilledPeriod(models.Model):
+class BilledPeriod(Numerous):
     """Days of a point that are invoiced. `net` plus `waived` is what rating gave when it was last looked at."""
 
     point = models.ForeignKey(Point, models.PROTECT, related_name="billed_periods")

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 from billing.rating.blocked import Blocked, Cause
 from billing.rating.facts import Calorific, Point
@@ -99,7 +100,13 @@ def _missing(point: Point, month: date) -> Blocked:
 
 
 def _mean(point: Point, weights: dict[date, int]) -> tuple[Decimal, Phrase]:
-    values = {month: point.calorific[month] for month in weights}
+    return _weighted_mean(tuple((month, point.calorific[month], weight) for month, weight in weights.items()))
+
+
+@lru_cache(maxsize=1024)  # an area's points share it
+def _weighted_mean(months: tuple[tuple[date, Calorific, int], ...]) -> tuple[Decimal, Phrase]:
+    values = {month: value for month, value, _weight in months}
+    weights = {month: weight for month, _value, weight in months}
     weighted = sum(values[month].kwh_per_m3 * weight for month, weight in weights.items())
     factor = round_half_up(weighted / Fraction(sum(weights.values())), PLACES)
     if len(values) == 1:

@@ -62,7 +62,16 @@ class Pricing:
         yield step.citing(self.version.clause("price_change"))
 
     def energy_line(
-        self, *, kind: str, name: Phrase, part: Period, kwh: int, price: Price, clause: str, steps: list[Phrase]
+        self,
+        *,
+        kind: str,
+        name: Phrase,
+        part: Period,
+        kwh: int,
+        price: Price,
+        clause: str,
+        steps: list[Phrase],
+        price_kind: str = "",
     ) -> Line:
         working = phrase(
             "%(name)s: %(kwh)s kWh × %(price)s gr/kWh = %(net)s zł.",
@@ -80,6 +89,7 @@ class Pricing:
             unit_price=price.amount / 100,
             vat_rate=self.vat_rate,
             clause=clause,
+            price_kind=price_kind,
             steps=(*steps, *filter(None, [price.source]), working.citing(clause)),
         )
 

@@ -1,7 +1,6 @@
 """The seller's own charges: gas and subscription."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 
 from billing.rating.pricing import Pricing
 from billing.rating.rates import GasRate, stretches
@@ -53,10 +52,9 @@ def _lines_at(
         if is_second:
             name = phrase("%(name)s, declared share", name=name)
         clause = "" if is_second else pricing.version.clause("gas")
-        line = pricing.energy_line(
-            kind="gas", name=name, part=part, kwh=quantity, price=price, clause=clause, steps=steps
+        yield pricing.energy_line(
+            kind="gas", name=name, part=part, kwh=quantity, price=price, clause=clause, steps=steps, price_kind=kind
         )
-        yield replace(line, price_kind=kind)
         steps = []
 
 

@@ -54,7 +54,7 @@ class Usage:
         return sum(curve[-1][1] for curve in self.curves)
 
     def m3_through(self, day: date, *, recorder_only: bool) -> int:
-        return to_whole(sum((_interpolate(curve, day, recorder_only) for curve in self.curves), Fraction(0)))
+        return to_whole(sum(_interpolate(curve, day, recorder_only) for curve in self.curves))
 
     def was_read_on(self, day: date, *, recorder_only: bool) -> bool:
         return all(any(known == day for known, _ in _usable(curve, recorder_only)) for curve in self.curves)
@@ -90,10 +90,10 @@ def _usable(curve: Curve, recorder_only: bool) -> list[tuple[date, int]]:
     return [(day, m3) for day, m3, recorded in curve if recorded or not recorder_only or day in ends]
 
 
-def _interpolate(curve: Curve, day: date, recorder_only: bool) -> Fraction:
+def _interpolate(curve: Curve, day: date, recorder_only: bool) -> Fraction | int:
     if day <= curve[0][0]:
-        return Fraction(0)
-    for (start, low), (end, high) in pairwise(_usable(curve, recorder_only)):
-        if day <= end:
-            return low + Fraction((high - low) * (day - start).days, (end - start).days)
-    return Fraction(curve[-1][1])
+        return 0
+    if day >= curve[-1][0]:
+        return curve[-1][1]
+    (start, low), (end, high) = next(pair for pair in pairwise(_usable(curve, recorder_only)) if day <= pair[1][0])
+    return low + Fraction((high - low) * (day - start).days, (end - start).days)

@@ -4,11 +4,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
 from common.fields import MoneyField
+from common.numerous import Numerous
 from customers.models import Customer
 from payments.models.bank import Payment
 
 
-class LedgerEntry(models.Model):
+class LedgerEntry(Numerous):
     """Positive is what the customer owes. Entries are only ever added: a mistake is undone by a reversal."""
 
     class Kind(models.TextChoices):
