@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Max
+from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from billing import hooks
@@ -56,8 +56,27 @@ class Issued:
 
 def lock_customers(keys: Sequence[int]) -> list[Customer]:
     """Whoever bills, corrects or books for a customer takes this first, so that two never do it at once."""
-    locked = Customer.objects.select_for_update(no_key=True, of=["self"]).filter(pk__in=keys).order_by("pk")
-    return list(locked.prefetch_related("seller"))
+    return list(_locking(keys).prefetch_related("seller"))
+
+
+def lock_customer_keys(keys: Sequence[int]) -> None:
+    """The same lock, for a caller who does not need the records."""
+    list(_locking(keys).values_list("pk"))
+
+
+def _locking(keys: Sequence[int]) -> QuerySet[Customer]:
+    return Customer.objects.select_for_update(no_key=True, of=["self"]).filter(pk__in=bulk.listed(keys)).order_by("pk")
+
+
+def rehearse(papers: Sequence[Paper], issue_date: date) -> None:
+    """Lets the steps of issuing do beforehand what they can. Nothing is stored, and no lock is needed."""
+    with in_polish():
+        for step in hooks.issue_steps:
+            step.rehearse(papers, issue_date)
+
+
+def due_date_of(invoice: Invoice, issue_date: date) -> date:
+    return deadline(issue_date, invoice.parties["payment_days"])
 
 
 def issue(papers: Sequence[Paper], issue_date: date, *, user: Any = None) -> Issued:
@@ -101,7 +120,7 @@ def _stamp(invoice: Invoice, numbers: Numbers, issue_date: date, user: Any, now:
     invoice.status, invoice.sequence = Invoice.Status.ISSUED, series.next_sequence
     invoice.link("series", series)
     invoice.number = series.number(series.next_sequence)
-    invoice.issue_date, invoice.due_date = issue_date, deadline(issue_date, invoice.parties["payment_days"])
+    invoice.issue_date, invoice.due_date = issue_date, due_date_of(invoice, issue_date)
     invoice.issued_by, invoice.issued_at = user, now
 
 

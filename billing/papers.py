@@ -20,7 +20,12 @@ from customers.parties import parties_of
 
 Row = TypeVar("Row", bound=Model)
 
-_shown_of_line = attrgetter("kind", "name", "first_day", "last_day", "net", "source_id")
+_shown_of_period = attrgetter(
+    "point_id", "point_code", "first_day", "last_day", "basis", "group", "m3", "conversion_factor", "kwh", "details"
+)
+_shown_of_line = attrgetter(
+    "kind", "name", "point_code", "first_day", "last_day", "quantity", "unit_price", "net", "vat_rate", "source_id"
+)
 
 
 @dataclass(eq=False)
@@ -28,6 +33,7 @@ class Paper:
     invoice: Invoice
     periods: list[InvoicePeriod] = field(default_factory=list)
     lines: list[InvoiceLine] = field(default_factory=list)
+    rehearsed: dict[type, Any] = field(default_factory=dict)  # by the step of issuing that made it
 
     def lines_of(self, period: InvoicePeriod | None) -> list[InvoiceLine]:
         return self.lines_by_period()[id(period)]
@@ -55,7 +61,7 @@ class Paper:
             )
         content = [
             [invoice.type, invoice.parties, invoice.vat_table, invoice.settlement, invoice.reason, invoice.corrects_id],
-            [[period.point_id, period.details] for period in self.periods],
+            list(map(_shown_of_period, self.periods)),
             list(map(_shown_of_line, self.lines)),
         ]
         invoice.fingerprint = digest(content)

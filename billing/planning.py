@@ -15,6 +15,7 @@ from billing.rating.blocked import Blocked
 from billing.rating.engine import rate
 from billing.rating.rates import version_on
 from billing.rating.results import Bill
+from common import bulk
 from common.days import DAY, Period, month_of
 from customers.models import Customer
 
@@ -30,7 +31,7 @@ class Plan:
 def waiting_charges(customers: Sequence[Customer]) -> dict[int, list[Charge]]:
     found = defaultdict(list)
     for charge in (
-        Charge.objects.filter(customer__in=[each.pk for each in customers], invoice=None, credited_on=None)
+        Charge.objects.filter(customer__in=bulk.listed([each.pk for each in customers]), invoice=None, credited_on=None)
         .select_related("point")
         .order_by("id")
     ):

@@ -1,6 +1,7 @@
 """A billing run: for some customers at a time, plan, bring the drafts into line, and issue if asked.
 
-Each part is one transaction that starts from what is stored, so repeating or interrupting it is harmless.
+Each part is one transaction that starts from what is stored, so repeating or interrupting it is harmless. Its plan may
+be prepared beforehand, while another part writes; that plan is used only if nothing that it read has changed.
 """
 
 from collections.abc import Callable, Sequence
@@ -13,19 +14,22 @@ from django.db.models import F, Q
 from django.utils import timezone
 
 from billing import corrections, estimating, holds, papers
-from billing.books import Book, open_books
-from billing.issuing import Issued, issue, lock_customers
+from billing.books import open_books
+from billing.issuing import Issued, issue, lock_customer_keys, rehearse
 from billing.loading import Reference
 from billing.models import BillingRun, Invoice, Problem
 from billing.planning import Plan, plan_month
 from billing.rating.blocked import Cause
-from common import bulk
+from common import bulk, rereading
 from common.days import month_end
+from common.processes import Turns, processes_for, shared_out
 from customers import readings
 from customers.models import Customer, Point, Reading
 from tariffs.models import Seller
 
 CUSTOMERS_PER_PART = 500
+# Parts are stored one at a time, so further processes would only wait.
+MOST_PROCESSES = 4
 NOT_ISSUABLE = "not_issuable"
 
 
@@ -53,6 +57,12 @@ class Tally:
     changed: int = 0
 
 
+@dataclass(frozen=True)
+class Prepared:
+    plan: Plan
+    reads: rereading.Reads
+
+
 def run_for(seller: Seller, month: date) -> BillingRun:
     return BillingRun.objects.get_or_create(seller=seller, month=month)[0]
 
@@ -65,9 +75,18 @@ def parts_of(run: BillingRun) -> list[list[int]]:
 def work_through(
     run: BillingRun, order: Order, *, user: Any = None, progress: Callable[[int, int], None] | None = None
 ) -> Tally:
-    tally, parts = Tally(), parts_of(run)
-    for place, part in enumerate(parts, 1):
-        done = work_on(run, part, order, user=user)
+    tally, parts, turns = Tally(), parts_of(run), Turns()
+    processes = min(processes_for(len(parts)), MOST_PROCESSES)
+
+    def work(place: int) -> Tally:
+        try:
+            prepared = prepare(run, parts[place], order) if processes > 1 else None
+            turns.wait_for(place)  # numbers follow the customers' order
+            return work_on(run, parts[place], order, user=user, prepared=prepared)
+        finally:
+            turns.end(place)
+
+    for place, done in enumerate(shared_out(work, len(parts), processes=processes), 1):
         tally.issued, tally.changed = tally.issued + done.issued, tally.changed + done.changed
         if progress:
             progress(sum(map(len, parts[:place])), sum(map(len, parts)))
@@ -80,20 +99,33 @@ def mark_calculated(run: BillingRun) -> None:
     run.save(update_fields=["calculated_at"])
 
 
+def prepare(run: BillingRun, customer_ids: Sequence[int], order: Order) -> Prepared:
+    """All of a part's work that needs no lock."""
+    with rereading.remembered() as reads:
+        plan = _plan(run, customer_ids)
+    if order.issue_date:
+        rehearse(plan.papers, order.issue_date)
+    return Prepared(plan, reads)
+
+
 @transaction.atomic
-def work_on(run: BillingRun, customer_ids: Sequence[int], order: Order, *, user: Any = None) -> Tally:
-    customers = lock_customers(customer_ids)
+def work_on(
+    run: BillingRun, customer_ids: Sequence[int], order: Order, *, user: Any = None, prepared: Prepared | None = None
+) -> Tally:
+    lock_customer_keys(customer_ids)
     if order.accept_warnings:
         readings.accept_warnings(
-            Reading.objects.filter(meter__point__customer__in=customer_ids, date__lte=month_end(run.month))
+            Reading.objects.filter(meter__point__customer__in=bulk.listed(customer_ids), date__lte=month_end(run.month))
         )
     estimating.drop_overtaken(customer_ids)
-    plan = _plan(run, customers, order, user)
+    plan = prepared.plan if prepared and prepared.reads.are_unchanged() else _plan(run, customer_ids)
+    if order.estimate:
+        plan = _with_estimates(plan, run, customer_ids, user)
     for paper in plan.papers:
         paper.invoice.link("run", run)
     # Drafts of a later month's run are left alone: they hold days that this month does not reach.
-    drafts = Invoice.objects.filter(customer__in=customer_ids, corrects=None, last_day__lte=month_end(run.month))
-    drafts |= Invoice.objects.filter(customer__in=customer_ids, corrects=None, run__month__lte=run.month)
+    reached = Q(last_day__lte=month_end(run.month)) | Q(run__month__lte=run.month)
+    drafts = Invoice.objects.filter(reached, customer__in=bulk.listed(customer_ids), corrects=None)
     kept, new = papers.keep_or_replace(plan.papers, drafts)
     _adopt(run, [paper.invoice for paper in kept], [paper.invoice for paper in plan.papers], order)
     issued = Issued()
@@ -111,18 +143,21 @@ def work_on(run: BillingRun, customer_ids: Sequence[int], order: Order, *, user:
     return Tally(issued=len(issued.papers), changed=len(new) if order.reviewed else 0)
 
 
-def _books(customers: Sequence[Customer], reference: Reference) -> list[Book]:
-    unfinished = Q(end_date=None) | Q(billed_until=None) | Q(billed_until__lt=F("end_date"))
-    return open_books(list(Point.objects.filter(unfinished, customer__in=[each.pk for each in customers])), reference)
-
-
-def _plan(run: BillingRun, customers: Sequence[Customer], order: Order, user: Any) -> Plan:
+def _plan(run: BillingRun, customer_ids: Sequence[int]) -> Plan:
     reference = Reference()
-    plan = plan_month(customers, _books(customers, reference), run.month, reference)
-    unread = [book.point for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING]
-    if order.estimate and unread:
-        failed = estimating.estimate_unread(open_books(unread, reference, whole_history=True), run.month, user=user)
-        plan = plan_month(customers, _books(customers, reference), run.month, reference)
+    customers = list(bulk.matching(Customer.objects.order_by("pk"), "pk", customer_ids))
+    sellers = Seller.objects.in_bulk({customer.seller_id for customer in customers})
+    for customer in customers:
+        customer.link("seller", sellers[customer.seller_id])
+    unfinished = Q(end_date=None) | Q(billed_until=None) | Q(billed_until__lt=F("end_date"))
+    points = list(bulk.matching(Point.objects.filter(unfinished), "customer", customer_ids))
+    return plan_month(customers, open_books(points, reference), run.month, reference)
+
+
+def _with_estimates(plan: Plan, run: BillingRun, customer_ids: Sequence[int], user: Any) -> Plan:
+    if unread := [book.point for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING]:
+        failed = estimating.estimate_unread(open_books(unread, Reference(), whole_history=True), run.month, user=user)
+        plan = _plan(run, customer_ids)
         plan.blocked = [(book, failed.get(book.point.pk, blocked)) for book, blocked in plan.blocked]
     return plan
 
@@ -138,7 +173,7 @@ def _adopt(run: BillingRun, kept: list[Invoice], drafts: list[Invoice], order: O
 
 
 def _record_problems(run: BillingRun, customer_ids: Sequence[int], plan: Plan, issued: Issued) -> None:
-    Problem.objects.filter(customer__in=customer_ids, run__month__lte=run.month).delete()
+    Problem.objects.filter(customer__in=bulk.listed(customer_ids), run__month__lte=run.month).delete()
     problems = [
         Problem(
             run=run,

@@ -1,10 +1,10 @@
 from decimal import Decimal
 
-from num2words import num2words
-
 
 def in_words(amount: Decimal) -> str:
     """As Polish invoices write it: "sto dwadzieścia trzy złote 45/100"."""
+    from num2words import num2words  # it loads every language, which would slow down each command
+
     whole, grosze = divmod(int(abs(amount) * 100), 100)
     is_few = whole % 10 in (2, 3, 4) and whole % 100 not in (12, 13, 14)
     unit = "złoty" if whole == 1 else "złote" if is_few else "złotych"

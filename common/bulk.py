@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import orjson
 from django.db import connections, models, transaction
 from django.db.models import BinaryField, JSONField, Model, QuerySet
+from django.db.models.expressions import RawSQL
 from django.utils import timezone
 
 Item = TypeVar("Item")
@@ -34,7 +35,12 @@ def chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
 def matching(queryset: QuerySet[Any, Item], field: str, values: Iterable[Any]) -> Iterator[Item]:
     """`field__in`, for more values than a database takes in one query."""
     for chunk in chunks(values, KEYS_PER_QUERY):
-        yield from queryset.filter(**{f"{field}__in": chunk})
+        yield from queryset.filter(**{f"{field}__in": listed(chunk)})
+
+
+def listed(values: Sequence[Any]) -> Sequence[Any] | RawSQL:
+    """For `__in`. Whole numbers go into the statement at once, where Django would prepare each on its own."""
+    return RawSQL(", ".join(map(str, values)), []) if set(map(type, values)) == {int} else values
 
 
 def update_rows(rows: Sequence[Model], names: Sequence[str]) -> None:

@@ -1,4 +1,4 @@
-"""Checks the very bytes that are frozen: against the schema, and for the arithmetic that KSeF does not look at."""
+"""Checks the written XML: against the schema, and for the arithmetic that KSeF does not look at."""
 
 import threading
 from collections import defaultdict

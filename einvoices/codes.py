@@ -7,7 +7,6 @@ from billing.models import Invoice
 from billing.papers import Paper
 from common import bulk
 from common.pictures import qr_code
-from einvoices import credentials
 from einvoices.filing import cited_number
 from einvoices.models import Connection, Environment, Filing
 
@@ -29,7 +28,7 @@ def for_printing(papers: Sequence[Paper]) -> dict[int, dict[str, Any]]:
 
 
 def _codes(invoice: Invoice, filing: Filing) -> Iterator[dict[str, Any]]:
-    from einvoices import gateway
+    from einvoices import credentials, gateway  # slow to load, and only a connected seller needs them
 
     assert invoice.issue_date
     nip, sha256 = invoice.parties["seller"]["nip"], filing.xml.sha256

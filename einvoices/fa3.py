@@ -55,6 +55,10 @@ def write(paper: Paper, *, made_at: datetime, corrected_number: str = "") -> byt
     return "".join(parts).encode()
 
 
+def renumbered(content: bytes, old: str, new: str) -> bytes:
+    return content.replace(_fields(P_2=old).encode(), _fields(P_2=new).encode())
+
+
 def _element(name: str, *children: str) -> str:
     return f"<{name}>{''.join(children)}</{name}>"
 

@@ -1,6 +1,7 @@
 """An invoice's XML from the moment of issue, and what a clerk may do about it."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import date
 from typing import Any
 
@@ -9,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing import hooks, papers
-from billing.issuing import NotIssuable
+from billing.issuing import NotIssuable, due_date_of
 from billing.models import Invoice
 from billing.papers import Paper
 from common import bulk
@@ -21,6 +22,8 @@ from einvoices.models import Connection, Environment, Filing, XmlFile
 
 State = Filing.State
 DUPLICATE = 440
+# As long as a number can be, since the size of the file is checked too.
+_TRIAL_NUMBER = "0" * 32
 
 
 def environment_of(seller_id: int, *, lock: bool = False) -> str:
@@ -33,11 +36,16 @@ def cited_number(first: Filing | None, environment: str) -> str:
     return first.number or "" if first and first.environment in (Environment.PRODUCTION, environment) else ""
 
 
-def _xml(paper: Paper, corrected_number: str) -> XmlFile:
+def _checked(paper: Paper, corrected_number: str) -> bytes:
     content = fa3.write(paper, made_at=timezone.now(), corrected_number=corrected_number)
     if fault := checking.fault_in(content, paper.invoice):
         raise NotIssuable(fault)
-    return XmlFile.of(paper.invoice, content)
+    return content
+
+
+def _settled_at_issue(invoice: Invoice) -> tuple[Any, ...]:
+    """All that issuing adds to an invoice's XML, but for its number."""
+    return invoice.issue_date, invoice.due_date, list(invoice.settlement)
 
 
 class FreezeXml(hooks.IssueStep):
@@ -50,6 +58,17 @@ class FreezeXml(hooks.IssueStep):
         self.firsts = {each.pk: each for each in bulk.matching(Filing.objects.select_for_update(), "pk", corrected)}
         self.filings: list[Filing] = []
 
+    @classmethod
+    def rehearse(cls, papers: Sequence[Paper], issue_date: date) -> None:
+        """Writes and checks the XML under a trial number. A fault is left for `stamp` to meet and report."""
+        for paper in (paper for paper in papers if not paper.invoice.corrects_id):
+            invoice = paper.invoice
+            invoice.number, invoice.issue_date = _TRIAL_NUMBER, issue_date
+            invoice.due_date = due_date_of(invoice, issue_date)
+            with suppress(NotIssuable):
+                paper.rehearsed[cls] = _settled_at_issue(invoice), _checked(paper, "")
+            invoice.number = invoice.issue_date = invoice.due_date = None
+
     def stamp(self, paper: Paper) -> None:
         invoice = paper.invoice
         if self.environment and self.issue_date > timezone.localdate():
@@ -58,7 +77,12 @@ class FreezeXml(hooks.IssueStep):
         if first and first.state in Filing.UNDER_WAY and not self._voids(invoice):
             number = invoice.parties["corrected"]["number"]
             raise NotIssuable(phrase("A correction must wait until KSeF has accepted %(number)s.", number=number))
-        self.xml = _xml(paper, cited_number(first, self.environment))
+        settled, content = paper.rehearsed.get(FreezeXml, (None, b""))
+        if settled == _settled_at_issue(invoice):
+            content = fa3.renumbered(content, _TRIAL_NUMBER, invoice.number or "")
+        else:
+            content = _checked(paper, cited_number(first, self.environment))
+        self.xml = XmlFile.of(invoice, content)
 
     def _voids(self, invoice: Invoice) -> bool:
         """What KSeF rejected is not there to correct, so its cancellation stays in our books."""
@@ -136,7 +160,7 @@ def queue(key: int) -> None:
     number = cited_number(first, environment)
     if is_faulty or number.encode() not in filing.xml.content:
         try:
-            changes["xml"] = _xml(papers.load([invoice])[0], number)
+            changes["xml"] = XmlFile.of(invoice, _checked(papers.load([invoice])[0], number))
         except NotIssuable as refusal:
             raise Refusal(say(refusal.reason)) from refusal
         changes["xml"].save()

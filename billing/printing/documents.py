@@ -1,15 +1,12 @@
 """Issued invoices' PDFs: made once, after the invoice is safely stored, and kept."""
 
 import hashlib
-import multiprocessing
-import os
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
-from django.db import connection, connections, transaction
+from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
@@ -20,7 +17,7 @@ from billing.printing.layout import page_context
 from billing.sections import in_polish
 from common import bulk, pdf
 from common.errors import Refusal
-from common.processes import die_with_parent
+from common.processes import processes_for, shared_out
 
 PDFS_PER_BATCH = 20
 
@@ -67,26 +64,13 @@ def make_pdfs(keys: Sequence[int]) -> int:
 def make_all(invoices: QuerySet[Invoice], *, progress: Callable[[int, int], None] | None = None) -> None:
     """On all cores, without a worker."""
     keys = list(invoices.order_by("pk").values_list("pk", flat=True))
-    done = 0
-    for count in _batches_made(list(bulk.chunks(keys, PDFS_PER_BATCH))):
+    batches, done = list(bulk.chunks(keys, PDFS_PER_BATCH)), 0
+    for count in shared_out(
+        lambda place: make_pdfs(batches[place]), len(batches), processes=processes_for(len(batches))
+    ):
         done += count
         if progress:
             progress(done, len(keys))
-
-
-def _batches_made(batches: list[list[int]]) -> Iterator[int]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if min(cores, len(batches)) < 2 or connection.in_atomic_block:
-        yield from map(make_pdfs, batches)
-        return
-    connections.close_all()  # a connection must not be shared with the children
-    with ProcessPoolExecutor(
-        min(cores, len(batches)), multiprocessing.get_context("fork"), initializer=die_with_parent
-    ) as pool:
-        try:
-            yield from pool.map(make_pdfs, batches)
-        finally:
-            pool.shutdown(cancel_futures=True)
 
 
 def read(file: InvoiceFile) -> bytes:

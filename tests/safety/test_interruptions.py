@@ -5,6 +5,7 @@ import signal
 import socket
 from datetime import UTC, datetime
 
+import pytest
 from django.utils.module_loading import autodiscover_modules
 from huey.contrib.djhuey import HUEY
 
@@ -42,6 +43,23 @@ def test_a_run_killed_while_issuing_and_again_while_printing_is_finished_by_a_re
 
     office.manage(*BILL)
     assert_billed_once(office)
+
+
+@pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="on one core a run has one process")
+def test_a_run_that_loses_one_of_its_processes_says_so_and_a_rerun_finishes_it(office):
+    run = office.start(*BILL, TROUBLE="issuing")
+    child = stalled(office, run)
+    assert child != run.pid
+    os.kill(child, signal.SIGKILL)
+    errors = run.communicate(timeout=60)[1]
+    assert run.returncode == 1
+    assert "Run the command again" in errors
+    assert "Traceback" not in errors
+    office.manage(*BILL)
+    assert_billed_once(office)
+    assert office.sql("SELECT customer_id FROM billing_invoice ORDER BY sequence") == office.sql(
+        "SELECT id FROM customers_customer ORDER BY id"
+    )
 
 
 def test_the_part_of_a_killed_worker_is_taken_over(office):
