@@ -173,6 +173,8 @@ def take_back(paper: Paper, forecast: BilledPeriod, point: Point) -> None:
 def add_waiver(paper: Paper, period: InvoicePeriod, waived: Decimal) -> None:
     period.details["waived"] = str(waived)
     name = say_in_polish(phrase("Undercharge not collected, as the tariff says"))
+    if waived < 0:
+        name = say_in_polish(phrase("Time-barred overcharge, not refunded"))
     vat_rate = Decimal(period.details["vat_rate"])
     paper.lines.append(
         _single("waiver", name, period.period, -waived, vat_rate, period=period, point_code=period.point_code)
