@@ -9,6 +9,7 @@ from typing import Any
 
 from django.db import transaction
 from django.db.models import QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing import papers, sections
@@ -16,7 +17,7 @@ from billing.amending import Standing, standing_of
 from billing.books import open_books
 from billing.issuing import issue, lock_customers
 from billing.loading import Reference
-from billing.models import Fix, Invoice, Waiver
+from billing.models import BilledPeriod, Fix, Invoice, Waiver
 from billing.papers import Paper
 from billing.rating.fixes import Choice
 from billing.rating.totals import difference, vat_table
@@ -52,8 +53,8 @@ class Proposal:
         return papers.digest([[each.fingerprint, choice] for each, choice in self.going_ahead])
 
 
-def reviews_of(points: Sequence[Point], reference: Reference, *, since: date = date.min) -> list[Review]:
-    reviews = (review(book, since=since) for book in open_books(points, reference, whole_history=True))
+def reviews_of(points: Sequence[Point], reference: Reference, *, today: date, since: date = date.min) -> list[Review]:
+    reviews = (review(book, today=today, since=since) for book in open_books(points, reference, whole_history=True))
     return [each for each in reviews if each.periods or each.blocked]
 
 
@@ -61,9 +62,9 @@ def _billed_points(customer_ids: Iterable[int]) -> list[Point]:
     return list(Point.objects.filter(customer__in=customer_ids, billed_periods__isnull=False).distinct())
 
 
-def propose(customer: Customer, *, points: Sequence[Point] | None = None) -> Proposal:
+def propose(customer: Customer, *, today: date, points: Sequence[Point] | None = None) -> Proposal:
     reference, fix = Reference(), Fix.objects.filter(customer=customer).first()
-    reviews = reviews_of(_billed_points([customer.pk]) if points is None else points, reference)
+    reviews = reviews_of(_billed_points([customer.pk]) if points is None else points, reference, today=today)
     proposal = Proposal(customer, reviews, fix.decisions if fix else {})
     by_invoice: dict[int, list[tuple[Review, Rerated, Choice]]] = defaultdict(list)
     for each, choice in proposal.going_ahead:
@@ -106,10 +107,10 @@ def _drafts(customer: Customer) -> QuerySet[Invoice]:
 
 
 @transaction.atomic
-def refresh(customer: Customer) -> Proposal:
+def refresh(customer: Customer, *, today: date) -> Proposal:
     """Brings the customer's draft corrections into line with the facts."""
     (customer,) = lock_customers([customer.pk])
-    proposal = propose(customer)
+    proposal = propose(customer, today=today)
     papers.keep_or_replace(proposal.papers, _drafts(customer))
     if not proposal.reviews:
         Fix.objects.filter(customer=customer).delete()
@@ -125,12 +126,12 @@ def refresh(customer: Customer) -> Proposal:
 @transaction.atomic
 def apply(customer: Customer, issue_date: date, *, user: Any = None, seen: str | None = None) -> Proposal:
     """Issues the corrections and records the waivers, all or none. `seen` is the fingerprint that the clerk saw."""
-    proposal = refresh(customer)
+    proposal = refresh(customer, today=issue_date)
     if seen is not None and seen != proposal.fingerprint:
         raise Refusal(_("The facts changed while you were looking. Check the new amounts."))
     _carry_out(proposal, issue_date, user)
     Fix.objects.filter(customer=customer).update(reason="")
-    refresh(customer)
+    refresh(customer, today=issue_date)
     return proposal
 
 
@@ -139,17 +140,19 @@ def _carry_out(proposal: Proposal, issue_date: date, user: Any) -> None:
     for each, choice in proposal.going_ahead:
         for rerated in each.periods:
             billed, waived = rerated.billed, rerated.waived(choice)
-            if waived != billed.waived:
-                Waiver.objects.create(billed=billed, date=issue_date, amount=waived - billed.waived, user=user)
+            for kind, amount in rerated.newly_waived(choice).items():
+                Waiver.objects.create(billed=billed, kind=kind, date=issue_date, amount=amount, user=user)
             if not rerated.needs_document(choice):
-                billed.waived, billed.usage = waived, rerated.fresh.usage.to_json()
-                billed.closing = sections.closing_of(rerated.fresh)
-                billed.save(update_fields=["waived", "usage", "closing"])
+                # The loaded record stays as it was, so that the proposal can still say what it did.
+                BilledPeriod.objects.filter(pk=billed.pk).update(
+                    waived=waived, usage=rerated.fresh.usage.to_json(), closing=sections.closing_of(rerated.fresh)
+                )
 
 
 def settle_estimate(point: Point, issue_date: date | None, *, user: Any) -> None:
     """Corrects an invoiced estimate that a real reading fell short of. Anything more is left for a clerk."""
-    proposal = propose(point.customer, points=[point])
+    today = issue_date or timezone.localdate()
+    proposal = propose(point.customer, today=today, points=[point])
     is_plain = all(
         each.billed.basis == "estimated" and not each.other for found in proposal.reviews for each in found.periods
     )
@@ -157,30 +160,30 @@ def settle_estimate(point: Point, issue_date: date | None, *, user: Any) -> None
         with contextlib.suppress(Refusal), transaction.atomic():  # a refused correction stays a draft
             papers.store(proposal.papers)
             _carry_out(proposal, issue_date, user)
-    refresh(point.customer)
+    refresh(point.customer, today=today)
 
 
 @transaction.atomic
-def decide(customer: Customer, point_id: int, choice: Choice, *, seen: str) -> None:
+def decide(customer: Customer, point_id: int, choice: Choice, *, seen: str, today: date) -> None:
     fix = Fix.objects.select_for_update().get(customer=customer)
     fix.decisions[str(point_id)] = [choice, seen]
     fix.save()
-    refresh(customer)
+    refresh(customer, today=today)
 
 
 def customers_to_correct(
-    customers: QuerySet[Customer], progress: Callable[[int, int], None] | None = None
+    customers: QuerySet[Customer], *, today: date, progress: Callable[[int, int], None] | None = None
 ) -> list[Customer]:
     """Those whose billed periods differ from the facts, or whose drafts no longer should exist."""
     keys, reference = list(customers.order_by("pk").values_list("pk", flat=True)), Reference()
     found = set(Fix.objects.filter(customer__in=customers).values_list("customer", flat=True))
     for place, part in enumerate(bulk.chunks(keys, CUSTOMERS_PER_PART)):
-        found |= {each.book.point.customer_id for each in reviews_of(_billed_points(part), reference)}
+        found |= {each.book.point.customer_id for each in reviews_of(_billed_points(part), reference, today=today)}
         if progress:
             progress(place * CUSTOMERS_PER_PART + len(part), len(keys))
     return list(bulk.matching(Customer.objects.order_by("pk"), "pk", sorted(found)))
 
 
-def look_for(customers: QuerySet[Customer]) -> None:
-    for customer in customers_to_correct(customers):
-        refresh(customer)
+def look_for(customers: QuerySet[Customer], *, today: date) -> None:
+    for customer in customers_to_correct(customers, today=today):
+        refresh(customer, today=today)

@@ -6,6 +6,7 @@ from typing import Any
 
 from django.contrib import messages
 from django.db.models import Q
+from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
@@ -13,8 +14,8 @@ from billing import corrections
 from billing.loading import Reference
 from billing.models import BilledPeriod, Fix
 from billing.rating.fixes import Choice
-from billing.rerating import Review
-from common import access, bulk, formatting
+from billing.rerating import Review, left_out, why_undecided
+from common import access, bulk
 from common.admin.blocks import link, record_url, url_of
 from common.consequences import Effect, Probe
 from common.wording import say
@@ -33,9 +34,8 @@ def probe_for(records: Sequence[Any]) -> Probe:
         reference = Reference() if keys else None
         for part in bulk.chunks(keys, POINTS_PER_PART):
             points = list(Point.objects.filter(pk__in=part).select_related("customer"))
-            found += [
-                effect for each in corrections.reviews_of(points, reference or Reference()) for effect in _effects(each)
-            ]
+            reviews = corrections.reviews_of(points, reference or Reference(), today=timezone.localdate())
+            found += [effect for each in reviews for effect in _effects(each)]
         return found
 
     return probe
@@ -112,9 +112,7 @@ def _effects(review: Review) -> list[Effect]:
     effects = [effect(billed, after=None, note=say(blocked.reason)) for billed, blocked in review.blocked]
     choice = review.automatic or Choice.ALL
     for each in review.periods:
-        note = "" if review.automatic else _("A supervisor will decide.")
-        if (waived := each.waived(choice) - each.billed.waived) > 0:
-            note = _("The tariff waives %(amount)s.") % {"amount": formatting.money(waived)}
+        note = left_out(each, choice) if review.automatic else why_undecided(is_barred=each.gap.is_barred)
         effects.append(effect(each.billed, after=each.billed.net + each.correction(choice), note=note))
     return effects
 
@@ -122,7 +120,7 @@ def _effects(review: Review) -> list[Effect]:
 def prepare_corrections(request: Any, effects: Sequence[Effect]) -> None:
     keys = sorted({effect.customer_id for effect in effects})
     for customer in Customer.objects.filter(pk__in=keys[:FIXES_MADE_AT_ONCE]):
-        corrections.refresh(customer)
+        corrections.refresh(customer, today=timezone.localdate())
     # The rest get their drafts when they are opened or issued.
     Fix.objects.bulk_create(
         [Fix(customer_id=key, state=Fix.State.READY) for key in keys[FIXES_MADE_AT_ONCE:]], ignore_conflicts=True

@@ -96,6 +96,6 @@ def issue_now(
         for point in Point.objects.filter(pk__in=points, meters__estimates__isnull=False).distinct():
             corrections.settle_estimate(point, issue_date, user=user)
     if Fix.objects.filter(customer=customer).exists():
-        corrections.refresh(customer)
+        corrections.refresh(customer, today=issue_date)
     print_soon()
     return made

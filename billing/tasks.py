@@ -1,5 +1,6 @@
 """Work for the Huey workers. The database says what is to do; a task lost with its worker is queued again."""
 
+from django.utils import timezone
 from huey import crontab
 from huey.contrib.djhuey import HUEY, close_db, db_periodic_task, db_task, on_startup
 
@@ -20,7 +21,7 @@ def work_on_part(key: int) -> None:
 
 @db_task()
 def look_for_corrections(keys: list[int]) -> None:
-    corrections.look_for(Customer.objects.filter(pk__in=keys))
+    corrections.look_for(Customer.objects.filter(pk__in=keys), today=timezone.localdate())
 
 
 @db_task()

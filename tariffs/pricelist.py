@@ -25,6 +25,7 @@ class Rules:
     split_readings: str = "any"
     monthly_fee_split: str = "period_days"
     undercharge_limit: str = "small"
+    overcharge_limit_years: int | None = None
     unrecorded_second_rung: str = "daily_average"
     forecasts: str = "monthly"
     forecast_groups: tuple[str, ...] = ()

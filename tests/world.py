@@ -101,8 +101,14 @@ def bill(month, issue=None, **order):
 
 def correct(on="2024-06-03"):
     """Issues what is due. Returns the new corrections."""
-    due = corrections.customers_to_correct(Customer.objects.all())
+    due = corrections.customers_to_correct(Customer.objects.all(), today=day(on))
     return [paper.invoice for each in due for paper in corrections.apply(each, day(on)).papers]
+
+
+def decide(at, choice, on="2024-06-03"):
+    """A supervisor's word on the point's waiting fix."""
+    (review,) = corrections.refresh(at.customer, today=day(on)).waiting
+    corrections.decide(at.customer, at.pk, choice, seen=review.fingerprint, today=day(on))
 
 
 def command(*arguments):

@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -28,6 +29,8 @@ from customers.models import Customer
 CHOICES = {
     Choice.LIMIT: _("Refund overcharges, collect only the last period"),
     Choice.ALL: _("Correct every period"),
+    Choice.LIMIT_IN_TIME: _("Leave out time-barred overcharges, collect only the last period"),
+    Choice.ALL_IN_TIME: _("Leave out time-barred overcharges"),
 }
 
 
@@ -45,13 +48,53 @@ def _outcome(review: Review, choice: Choice, title: Any) -> Grid:
             say(cause_of(each)),
             money(each.billed.net),
             money(each.fresh.net),
-            money(each.waived(choice)) if each.waived(choice) else "",
+            signed_money(each.waived(choice)) if each.waived(choice) else "",
             signed_money(each.correction(choice)),
         ]
         for each in review.periods
     ]
-    head = [_("Invoice"), _("Period"), _("Cause"), _("Net billed"), _("Net by the facts"), _("Waived"), _("Correction")]
+    head = [
+        _("Invoice"),
+        _("Period"),
+        _("Cause"),
+        _("Net billed"),
+        _("Net by the facts"),
+        _("Left out"),
+        _("Correction"),
+    ]
     return Grid(title, head, rows, 4, foot=[_("Total"), *[""] * 5, signed_money(review.net(choice))])
+
+
+def _doubts(review: Review) -> Iterable[Note]:
+    values = {"point": review.book.point}
+    if review.barred:
+        text = _(
+            "Point %(point)s was overcharged in periods that are time-barred, which the tariff leaves out of a "
+            "correction. Limitation may have been interrupted, or the seller may renounce it, so a supervisor chooses."
+        )
+        terms = [
+            _("%(number)s was due on %(due)s; the term ended on %(last)s.")
+            % {
+                "number": each.billed.invoice,
+                "due": formatting.plain(each.billed.invoice.due_date),
+                "last": formatting.plain(each.gap.barred_after),
+            }
+            for each in review.barred
+        ]
+        yield Note(text % values, "warn", terms)
+    if {Choice.LIMIT, Choice.LIMIT_IN_TIME} & set(review.choices):
+        text = _(
+            "Point %(point)s was overcharged in some periods and undercharged in others, and the tariff limits "
+            "undercharges to the last period. A supervisor chooses one of the outcomes."
+        )
+        yield Note(text % values, "warn")
+
+
+def _check_issue_date(customer: Customer, issue_date: date) -> None:
+    """The page shows today's outcome, and a day of another year may have another."""
+    days = (issue_date, timezone.localdate())
+    if days[0].year != days[1].year and len({corrections.propose(customer, today=day).fingerprint for day in days}) > 1:
+        raise Refusal(str(_("Other overcharges are time-barred on that day than today. Choose a day of this year.")))
 
 
 @admin.register(Fix)
@@ -75,13 +118,13 @@ class FixAdmin(PageAdmin):
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield Button(_("Check all invoices against the facts"), url_of(Fix, "look"), "manage_search", ISSUE, post=True)
-        yield Button(_("Waived undercharges"), url_of(Waiver), "money_off")
+        yield Button(_("Amounts left out"), url_of(Waiver), "money_off")
         yield from super().list_pieces(request)
 
     def record_pieces(self, request: HttpRequest, record: Fix) -> Iterable[Block | Button]:
-        proposal = corrections.propose(record.customer)
+        proposal = corrections.propose(record.customer, today=timezone.localdate())
         if proposal.going_ahead:
-            label = _("Issue the corrections") if proposal.papers else _("Record the waiver")
+            label = _("Issue the corrections") if proposal.papers else _("Record what is left out")
             yield Button(label, record_url(record, "issue"), "task_alt", ISSUE, primary=True)
         yield Button(_("Go to the customer"), record_url(record.customer), "business")
         if not proposal.reviews:
@@ -101,15 +144,9 @@ class FixAdmin(PageAdmin):
                 _("Point %(point)s cannot be rated again until this is mended:") % {"point": point}, "bad", causes
             )
             return
-        yield Note(
-            _(
-                "Point %(point)s was overcharged in some periods and undercharged in others, and the tariff limits "
-                "undercharges to the last period. A supervisor chooses one of the two outcomes."
-            )
-            % {"point": point},
-            "warn",
-        )
-        for choice, label in CHOICES.items():
+        yield from _doubts(review)
+        for choice in review.choices:
+            label = CHOICES[choice]
             address = record_url(fix, "decide", point=point.pk, choice=choice, seen=review.fingerprint)
             yield Button(f"{point}: {label}", address, "gavel", DECIDE, post=True)
             yield _outcome(review, choice, f"{point}: {label}")
@@ -123,7 +160,7 @@ class FixAdmin(PageAdmin):
             return done(
                 request, _("The check runs in the background. Differences appear here as they are found."), url_of(Fix)
             )
-        corrections.look_for(customers)
+        corrections.look_for(customers, today=timezone.localdate())
         return done(
             request,
             _("Customers with differences: %(count)s.") % {"count": self.get_queryset(request).count()},
@@ -134,7 +171,8 @@ class FixAdmin(PageAdmin):
     def decide(self, request: HttpRequest, fix: Fix) -> HttpResponse:
         point, choice = request.GET.get("point", ""), request.GET.get("choice", "")
         if point.isdecimal() and choice in CHOICES:
-            corrections.decide(fix.customer, int(point), Choice(choice), seen=request.GET.get("seen", ""))
+            seen = request.GET.get("seen", "")
+            corrections.decide(fix.customer, int(point), Choice(choice), seen=seen, today=timezone.localdate())
         return redirect(record_url(fix))
 
     @page("<int:pk>/issue/", permission=ISSUE)
@@ -142,13 +180,14 @@ class FixAdmin(PageAdmin):
         form = CorrectionForm(**posted(request))
 
         def apply() -> HttpResponse:
+            _check_issue_date(fix.customer, form.cleaned_data["issue_date"])
             Fix.objects.filter(pk=fix.pk).update(reason=form.cleaned_data["reason"])
             issued = corrections.apply(
                 fix.customer, form.cleaned_data["issue_date"], user=request.user, seen=request.POST.get("seen", "")
             )
             print_soon()
             if not issued.papers:
-                return done(request, _("The waiver is recorded."), url_of(Fix))
+                return done(request, _("What is left out is recorded."), url_of(Fix))
             numbers = ", ".join(str(paper.invoice) for paper in issued.papers)
             return done(
                 request, _("Issued: %(numbers)s.") % {"numbers": numbers}, record_url(issued.papers[-1].invoice)
@@ -156,7 +195,7 @@ class FixAdmin(PageAdmin):
 
         if response := attempt(form, apply):
             return response
-        proposal = corrections.propose(fix.customer)
+        proposal = corrections.propose(fix.customer, today=timezone.localdate())
         blocks = [
             Note(_("This is a preview. Nothing is issued yet.")),
             *(paper_block(each, titled=True) for each in proposal.papers),
@@ -185,10 +224,14 @@ class FixAdmin(PageAdmin):
 
 @admin.register(Waiver)
 class WaiverAdmin(PageAdmin):
-    list_display = ["date", "point", "days", "net", "user"]
+    list_display = ["date", "point", "days", "kind", "net", "user"]
+    list_filter = ["kind"]
     list_display_links = None
     list_select_related = ["billed__point", "user"]
-    intro = _("Undercharges that the tariff does not let the seller collect. They are not offered again.")
+    intro = _(
+        "Undercharges that the tariff does not let the seller collect (+), and time-barred overcharges that were not "
+        "refunded (−). They are not offered again. The opposite sign takes an amount back."
+    )
 
     @admin.display(description=_("delivery point"))
     def point(self, waiver: Waiver) -> str:
@@ -200,4 +243,4 @@ class WaiverAdmin(PageAdmin):
 
     @admin.display(description=_("net"))
     def net(self, waiver: Waiver) -> str:
-        return figure(money(waiver.amount))
+        return figure(signed_money(waiver.amount))

@@ -48,9 +48,17 @@ class BilledPeriod(Numerous):
 
 
 class Waiver(models.Model):
-    """An undercharge that the tariff does not let the seller collect. A negative amount takes one back."""
+    """What the tariff leaves out of a correction. A period's amounts add up to its `waived`.
+
+    An undercharge is above zero and an overcharge below; the opposite sign takes one back.
+    """
+
+    class Kind(models.TextChoices):
+        UNDERCHARGE = "undercharge", _("undercharge not collected")
+        BARRED = "barred", _("time-barred overcharge")
 
     billed = models.ForeignKey(BilledPeriod, models.PROTECT, related_name="waivers")
+    kind = models.CharField(_("kind"), max_length=11, choices=Kind, default=Kind.UNDERCHARGE)
     date = models.DateField(_("date"))
     amount = MoneyField(_("net"))
     user = models.ForeignKey(
@@ -61,8 +69,8 @@ class Waiver(models.Model):
 
     class Meta:
         ordering = ["-id"]
-        verbose_name = _("waived undercharge")
-        verbose_name_plural = _("waived undercharges")
+        verbose_name = _("amount left out of a correction")
+        verbose_name_plural = _("amounts left out of corrections")
 
     def __str__(self) -> str:
         return formatting.money(self.amount)

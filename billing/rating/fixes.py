@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import date
 from decimal import Decimal
 from enum import StrEnum
 
@@ -14,24 +15,39 @@ from common.money import ZERO, total
 class Choice(StrEnum):
     LIMIT = "limit"  # refund the overcharges, charge the last period, waive the other undercharges
     ALL = "all"  # set undercharges off against overcharges: correct every period
+    LIMIT_IN_TIME = "limit_in_time"  # as LIMIT, without the time-barred overcharges
+    ALL_IN_TIME = "all_in_time"  # as ALL, without the time-barred overcharges
+
+
+_IN_TIME = {Choice.LIMIT: Choice.LIMIT_IN_TIME, Choice.ALL: Choice.ALL_IN_TIME}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Gap:
-    """One billed period. `metering` is what changed readings alone add to its net; `waived` what is given up so far."""
+    """One billed period. `metering` is what changed readings alone add to its net.
+
+    `waived` is what is left out so far: an undercharge or, below zero, a time-barred overcharge.
+    """
 
     metering: Decimal
     waived: Decimal = ZERO
     is_last: bool = False
+    barred_after: date | None = None  # set once the last day to claim a refund has passed
 
     @property
     def undone(self) -> Decimal:
-        """Lower readings first take back what was waived: that was never paid, so it is not refunded."""
+        """Readings that move back first take back what was left out, since that money never changed hands."""
+        if self.waived < 0:
+            return max(self.waived, min(-self.metering, ZERO))
         return min(self.waived, max(-self.metering, ZERO))
 
     @property
     def owed(self) -> Decimal:
         return self.metering + self.undone
+
+    @property
+    def is_barred(self) -> bool:
+        return self.owed < 0 and self.barred_after is not None
 
 
 def is_limited(point: Point, last_billed: Period) -> bool:
@@ -39,13 +55,33 @@ def is_limited(point: Point, last_billed: Period) -> bool:
     return version_on(terms.tariff, last_billed.last).rules.undercharge_limit == "all" or terms.is_small
 
 
-def automatic_choice(gaps: Sequence[Gap], *, limited: bool) -> Choice | None:
-    """None when a supervisor has to decide."""
+def limitation_years(point: Point, billed: Period) -> int | None:
+    return version_on(point.terms_on(billed.last).tariff, billed.last).rules.overcharge_limit_years
+
+
+def barred_after(due: date, *, years: int, today: date) -> date | None:
+    """The term's last day, if that has passed. It is the last of a calendar year (Civil Code art. 118)."""
+    return date(due.year + years, 12, 31) if today.year > due.year + years else None
+
+
+def choices(gaps: Sequence[Gap], *, limited: bool) -> tuple[Choice, ...]:
+    """Of several, a supervisor picks one. Limitation can be interrupted or renounced, so it never applies unasked."""
+    found = _for_undercharges(gaps, limited)
+    in_time = [gap for gap in gaps if not gap.is_barred]
+    if len(in_time) == len(gaps):
+        return found
+    return (*(_IN_TIME[choice] for choice in _for_undercharges(in_time, limited)), *found)
+
+
+def _for_undercharges(gaps: Sequence[Gap], limited: bool) -> tuple[Choice, ...]:
     if not limited or total(gap.owed for gap in gaps) <= 0:
-        return Choice.ALL
-    return None if any(gap.owed < 0 for gap in gaps) else Choice.LIMIT
+        return (Choice.ALL,)
+    return (Choice.LIMIT, Choice.ALL) if any(gap.owed < 0 for gap in gaps) else (Choice.LIMIT,)
 
 
 def waived_after(gap: Gap, choice: Choice) -> Decimal:
-    newly = gap.owed if choice == Choice.LIMIT and gap.owed > 0 and not gap.is_last else ZERO
-    return gap.waived - gap.undone + newly
+    if gap.owed > 0:
+        is_left_out = choice in (Choice.LIMIT, Choice.LIMIT_IN_TIME) and not gap.is_last
+    else:
+        is_left_out = choice in _IN_TIME.values() and gap.is_barred
+    return gap.waived - gap.undone + (gap.owed if is_left_out else ZERO)

@@ -85,7 +85,7 @@ def _energomedia(demo: DemoSeller) -> None:
     last = Reading.objects.get(meter=misread.meter, date=demo.open_month - DAY)
     last.value -= 400
     last.save()
-    corrections.refresh(misread.point.customer)
+    corrections.refresh(misread.point.customer, today=demo.today)
     demo.read(demo.open_month, skip=(unread, typo), percent={leak.point.pk: 420})
     add_readings([Reading(meter=typo.meter, date=month_end(demo.open_month), value=typo.dial // 10)])
 

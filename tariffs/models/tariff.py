@@ -2,7 +2,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
@@ -116,6 +116,14 @@ class TariffVersion(Dated, Audited):
         default="small",
         choices=[("small", _("points up to 110 kWh/h")), ("all", _("all points"))],
     )
+    overcharge_limit_years = models.PositiveSmallIntegerField(
+        _("overcharges are time-barred after (years)"),
+        null=True,
+        blank=True,
+        # A term under two years would not run to the end of the year (Civil Code art. 118).
+        validators=[MinValueValidator(2), MaxValueValidator(20)],
+        help_text=_("From the invoice's due date, to the end of the calendar year. Empty if the tariff sets no limit."),
+    )
     unrecorded_second_rung = models.CharField(
         _("unrecorded use without last year's data"),
         max_length=15,
@@ -195,6 +203,7 @@ SALE_RULES = (
     "split_readings",
     "monthly_fee_split",
     "undercharge_limit",
+    "overcharge_limit_years",
     "unrecorded_second_rung",
     "forecasts",
     "forecast_groups",

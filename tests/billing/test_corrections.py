@@ -51,7 +51,7 @@ def test_what_is_waived_is_not_offered_again_even_without_a_document():
     assert correct() == []
     assert [each.amount for each in Waiver.objects.all()] == [Decimal("143.99")]
     assert not Fix.objects.exists()
-    assert corrections.propose(world.Customer.objects.get()).reviews == []
+    assert corrections.propose(world.Customer.objects.get(), today=day("2024-06-03")).reviews == []
 
 
 def test_a_reading_put_back_undoes_its_waiver_and_refunds_only_what_was_paid():
@@ -73,16 +73,14 @@ def test_a_rise_with_some_overcharge_waits_for_a_supervisor(choice, expected):
     at = billed()
     read(at, {"2024-01-31": 1300, "2024-02-29": 2200, "2024-03-31": 3200})
     assert (correct(), Fix.objects.get().state) == ([], "undecided")
-    (review,) = corrections.propose(at.customer).waiting
-    corrections.decide(at.customer, at.pk, choice, seen=review.fingerprint)
+    world.decide(at, choice)
     assert nets(correct()) == expected
 
 
 def test_a_decision_lapses_when_the_differences_change():
     at = billed()
     read(at, {"2024-01-31": 1300, "2024-02-29": 2200, "2024-03-31": 3200})
-    (review,) = corrections.refresh(at.customer).waiting
-    corrections.decide(at.customer, at.pk, Choice.ALL, seen=review.fingerprint)
+    world.decide(at, Choice.ALL)
     read(at, {"2024-01-31": 1400})
     assert correct() == []
 

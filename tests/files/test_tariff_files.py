@@ -39,6 +39,7 @@ def test_numbers_are_exact_however_the_file_was_saved(saved):
         ("capacity_up_to", "capacity_upto", r"groups\[1\].capacity_upto: Nieznany klucz. Oczekiwano: capacity_up_to"),
         ("heating", "cooking", "prices.cooking: Nieznany"),
         ('"standard"', '"next"', "rules.calorific_month: Oczekiwano: standard, previous"),
+        ("[rules]", "[rules]\novercharge_limit_years = 1", "rules.overcharge_limit_years: .* 2"),
         ("5.00", "5,00", "line 10"),
         ("5.00", '"5.00"', "subscription: Oczekiwano: liczby"),
         ("5.00", "nan", "subscription: Oczekiwano: liczby"),

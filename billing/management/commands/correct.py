@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 
 from billing import corrections
 from billing.printing import documents
+from billing.rerating import left_out, why_undecided
 from common import commands, formatting
 from common.errors import Refusal
 from common.wording import say
@@ -22,12 +23,13 @@ class Command(commands.Command):
         parser.add_argument("--no-pdf", action="store_true", help="leave the PDFs for later")
 
     def handle(self, *args: Any, issue: bool, issue_date: date | None, no_pdf: bool, **options: Any) -> None:
-        count = 0
-        for customer in corrections.customers_to_correct(Customer.objects.all(), self.progress(_("Customers"))):
-            proposal = corrections.refresh(customer)
+        count, today = 0, issue_date or timezone.localdate()
+        progress = self.progress(_("Customers"))
+        for customer in corrections.customers_to_correct(Customer.objects.all(), today=today, progress=progress):
+            proposal = corrections.refresh(customer, today=today)
             try:
                 if issue:
-                    proposal = corrections.apply(customer, issue_date or timezone.localdate())
+                    proposal = corrections.apply(customer, today)
                 count += len(proposal.papers)
             except Refusal as refusal:
                 self.tell(_("Blocked: %(what)s: %(cause)s") % {"what": customer.code, "cause": refusal})
@@ -40,10 +42,9 @@ class Command(commands.Command):
 
     def _report(self, proposal: corrections.Proposal) -> None:
         for review in proposal.waiting:
-            cause = say(review.blocked[0][1].reason) if review.blocked else _("A supervisor will decide.")
+            cause = say(review.blocked[0][1].reason) if review.blocked else why_undecided(is_barred=bool(review.barred))
             self.tell(_("Held: %(what)s: %(cause)s") % {"what": review.book.point, "cause": cause})
         for review, choice in proposal.going_ahead:
             for each in review.periods:
-                if (waived := each.waived(choice) - each.billed.waived) > 0:
-                    words = _("The tariff waives %(amount)s.") % {"amount": formatting.money(waived)}
+                if words := left_out(each, choice):
                     self.tell(f"{review.book.point}, {formatting.period(each.billed.period)}: {words}")
