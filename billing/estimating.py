@@ -84,7 +84,9 @@ def _meter_facts(meter: Meter) -> tuple[Book, facts.Meter]:
     return book, next(each for each in book.facts.meters if each.key == meter.pk)
 
 
-def work_out_no_access(meter: Meter, *, through: date, adjustment: estimates.Adjustment | None) -> Estimate:
+def work_out_no_access(
+    meter: Meter, *, through: date, adjustment: estimates.Adjustment | None, agreed: estimates.Agreed | None = None
+) -> Estimate:
     book, fact = _meter_facts(meter)
     days = estimates.unread_days(fact, through)
     if through > min(meter.removed_on or date.max, meter.point.end_date or date.max) or through < book.first_unbilled:
@@ -95,6 +97,8 @@ def work_out_no_access(meter: Meter, *, through: date, adjustment: estimates.Adj
         or any(each.last >= through for each in fact.estimates)
     ):
         raise Refusal(_("The meter's state is known for that day or a later one."))
+    if agreed:
+        return _stored(meter.pk, estimates.as_agreed(Estimate.Cause.NO_ACCESS, days, agreed))
     try:
         return _stored(
             meter.pk, estimates.for_no_access(book.facts, fact, days, billed=book.periods, adjustment=adjustment)
@@ -104,7 +108,13 @@ def work_out_no_access(meter: Meter, *, through: date, adjustment: estimates.Adj
 
 
 def work_out_unrecorded(
-    meter: Meter, days: Period, *, adjustment: estimates.Adjustment | None, can_wait: bool, as_correction: bool = False
+    meter: Meter,
+    days: Period,
+    *,
+    adjustment: estimates.Adjustment | None,
+    can_wait: bool,
+    as_correction: bool = False,
+    agreed: estimates.Agreed | None = None,
 ) -> Estimate:
     book, fact = _meter_facts(meter)
     known = {*(reading.day for reading in real_readings(fact)), *fact.held_days}
@@ -117,6 +127,8 @@ def work_out_unrecorded(
         raise Refusal(_("These days overlap another estimate."))
     if as_correction and days.last >= book.first_unbilled:
         raise Refusal(_("Only days that are already billed can be corrected."))
+    if agreed:
+        return _stored(meter.pk, estimates.as_agreed(Estimate.Cause.UNRECORDED, days, agreed))
     method = estimates.for_correction if as_correction else partial(estimates.for_unrecorded, can_wait=can_wait)
     try:
         estimate = method(book.facts, fact, days, billed=book.periods, adjustment=adjustment)

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from datetime import date
+from itertools import pairwise
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
@@ -11,6 +12,8 @@ from common.days import DAY
 from common.wording import say
 from customers.models import Point, Terms
 from tariffs.pricelist import SMALL_CAPACITY, Group, NotInTariff, PriceList, Version
+
+CONTRACT_YEAR_START = (10, 1)  # month and day
 
 
 @contextmanager
@@ -43,6 +46,19 @@ def check_terms(terms: Terms, point: Point, tariffs: Mapping[int, PriceList]) ->
     if point.monthly_forecasts:
         with _blaming("tariff"):
             version.check_forecasts(group)
+
+
+def capacity_changes_in_mid_year(point: Point) -> list[date]:
+    """Those not billed yet. They are allowed, but a contract usually fixes the capacity for a contract year."""
+    in_order = sorted(point.terms.all(), key=lambda terms: terms.valid_from or date.min)
+    return [
+        day
+        for before, after in pairwise(in_order)
+        if (day := after.valid_from)
+        and after.capacity != before.capacity
+        and (day.month, day.day) != CONTRACT_YEAR_START
+        and day >= point.first_unbilled_day
+    ]
 
 
 def group_on(terms: Terms, tariffs: Mapping[int, PriceList], day: date) -> str:

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from billing import estimating
-from billing.rating.estimates import Adjustment
+from billing.rating.estimates import Adjustment, Agreed
 from common import formatting
 from common.admin.blocks import Block, Button, Note, record_url
 from common.admin.filters import seller_filter
@@ -21,6 +21,13 @@ from common.forms import DayField, NumberField, StyledForm
 from common.wording import say
 from customers.models import Estimate, Meter
 
+_QUANTITY: dict[str, Any] = {
+    "required": False,
+    "min_value": Decimal(0),
+    "max_value": Decimal(10**10),
+    "decimal_places": 0,
+}
+
 
 class AdjustedForm(StyledForm):
     factor = NumberField(
@@ -31,9 +38,30 @@ class AdjustedForm(StyledForm):
         decimal_places=4,
         help_text=_("For the season or other documented circumstances, for example 1,2. Usually empty."),
     )
-    reason = forms.CharField(
-        label=_("Reason for the factor"), max_length=150, required=False, help_text=_("It is printed on the invoice.")
+    agreed_m3 = NumberField(
+        label=_("Agreed quantity (m³)"),
+        help_text=_("Only where the contract sets the tariff's method aside. In m³ as the dial counts them."),
+        **_QUANTITY,
     )
+    reason = forms.CharField(
+        label=_("Reason for the factor or the agreed quantity"),
+        max_length=150,
+        required=False,
+        help_text=_("It is printed on the invoice."),
+    )
+
+    def agreed(self) -> Agreed | None:
+        typed = self.cleaned_data
+        given = [name for name in ("agreed_m3", "agreed_kwh") if typed.get(name) is not None]
+        if not given:
+            return None
+        if len(given) > 1:
+            raise Refusal(str(_("Give the agreed quantity in m³ or in kWh, not in both.")))
+        if typed["factor"] is not None or typed.get("as_correction"):
+            raise Refusal(str(_("An agreed quantity takes no factor and no daily average.")))
+        if not typed["reason"]:
+            raise Refusal(str(_("An agreed quantity needs its reason, such as the contract's clause.")))
+        return Agreed(quantity=int(typed[given[0]]), reason=typed["reason"], in_kwh=given == ["agreed_kwh"])
 
     def adjustment(self) -> Adjustment | None:
         factor, reason = self.cleaned_data["factor"], self.cleaned_data["reason"]
@@ -60,7 +88,8 @@ class UnrecordedForm(AdjustedForm):
         required=False,
         help_text=_("Where the tariff says so for a correction that readings cannot give, as Energomedia's does."),
     )
-    field_order = ["first", "last"]
+    agreed_kwh = NumberField(label=_("Or the agreed quantity in kWh"), **_QUANTITY)
+    field_order = ["first", "last", "factor", "agreed_m3", "agreed_kwh"]
 
     def days(self) -> Period:
         if self.cleaned_data["last"] < self.cleaned_data["first"]:
@@ -101,7 +130,7 @@ class EstimateAdmin(WatchedAdmin):
 
         def work_out(meter: Meter) -> Estimate:
             return estimating.work_out_no_access(
-                meter, through=form.cleaned_data["through"], adjustment=form.adjustment()
+                meter, through=form.cleaned_data["through"], agreed=form.agreed(), adjustment=form.adjustment()
             )
 
         return self._page(request, _("Estimate"), about, form, work_out)
@@ -116,6 +145,7 @@ class EstimateAdmin(WatchedAdmin):
             return estimating.work_out_unrecorded(
                 meter,
                 form.days(),
+                agreed=form.agreed(),
                 adjustment=form.adjustment(),
                 can_wait=can_wait,
                 as_correction=form.cleaned_data["as_correction"],

@@ -32,6 +32,15 @@ class Adjustment:
     reason: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class Agreed:
+    """A quantity that the contract puts in place of the tariff's methods: in m³ as the dial counts them, or in kWh."""
+
+    quantity: int
+    reason: str
+    in_kwh: bool = False
+
+
 def measured_legs(system: Sequence[Meter]) -> list[Leg]:
     """The dial's m³ between neighbouring real readings, where the meter worked."""
     legs = []
@@ -171,6 +180,17 @@ def for_correction(
         m3=m3,
     )
     return Estimate(cause="unrecorded", first=days.first, last=days.last, m3=m3, working=working)
+
+
+def as_agreed(cause: str, days: Period, agreed: Agreed) -> Estimate:
+    values = {"quantity": agreed.quantity, "unit": "kWh" if agreed.in_kwh else "m³"}
+    basis = phrase("%(quantity)s %(unit)s, as agreed under the contract (%(reason)s)", reason=agreed.reason, **values)
+    if cause == "no_access":
+        working = phrase("The meter could not be read. Use in %(days)s is %(basis)s.", days=days, basis=basis)
+    else:
+        working = phrase("Use in %(days)s was not recorded correctly. It is %(basis)s.", days=days, basis=basis)
+    m3, kwh = (0, agreed.quantity) if agreed.in_kwh else (agreed.quantity, 0)
+    return Estimate(cause=cause, first=days.first, last=days.last, m3=m3, kwh=kwh, working=working)
 
 
 def _next_period(point: Point, legs: Sequence[Leg], days: Period) -> tuple[Fraction, Phrase] | None:

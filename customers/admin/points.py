@@ -18,7 +18,7 @@ from common.admin.transfers import TransferAdmin
 from common.admin.watching import WatchedAdmin
 from common.formatting import number, plain
 from customers.admin.readings import readings_grid
-from customers.contracts import check_terms, group_on
+from customers.contracts import capacity_changes_in_mid_year, check_terms, group_on
 from customers.models import Meter, OverrunWaiver, Point, Reading, Terms
 from customers.resources import FURTHER_TERMS, TERMS
 from tariffs.catalogue import price_lists
@@ -146,6 +146,12 @@ class PointAdmin(WatchedAdmin, TransferAdmin):
         yield Button(
             _("Change terms from a date"), url_of(Terms, "add", point=record.pk), "history_edu", "customers.add_terms"
         )
+        for day in capacity_changes_in_mid_year(record):
+            text = _(
+                "The capacity changes on %(day)s, not at the start of a contract year (1 October). "
+                "It will be billed from that day, so check that the contract allows it."
+            )
+            yield Note(text % {"day": plain(day)}, "warn")
         if terms := self._current(record):
             if terms.distribution_tariff_id:
                 address = url_of(OverrunWaiver, "add", point=record.pk)

@@ -108,6 +108,21 @@ def test_capacity_charges_are_split_by_the_hours_under_each_rate_and_capacity():
     assert len(lines(bill, "distribution_variable")) == 1
 
 
+@pytest.mark.parametrize(
+    ("readings", "expected"),
+    [
+        # 1000 × 10/31 is 323 m³, or 3553 kWh at 3 gr; the other 7447 kWh are at 4.5 gr, which is 335.115 zł.
+        ({}, [("3553", "106.59"), ("7447", "335.12")]),
+        ({"2024-01-10": 500}, [("5500", "165.00"), ("5500", "247.50")]),
+    ],
+)
+def test_a_new_variable_distribution_rate_takes_the_gas_used_from_its_day(readings, expected):
+    tariff = operator(("2019-01-01", "3", "40", "0.7"), ("2024-01-11", "4.5", "40", "0.7"))
+    bill = rate(point(terms(FEDERAL_MOGUL, distribution_tariff=tariff), readings={**readings, "2024-01-31": 1000}))
+    assert lines(bill, "distribution_variable") == expected
+    assert (lines(bill, "gas"), lines(bill, "distribution_fixed")) == ([("11000", "5456.88")], [("1", "40.00")])
+
+
 def test_a_new_group_at_the_operator_is_billed_from_its_day():
     bill = january(
         terms(distribution_tariff=operator()), terms(since="2024-01-11", capacity=200, distribution_tariff=operator())
