@@ -1,7 +1,7 @@
 """Drafts that a clerk should look at before they are issued."""
 
+from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
 
 from billing.books import Book
 from billing.models import Invoice
@@ -15,6 +15,14 @@ UNUSUAL_MARGIN_ZL = 500
 DAYS_TO_JUDGE = 14
 
 
+@dataclass(frozen=True)
+class Doubt:
+    """`is_warning` lets a run that accepts warnings go ahead; any other doubt needs its own approval."""
+
+    reason: Phrase
+    is_warning: bool = False
+
+
 def follows_changed_reading(book: Book, bill: Bill) -> bool:
     """Whether the bill opens with a dial other than the one that the last invoice closed with."""
     if not book.billed or book.billed[-1].last_day != bill.period.eve:
@@ -23,12 +31,13 @@ def follows_changed_reading(book: Book, bill: Bill) -> bool:
     return any(closing.get(meter.serial, meter.opening.value) != meter.opening.value for meter in bill.meters)
 
 
-def doubt_about(book: Book, bill: Bill) -> Phrase | None:
+def doubt_about(book: Book, bill: Bill) -> Doubt | None:
     if follows_changed_reading(book, bill) and book.billed[-1].basis != "estimated":
-        return phrase(
+        reason = phrase(
             "The last invoiced reading of point %(point)s has changed. Issue its correction first.",
             point=book.point.code,
         )
+        return Doubt(reason)
     last_year = bill.period.year_earlier()
     like = [
         each
@@ -39,28 +48,26 @@ def doubt_about(book: Book, bill: Bill) -> Phrase | None:
         Fraction(each.net) * bill.period.days / each.period.days for each in like if each.period.days >= DAYS_TO_JUDGE
     ]
     if bill.period.days >= DAYS_TO_JUDGE and is_far_from_all(Fraction(bill.net), usual, margin=UNUSUAL_MARGIN_ZL):
-        return phrase(
+        reason = phrase(
             "Point %(point)s comes to %(net)s zł net, where about %(usual)s zł is usual.",
             point=book.point.code,
             net=bill.net,
             usual=to_grosz(usual[0]),
         )
+        return Doubt(reason, is_warning=True)
     return None
 
 
 def is_only_unusual(invoice: Invoice) -> bool:
-    return invoice.status == Invoice.Status.HELD and _is_about_the_usual(invoice.hold_reason)
+    return invoice.status == Invoice.Status.HELD and bool(invoice.hold_reason and invoice.hold_reason.get("is_warning"))
 
 
-def _is_about_the_usual(reason: Any) -> bool:
-    return "usual" in reason["values"]
-
-
-def hold(invoice: Invoice, doubts: list[Phrase]) -> None:
+def hold(invoice: Invoice, doubts: list[Doubt]) -> None:
     limit = invoice.seller.review_above
     if limit is not None and invoice.gross > limit:
-        doubts = [*doubts, phrase("The amount is above the seller's limit of %(limit)s zł.", limit=limit)]
+        doubts = [*doubts, Doubt(phrase("The amount is above the seller's limit of %(limit)s zł.", limit=limit))]
     if doubts:
-        gravest = min((doubt.to_json() for doubt in doubts), key=_is_about_the_usual)
-        invoice.status, invoice.hold_reason = Invoice.Status.HELD, gravest
+        gravest = min(doubts, key=lambda doubt: doubt.is_warning)
+        invoice.status = Invoice.Status.HELD
+        invoice.hold_reason = {**gravest.reason.to_json(), "is_warning": gravest.is_warning}
         invoice.fingerprint = digest([invoice.fingerprint, invoice.hold_reason])
