@@ -16,7 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = ("cp1250", "iso-8859-2", "cp852", "mac-latin2")
-_POLISH = frozenset("ąćęłńóśźżĄĆĘŁŃÓŚŹŻ")
+POLISH_LETTERS = frozenset("ąćęłńóśźżĄĆĘŁŃÓŚŹŻ")
 _ORDINARY = frozenset("äöüßéÄÖÜÉ„”“’–—°§\N{NO-BREAK SPACE}")
 # "m³" in Windows-1252 reads as "mł", which is harmless; Polish letters encoded twice are not.
 _GARBLED = re.compile("\ufffd|[ÅĹ][‚›„¼º»šĽşˇ]|Ä[…™‡]|[ÃĂ][³ł]")
@@ -27,12 +27,12 @@ SURE_PERCENT = 80
 
 def decode(content: bytes) -> str:
     try:
-        text = content.decode(_marked_encoding(content) or "utf-8")
+        text = content.decode(marked_encoding(content) or "utf-8")
     except UnicodeDecodeError:
-        if _marked_encoding(content):
+        if marked_encoding(content):
             raise Refusal(_("The file is cut short or damaged. Save it again as CSV UTF-8.")) from None
         text = _from_code_page(content)
-    if not _marked_encoding(content) and _CHANCE_UTF8.search(text) and _POLISH.isdisjoint(text):
+    if not marked_encoding(content) and _CHANCE_UTF8.search(text) and POLISH_LETTERS.isdisjoint(text):
         text = _from_code_page(content)
     text = text.rstrip("\x00\x1a")
     if "\x00" in text:
@@ -45,15 +45,7 @@ def decode(content: bytes) -> str:
     return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
 
-def decode_machine_text(content: bytes) -> str:
-    """For a file that nobody can save again, such as a bank's: a garbled letter in a name must not stop it."""
-    try:
-        return unicodedata.normalize("NFC", content.decode(_marked_encoding(content) or "utf-8"))
-    except UnicodeDecodeError:
-        return content.decode(_likeliest_code_page(content)[0], "replace")
-
-
-def _marked_encoding(content: bytes) -> str | None:
+def marked_encoding(content: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -85,7 +77,7 @@ def _likeliest_code_page(content: bytes) -> tuple[str, bool]:
 
 
 def _likeness(letter: str) -> int:
-    if letter in _POLISH:
+    if letter in POLISH_LETTERS:
         return 3
     if letter in _ORDINARY:
         return 2
