@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import date
+from itertools import chain
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -15,11 +16,24 @@ from billing.rating.dials import share_of
 from common import formatting
 from common.days import Period, add_months, month_end
 from common.errors import Refusal
+from common.money import trimmed
 from common.working_days import deadline
 from customers.models import Customer, Point
 from letters.writing import write_letter
 from payments.models import Notice
-from tariffs.models import Seller, TariffVersion
+from tariffs.models import Seller, TariffGroup, TariffVersion
+
+# A group's rates, each with its heading in the letter and its decimal places.
+_RATES = {
+    "price_exempt": ("Bez akcyzy [gr/kWh]", 3),
+    "price_heating": ("Opałowa [gr/kWh]", 3),
+    "price_resale": ("Odsprzedaż [gr/kWh]", 3),
+    "price_reserve": ("Rezerwowa [gr/kWh]", 3),
+    "subscription": ("Abonament [zł/mies.]", 2),
+    "variable": ("Zmienna [gr/kWh]", 3),
+    "fixed_monthly": ("Stała [zł/mies.]", 2),
+    "fixed_capacity": ("Stała [gr/(kWh/h)/h]", 3),
+}
 
 
 def _supplied_under(version: TariffVersion) -> QuerySet[Point]:
@@ -51,9 +65,25 @@ def not_told_of(version: TariffVersion) -> QuerySet[Customer]:
     return Customer.objects.filter(pk__in=_supplied_under(version).values("customer")).exclude(notices__version=version)
 
 
+def _table_of_rates(version: TariffVersion) -> dict[str, Any]:
+    """Without the rates that no group has."""
+    groups = list(version.groups.all())
+    names = [name for name in _RATES if any(getattr(group, name) is not None for group in groups)]
+
+    def shown(group: TariffGroup, name: str) -> str:
+        rate = getattr(group, name)
+        return "–" if rate is None else formatting.number(trimmed(rate, _RATES[name][1]))
+
+    return {
+        "headings": [_RATES[name][0] for name in names],
+        "rows": [(group.code, [shown(group, name) for name in names]) for group in groups],
+        "has_heating_price": "price_heating" in names,
+    }
+
+
 @transaction.atomic
 def notify_of_tariff(version: TariffVersion, customer_ids: Sequence[int], today: date, *, user: Any) -> int:
-    count, groups = 0, list(version.groups.all())
+    count, table = 0, _table_of_rates(version)
     for customer in lock_customers(customer_ids):
         if not customer.notices.filter(version=version).exists() and (points := affected_points(version, customer)):
             letter = write_letter(
@@ -63,8 +93,8 @@ def notify_of_tariff(version: TariffVersion, customer_ids: Sequence[int], today:
                 on=today,
                 user=user,
                 version=version,
-                groups=groups,
                 points=points,
+                **table,
             )
             Notice.objects.create(
                 customer=customer, kind=Notice.Kind.TARIFF, date=today, letter=letter, version=version
@@ -140,6 +170,7 @@ def notify_of_use(year: int, customer_ids: Sequence[int], today: date, *, user: 
                 year=year,
                 rows=rows,
                 kwh=sum(row[2] for row in rows),
+                is_shared=any(each.first_day.year != each.last_day.year for each in chain(*points.values())),
             )
             Notice.objects.create(customer=customer, kind=Notice.Kind.YEARLY_USE, date=today, letter=letter, year=year)
             count += 1

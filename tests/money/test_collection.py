@@ -132,6 +132,12 @@ def told(tariff):
     return at, notice
 
 
+def test_a_tariff_letter_lists_only_the_rates_that_the_tariff_has():
+    text = world.text_of(pdf_of(told("efengaz")[1].letter))
+    assert "w punkcie poboru P1" in text
+    assert "WS 13,648 14,010 10,00 WR 13,648 14,010 100,00" in text
+
+
 def test_an_efengaz_customer_may_give_notice_within_14_days_to_the_end_of_the_next_month():
     at, notice = told("efengaz")
     assert "w ciągu 14 dni od otrzymania tego pisma (pkt 8.2 taryfy)" in world.text_of(pdf_of(notice.letter))
