@@ -3,11 +3,12 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import access
+from common import access, formatting
 from common.admin.base import PageAdmin, RecordAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, link, record_url, url_of
 from common.admin.extensions import extends
@@ -17,7 +18,7 @@ from common.forms import StyledForm, UploadField
 from common.wording import say
 from einvoices import connecting, credentials
 from einvoices.credentials import Credential
-from einvoices.models import Connection, Environment, Outage
+from einvoices.models import Connection, Environment, Filing, Outage
 from tariffs.models import Seller
 
 NOT_MET = _(
@@ -65,6 +66,16 @@ def problem_note(connection: Connection) -> Note:
     return Note(f"{connection.seller}: {say(connection.problem)}", "bad", [next_try])
 
 
+def _filings_grid(seller: Seller) -> Grid:
+    counts = dict(seller.filings.order_by().values_list("state").annotate(count=Count("pk")))
+    rows = [
+        [link(url_of(Filing, state__exact=state, of_seller=seller.pk), label), formatting.number(counts[state])]
+        for state, label in Filing.State.choices
+        if state in counts
+    ]
+    return Grid(_("Invoices"), [_("State"), _("Count")], rows, 1, empty=_("None yet."))
+
+
 @admin.register(Connection)
 class ConnectionAdmin(PageAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
@@ -106,9 +117,11 @@ class ConnectionAdmin(PageAdmin):
                 (_("Signs in with"), credentials.described(record.sign_in)),
                 (_("Offline certificate"), credentials.described(record.offline_key)),
                 (_("Last contact"), _moment(record.worked_at)),
-                (_("Last change"), f"{_moment(record.changed_at)} {record.changed_by or ''}"),
+                (_("Last change"), _moment(record.changed_at)),
+                (_("Changed by"), record.changed_by or "–"),
             ],
         )
+        yield _filings_grid(record.seller)
 
     @page("set-up/", permission="change")
     def set_up(self, request: HttpRequest) -> HttpResponse:

@@ -42,7 +42,11 @@ _TRY_AGAIN = _("KSeF could not process the invoice, through no fault of its own.
 
 
 class NumberForm(StyledForm):
-    number = forms.CharField(label=_("KSeF number"), max_length=60)
+    number = forms.CharField(
+        label=_("KSeF number"),
+        max_length=60,
+        help_text=_("35 characters with the dashes, beginning with the seller's NIP."),
+    )
 
 
 def _badge(record: Filing) -> str:
@@ -115,7 +119,16 @@ class FilingAdmin(PageAdmin):
             print_soon()
             return done(request, _("Saved."), back)
 
-        return form_page(request, f"KSeF: {record}", form, save, submit=_("Save"), back=back)
+        invoice = record.invoice
+        about = _("For an invoice whose XML was uploaded to KSeF elsewhere. Once saved, the number cannot be changed.")
+        facts = [
+            (_("Buyer"), self.buyer(record)),
+            (_("Issue date"), formatting.plain(invoice.issue_date)),
+            (_("Gross"), formatting.money(invoice.gross)),
+            (_("Seller's NIP"), invoice.parties["seller"]["nip"]),
+        ]
+        blocks: list[Block] = [Note(about, "plain"), Facts("", facts)]
+        return form_page(request, f"KSeF: {record}", form, save, submit=_("Save"), back=back, blocks=blocks)
 
     @page("<int:pk>/send/", permission="change", post_only=True)
     def send(self, request: HttpRequest, record: Filing) -> HttpResponse:
