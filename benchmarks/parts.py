@@ -23,6 +23,7 @@ LEVEL_WITHIN = 1.1
 REFUSED_WITHIN_SECONDS = 5
 SLOW_PAGES_SHOWN = 5
 FRESH_SECONDS = 5
+YEAR = 12
 
 
 @dataclass
@@ -58,7 +59,7 @@ class Bench:
 
 def _month(bench: Bench, points: int, *, pdf: bool) -> float:
     with grown(bench.seed, points) as site:
-        cost = seed.read_month(site, points) + site.manage(*seed.BILL, *([] if pdf else ["--no-pdf"]))
+        cost = seed.read_month(site, points) + site.manage(*seed.bill(), *([] if pdf else ["--no-pdf"]))
         site.expect("billing_invoice WHERE status = 'issued'", points)
         site.expect("billing_invoicefile", points if pdf else 0)
     return bench.noted(cost).seconds
@@ -78,6 +79,22 @@ def run(bench: Bench) -> Iterator[Result]:
     yield growth(f"That run against one of {few:,} points", small, large)
 
 
+def year(bench: Bench) -> Iterator[Result]:
+    with bench.seed.copy() as billed:
+        seed.bill_months(billed, YEAR)
+        for points, options, divisor in ((bench.size(1000), (), 5), (bench.size(10_000), ("--no-pdf",), 100)):
+            with grown(billed, points) as site:
+                site.sql("UPDATE billing_numberseries SET used = (SELECT MAX(sequence) FROM billing_invoice)")
+                site.sql(
+                    "INSERT INTO billing_invoicefile (invoice_id, name, sha256) SELECT id, '', '' FROM billing_invoice"
+                )
+                cost = bench.noted(seed.read_month(site, points, YEAR) + site.manage(*seed.bill(YEAR), *options))
+                site.expect("billing_invoice WHERE status = 'issued'", points * (YEAR + 1))
+                site.expect("billing_invoicefile WHERE name <> ''", 0 if options else points)
+            work = f"After a year of invoices, {'`--no-pdf`' if options else 'with PDFs'}, {points:,} points"
+            yield rate(work, cost.seconds, count=points, each="an invoice", y=bench.y, divisor=divisor)
+
+
 def readings(bench: Bench) -> Iterator[Result]:
     points, months = bench.size(10_000), range(seed.EARLIER_MONTHS, seed.EARLIER_MONTHS + 10)
     rows = points * len(months)
@@ -91,7 +108,7 @@ def screens(bench: Bench) -> Iterator[Result]:
     points = bench.size(100_000)
     with bench.seed.copy() as billed:
         seed.read_month(billed, seed.POINTS)
-        billed.manage(*seed.BILL, "--no-pdf")
+        billed.manage(*seed.bill(), "--no-pdf")
         seed.load(billed, "payments", seed.payments())
         with grown(billed, points) as site:
             site.expect("customers_reading", 10 * points)
@@ -123,7 +140,7 @@ def collective(bench: Bench) -> Iterator[Result]:
             seed.read_month(site, points)
             site.sql("UPDATE customers_customer SET collective = 1 WHERE id = 1")
             site.sql(f"UPDATE customers_point SET customer_id = 1 WHERE id <= {points}")
-            site.manage(*seed.BILL, "--no-pdf")
+            site.manage(*seed.bill(), "--no-pdf")
             site.expect("billing_invoice", 1)
             site.expect("billing_invoiceperiod", points)
             seconds.append(float(bench.noted(site.python("-m", "benchmarks.rendering")).output))
@@ -150,7 +167,7 @@ def memory(bench: Bench) -> Iterator[Result]:
     with grown(bench.seed, points) as site:
         seed.read_month(site, points)
         watch = MemoryWatch(site)
-        cost = bench.noted(site.manage(*seed.BILL, watch=watch))
+        cost = bench.noted(site.manage(*seed.bill(), watch=watch))
         site.expect("billing_invoicefile", points)
     early, late = watch.highest_until(points // 5), watch.highest_until(points)
     measured = f"{early:.0f} MB by PDF {points // 5:,}, {late:.0f} MB by the last"
@@ -164,5 +181,5 @@ def memory(bench: Bench) -> Iterator[Result]:
 
 
 PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
-    part.__name__: part for part in (pdf, run, readings, screens, collective, limits, memory)
+    part.__name__: part for part in (pdf, run, year, readings, screens, collective, limits, memory)
 }

@@ -14,7 +14,6 @@ START = date(2025, 1, 1)
 # Each point has this many monthly readings, billed elsewhere, before the month that the benchmark bills.
 EARLIER_MONTHS = 9
 MONTH = add_months(START, EARLIER_MONTHS)
-BILL = ("bill", "--month", f"{MONTH:%Y-%m}", "--issue", "--issue-date", add_months(MONTH, 1), "--accept-warnings")
 DISTRIBUTION = """
 code = "osd"
 kind = "distribution"
@@ -25,6 +24,11 @@ groups = [{ code = "W", variable = 3.125, fixed_monthly = 40, fixed_capacity = 0
 """
 
 Record = dict[str, object]
+
+
+def bill(months_later: int = 0) -> tuple[object, ...]:
+    month = add_months(MONTH, months_later)
+    return "bill", "--month", f"{month:%Y-%m}", "--issue", "--issue-date", add_months(month, 1), "--accept-warnings"
 
 
 def plant(site: Installation) -> Installation:
@@ -60,18 +64,25 @@ def write(path: Path, records: Iterable[Record]) -> Path:
     return path
 
 
-def readings(meters: int, months: range) -> Iterator[Record]:
-    """After the earlier months, which copies share with their originals, each meter goes at a pace of its own."""
+def readings(meters: int, months: range, *, shared: int = EARLIER_MONTHS) -> Iterator[Record]:
+    """After the `shared` months, which copies share with their originals, each meter goes at a pace of its own."""
     for month in months:
         day = month_end(add_months(START, month))
         for number in range(1, meters + 1):
             usual = TRADES[(number - 1) % POINTS % len(TRADES)].monthly_m3
-            extra = usual * (number % 199) // 1000 * max(month + 1 - EARLIER_MONTHS, 0)
+            extra = usual * (number % 199) // 1000 * max(month + 1 - shared, 0)
             yield {"meter": f"G{number:06}", "date": day, "value": usual * (month + 1) + extra}
 
 
-def read_month(site: Installation, points: int) -> Cost:
-    return load(site, "readings", readings(points, range(EARLIER_MONTHS, EARLIER_MONTHS + 1)))
+def read_month(site: Installation, points: int, months_later: int = 0) -> Cost:
+    month = EARLIER_MONTHS + months_later
+    return load(site, "readings", readings(points, range(month, month + 1), shared=month))
+
+
+def bill_months(site: Installation, count: int) -> None:
+    end = EARLIER_MONTHS + count
+    load(site, "readings", readings(POINTS, range(EARLIER_MONTHS, end), shared=end))
+    site.manage(*bill(count - 1), "--no-pdf")
 
 
 def payments() -> Iterator[Record]:

@@ -42,7 +42,8 @@ def doubt_about(book: Book, bill: Bill) -> Doubt | None:
     like = [
         each
         for each in book.billed
-        if each is book.billed[-1] or each.period.shared_days(last_year) * 2 > last_year.days
+        if each is book.billed[-1]
+        or (each.first_day <= last_year.last and each.period.shared_days(last_year) * 2 > last_year.days)
     ]
     usual = [
         Fraction(each.net) * bill.period.days / each.period.days for each in like if each.period.days >= DAYS_TO_JUDGE

@@ -16,7 +16,7 @@ from billing.rating.estimates import measured_in
 from billing.rating.results import Bill, Line
 from billing.rating.usage import MeterUse
 from common import formatting
-from common.days import Period, add_months, month_of
+from common.days import Period, add_months, month_end, month_of
 from common.money import to_whole
 from common.phrases import phrase
 from common.wording import say_in_polish
@@ -110,7 +110,7 @@ def _chart(uses: Iterable[Use], period: Period) -> list[int | None]:
     first = add_months(month_of(period.last), 1 - CHART_MONTHS)
     chart: list[int | None] = [None] * CHART_MONTHS
     for days, kwh in uses:
-        months = list(days.months())
+        months = [days.first] if days.last <= month_end(days.first) else list(days.months())
         for month in months:
             place = (month.year - first.year) * 12 + month.month - first.month
             if 0 <= place < CHART_MONTHS:

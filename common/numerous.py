@@ -1,6 +1,6 @@
 from collections.abc import Callable
 from functools import cache
-from itertools import repeat
+from itertools import compress, repeat
 from operator import is_
 from typing import Any, NamedTuple
 
@@ -16,7 +16,7 @@ class _Layout(NamedTuple):
 
 
 class Numerous(models.Model):
-    """A record that is made by the hundred thousand. Django's constructor would take a seventh of a billing run.
+    """A record that is made by the hundred thousand. Django's constructor would take a good part of a billing run.
 
     This one does the same for whole rows and for plain keywords, but sends no `pre_init` or `post_init` signal.
     """
@@ -26,9 +26,11 @@ class Numerous(models.Model):
 
     def __init__(self, *row: Any, **values: Any) -> None:
         layout, own = self._layout(), self.__dict__
-        if len(row) == len(layout.columns) and not values and not any(map(is_, row, repeat(models.DEFERRED))):
+        if len(row) == len(layout.columns) and not values:
             own["_state"] = ModelState()
             own.update(zip(layout.columns, row, strict=True))
+            for column in compress(layout.columns, map(is_, row, repeat(models.DEFERRED))):
+                del own[column]
         elif not row and (others := values.keys() - layout.defaults.keys()) <= layout.links.keys():
             own["_state"] = ModelState()
             own.update(layout.defaults)
@@ -52,6 +54,10 @@ class Numerous(models.Model):
         return _Layout(
             columns=tuple(field.attname for field in fields),
             defaults={field.attname: field.get_default() for field in fields},
-            made_defaults=[(field.attname, field.get_default) for field in fields if callable(field.default)],
+            made_defaults=[
+                (field.attname, field.get_default)
+                for field in fields
+                if field.has_default() and callable(field.default)
+            ],
             links={field.name: field.attname for field in fields if field.is_relation},
         )

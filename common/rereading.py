@@ -2,11 +2,28 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 from django.db import connection
 
 from common.snapshot import snapshot
+
+
+class _Fetched:
+    """Stands in for a cursor whose rows have been taken, as far as querysets use one."""
+
+    def __init__(self, rows: list[Any]) -> None:
+        self._rows = iter(rows)
+
+    def fetchone(self) -> Any:
+        return next(self._rows, None)
+
+    def fetchmany(self, size: int) -> list[Any]:
+        return list(islice(self._rows, size))
+
+    def close(self) -> None:
+        pass
 
 
 class Reads:
@@ -21,15 +38,18 @@ class Reads:
                     return False
         return True
 
-    def _note(self, execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]) -> Any:
+    def _note(self, execute: Callable[..., Any], sql: str, params: Any, many: bool, context: dict[str, Any]) -> None:
         execute(sql, params, many, context)
-        self._seen.append((sql, params, context["cursor"].fetchall()))
-        return execute(sql, params, many, context)  # for the caller; the snapshot gives the same rows
+        wrapper = context["cursor"]
+        rows = wrapper.fetchall()
+        self._seen.append((sql, params, rows))
+        wrapper.cursor.close()
+        wrapper.cursor = _Fetched(rows)
 
 
 @contextmanager
 def remembered() -> Iterator[Reads]:
-    """For reading only."""
+    """For reading through querysets only."""
     reads = Reads()
     with snapshot(), connection.execute_wrapper(reads._note):
         yield reads

@@ -56,13 +56,14 @@ def measured_legs(system: Sequence[Meter]) -> list[Leg]:
 
 def measured_in(legs: Sequence[Leg], days: Period) -> Fraction | None:
     """None unless every one of the days was really measured."""
+    inside = [(leg, m3) for leg, m3 in legs if leg.first <= days.last and days.first <= leg.last]
     reached = days.eve
-    for leg, _ in sorted(legs):
+    for leg, _ in sorted(inside):
         if leg.eve <= reached:
             reached = max(reached, leg.last)
     if reached < days.last:
         return None
-    return sum((Fraction(m3 * leg.shared_days(days), leg.days) for leg, m3 in legs), Fraction(0))
+    return sum((Fraction(m3 * leg.shared_days(days), leg.days) for leg, m3 in inside), Fraction(0))
 
 
 def _comparable(legs: Sequence[Leg], days: Period, billed: Sequence[Period]) -> tuple[Fraction, Phrase] | None:
