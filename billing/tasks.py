@@ -7,6 +7,7 @@ from huey.contrib.djhuey import HUEY, close_db, db_periodic_task, db_task, on_st
 from billing import background, corrections
 from billing.printing import documents
 from common import bulk
+from common.processes import rare_collections
 from customers.models import Customer
 
 PDFS_PER_TASK = 25
@@ -16,7 +17,8 @@ LAST = -10
 
 @db_task(priority=10)
 def work_on_part(key: int) -> None:
-    background.work_on_part(key)
+    with rare_collections():
+        background.work_on_part(key, background.prepare_part(key))
 
 
 @db_task()

@@ -23,10 +23,10 @@ def data_uri(content: bytes, media_type: str) -> str:
 def qr_code(text: str, *, error: str = "L") -> str:
     """Any mask is valid; trying all eight for the prettiest would cost more than the rest of the code."""
     code = segno.make(text, error=error, boost_error=False, encoding="utf-8", micro=False, mask=2)
-    picture = io.BytesIO()
-    Image.frombytes("1", code.symbol_size(border=0), b"".join(code.matrix), "raw", "1;8").point(
-        lambda dark: 0 if dark else 255
-    ).save(picture, "PNG")
+    picture, side = io.BytesIO(), len(code.matrix)
+    Image.frombytes("1", (side, side), b"".join(code.matrix), "raw", "1;8").point(lambda dark: 0 if dark else 255).save(
+        picture, "PNG"
+    )
     return data_uri(picture.getvalue(), "image/png")
 
 

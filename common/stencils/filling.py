@@ -77,6 +77,6 @@ def _drawn(page: Page, parts: Parts, broken: Broken) -> str:
     drawn = [f"{POINTS_PER_PIXEL} 0 0 -{POINTS_PER_PIXEL} 0 {page.height * POINTS_PER_PIXEL:f} cm"]
     drawn += [f"q {frame.matrix} cm {pictures.operators(parts.pictures[frame.picture])} Q" for frame in page.frames]
     for line in page.lines:
-        runs = broken[line.blank][line.further] if line.blank in broken else line.runs(parts.texts)
-        drawn.append(line.operators(runs))
+        several = None if line.blank is None else broken.get(line.blank)
+        drawn.append(line.operators(several[line.further] if several else line.runs(parts.texts)))
     return "\n".join(drawn)
