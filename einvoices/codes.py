@@ -34,17 +34,17 @@ def _codes(invoice: Invoice, filing: Filing) -> Iterator[dict[str, Any]]:
     nip, sha256 = invoice.parties["seller"]["nip"], filing.xml.sha256
     link = gateway.invoice_link(filing.environment, nip, invoice.issue_date, sha256)
     trial = "" if filing.environment == Environment.PRODUCTION else " (system próbny, bez skutków prawnych)"
+    key = None if filing.number else credentials.unsealed(Connection.objects.get(seller=filing.seller_id).offline_key)
     yield {
         "picture": qr_code(link),
         "heading": f"Sprawdź fakturę w KSeF{trial}",
         "caption": filing.number or "OFFLINE",
-        "text": link,
+        "text": "/\n".join(link.rsplit("/", 1)) if key else link,  # the second code leaves it less room
     }
-    if not filing.number and (key := credentials.unsealed(Connection.objects.get(seller=filing.seller_id).offline_key)):
+    if key:
         yield {
             "picture": qr_code(gateway.certificate_link(filing.environment, nip, sha256, key)),
             "heading": "Sprawdź wystawcę faktury",
             "caption": "CERTYFIKAT",
             "text": "Faktura wystawiona w czasie ogłoszonej awarii KSeF.",
-            "wide": True,
         }

@@ -1,6 +1,7 @@
 """A document's texts and pictures, put into the stencil of its shape."""
 
 import io
+import zlib
 from collections.abc import Mapping
 from functools import lru_cache
 
@@ -67,7 +68,9 @@ def _written(stencil: Stencil, parts: Parts, broken: Broken) -> bytes:
     for data in stencil.objects:
         file.add_object(_Ready(data))
     for page in stencil.pages:
-        file.add_object(pydyf.Stream([_drawn(page, parts, broken)], compress=True))
+        # pydyf's own compression, at the highest level, is slow.
+        packed = zlib.compress(_drawn(page, parts, broken).encode(), 4)
+        file.add_object(pydyf.Stream([packed], {"Filter": "/FlateDecode"}))
     file.info.update(stencil.info, Title=pydyf.String(blanks.filled(stencil.title, parts.texts)))
     file.write(out)
     return out.getvalue()
