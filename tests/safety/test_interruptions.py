@@ -9,7 +9,7 @@ import pytest
 from django.utils.module_loading import autodiscover_modules
 from huey.contrib.djhuey import HUEY
 
-from tests.installation import kill, wait_until
+from tests.installation import POSTGRES, kill, wait_until
 from tests.safety.january import BILL, ISSUED, POINTS, assert_billed_once, go_on, stalled
 
 START = """
@@ -26,6 +26,16 @@ def test_two_runs_at_once_bill_each_point_once(office):
     wait_until((office.folder / "locking").exists)
     go_on(office, first, second)
     assert_billed_once(office)
+
+
+@pytest.mark.skipif(not POSTGRES, reason="SQLite's one lock cannot be left out")
+def test_without_its_locks_the_second_run_would_collide_with_the_first(office):
+    first = office.start(*BILL, TROUBLE="issuing")
+    stalled(office, first)
+    second = office.start(*BILL, TROUBLE="no locks")
+    wait_until(lambda: office.count("pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"))
+    go_on(office, first)
+    assert "IntegrityError" in second.communicate(timeout=120)[1]
 
 
 def test_a_run_killed_while_issuing_and_again_while_printing_is_finished_by_a_rerun(office):

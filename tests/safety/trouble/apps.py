@@ -43,7 +43,7 @@ class Trouble(AppConfig):
     name = "tests.safety.trouble"
 
     def ready(self):
-        from billing import hooks, runs
+        from billing import hooks, numbering, runs
 
         class StallBeforeCommit(hooks.IssueStep):
             """In the second part, with its numbers taken and everything written."""
@@ -59,4 +59,6 @@ class Trouble(AppConfig):
 
         hooks.issue_steps.append(StallBeforeCommit)
         runs.CUSTOMERS_PER_PART = 2
+        if TROUBLE == "no locks":
+            runs.lock_customer_keys = numbering.lock_seller = lambda *arguments: None
         connection.execute_wrappers.append(watch)
