@@ -162,6 +162,18 @@ def limits(bench: Bench) -> Iterator[Result]:
         yield Result(work, cost.seconds, of_y(cost.seconds, bench.y), target, cost.seconds < REFUSED_WITHIN_SECONDS)
 
 
+def backups(bench: Bench) -> Iterator[Result]:
+    points = bench.size(10_000)
+    with grown(bench.seed, points) as site, Installation(site.folder.with_name("restored")) as restored:
+        seed.read_month(site, points)
+        site.manage(*seed.bill(), "--no-pdf")
+        file = site.folder / "backup.zip"
+        for where, command, *files in ((site, "verify"), (site, "backup", file), (restored, "restore", file)):
+            cost = bench.noted(where.manage(command, *files))
+            yield Result(f"`{command}` of {points:,} invoices without PDFs", cost.seconds, f"{cost.peak_mb:.0f} MB")
+        restored.expect("billing_invoice", points)
+
+
 def memory(bench: Bench) -> Iterator[Result]:
     points = bench.size(5000)
     with grown(bench.seed, points) as site:
@@ -181,5 +193,5 @@ def memory(bench: Bench) -> Iterator[Result]:
 
 
 PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
-    part.__name__: part for part in (pdf, run, year, readings, screens, collective, limits, memory)
+    part.__name__: part for part in (pdf, run, year, readings, screens, collective, limits, backups, memory)
 }

@@ -10,14 +10,13 @@ class Result:
     work: str
     seconds: float | None
     measured: str
-    target: str
-    is_reached: bool
+    target: str = ""
+    is_reached: bool = True
 
     def __str__(self) -> str:
         seconds = "" if self.seconds is None else f"{self.seconds:.{3 if self.seconds < 1 else 1}f}"
-        return (
-            f"| {self.work} | {seconds} | {self.measured} | {self.target} | {'yes' if self.is_reached else '**no**'} |"
-        )
+        verdict = self.target and ("yes" if self.is_reached else "**no**")
+        return f"| {self.work} | {seconds} | {self.measured} | {self.target} | {verdict} |"
 
 
 def of_y(seconds: float, y: float) -> str:
