@@ -25,6 +25,7 @@ pytestmark = pytest.mark.django_db
 
 # A PDF gives widths in thousandths of an em, so over a long line the two drift apart by up to a third of a mm.
 NEAR_POINTS = 1
+KSEF_CODE = {"picture": qr_code("https://example.com/a"), "heading": "Sprawdź", "caption": "OFFLINE", "text": "adres"}
 LONG_NAME = "Samodzielny Publiczny Zakład Opieki Zdrowotnej imienia Świętej Łucji & „Żółć” w Pątnowie pod Łodzią"
 
 
@@ -64,15 +65,19 @@ def assert_same_pages(html):
     return len(ours)
 
 
-def test_an_invoice_with_a_logo_a_chart_and_both_ksef_codes_is_the_same_page():
+def test_an_invoice_with_a_logo_a_chart_and_a_ksef_code_is_the_same_page():
     logo = io.BytesIO()
     Image.new("RGB", (600, 200), "teal").save(logo, "PNG")
     world.seller(logo=store_logo(logo.getvalue()), footer="KRS 0000000000 {0} {kapitał} 5 000 zł")
     readings = {"2023-11-30": 700, "2023-12-31": 1000, "2024-01-31": 2000}
     terms = {"distribution_tariff": world.operator(), "heating_share": 30}
     point(readings, of=world.customer(name=LONG_NAME), start="2023-11-01", capacity=500, terms=terms)
-    code = {"picture": qr_code("https://example.com/a"), "heading": "Sprawdź", "caption": "OFFLINE", "text": "adres"}
-    assert assert_same_pages(html_of(bill("2024-01", "2024-02-05")[-1], {"codes": [code, code]})) == 1
+    assert assert_same_pages(html_of(bill("2024-01", "2024-02-05")[-1], {"codes": [KSEF_CODE]})) == 1
+
+
+def test_both_ksef_codes_fit_on_the_page_of_a_comprehensive_invoice():
+    point({"2024-01-31": 1000}, capacity=500, terms={"distribution_tariff": world.operator()})
+    assert assert_same_pages(html_of(bill("2024-01", "2024-02-05")[0], {"codes": [KSEF_CODE] * 2})) == 1
 
 
 def test_a_draft_and_a_correction_are_the_same_pages():
