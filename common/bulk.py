@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, partial
-from itertools import islice
+from itertools import chain, groupby, islice
 from operator import attrgetter
 from types import NoneType
 from typing import Any, TypeVar
@@ -24,6 +24,7 @@ _STORED_AS_THEY_ARE: dict[type, set[type]] = {
     models.ForeignKey: {int, NoneType},
     models.OneToOneField: {int, NoneType},
 }
+SQLITE_PARAMETERS = 999
 
 
 def chunks(items: Iterable[Item], size: int) -> Iterator[list[Item]]:
@@ -83,11 +84,15 @@ def _insert_in_sqlite(rows: Sequence[Any]) -> None:
         for field in stamped:
             field.pre_save(row, add=True)
     names = ", ".join(connection.ops.quote_name(field.column) for field in fields)
+    marks = f"({', '.join(['%s'] * len(fields))})"
+    stored = zip(*(_stored_values(field, rows) for field in fields), strict=True)
     with connection.cursor() as cursor:
-        cursor.executemany(
-            f"INSERT INTO {meta.db_table} ({names}) VALUES ({', '.join(['%s'] * len(fields))})",
-            list(zip(*(_stored_values(field, rows) for field in fields), strict=True)),
-        )
+        # Many rows a statement: where a trigger writes, SQLite keeps a journal for each statement.
+        for size, parts in groupby(chunks(stored, SQLITE_PARAMETERS // len(fields)), len):
+            cursor.executemany(
+                f"INSERT INTO {meta.db_table} ({names}) VALUES {', '.join([marks] * size)}",
+                [list(chain.from_iterable(part)) for part in parts],
+            )
         cursor.execute("SELECT last_insert_rowid()")
         last = cursor.fetchone()[0]
     # SQLite has one writer at a time, so the keys of one transaction's rows follow one another.

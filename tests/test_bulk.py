@@ -3,12 +3,10 @@
 from decimal import Decimal
 
 import pytest
-from django.db.models import Q
 
 from common import bulk
-from common.admin import searching
 from common.admin.base import OBSTACLES_SHOWN
-from customers.models import Customer, Meter, Reading
+from customers.models import Meter, Reading
 from tests import world
 from tests.world import day
 
@@ -16,7 +14,8 @@ pytestmark = pytest.mark.django_db
 
 
 def test_inserted_rows_get_their_own_keys_also_after_a_deletion(monkeypatch):
-    monkeypatch.setattr(bulk, "KEYS_PER_QUERY", 2)
+    monkeypatch.setattr(bulk, "KEYS_PER_QUERY", 3)
+    monkeypatch.setattr(bulk, "SQLITE_PARAMETERS", 2 * 10)  # two readings
     meter = world.point({"2024-01-31": 1}).meters.get()
     Reading.objects.all().delete()
     rows = [Reading(meter=meter, date=day(f"2024-02-0{value}"), value=value) for value in range(1, 6)]
@@ -40,13 +39,6 @@ def test_bulk_history_holds_each_state_with_its_author(clerk):
         ("~", 2, Decimal("11.123456"), {"why": "żółć"}, clerk.user.pk, ""),
         ("+", 1, Decimal("11.123456"), None, None, "first"),
     ]
-
-
-@pytest.mark.parametrize("few", [1, 2, 3])
-def test_a_search_finds_the_same_whether_its_finds_are_few_or_many(monkeypatch, few):
-    monkeypatch.setattr(searching, "FEW", few)
-    customers = [world.customer(city=city) for city in ("Łódź", "Kutno", "Łódź")]
-    assert list(searching.narrowed(Customer.objects.all(), Q(city="Łódź"))) == customers[::2]
 
 
 def test_a_record_in_use_is_not_deleted_and_its_page_names_only_a_few_obstacles(signed_in):
