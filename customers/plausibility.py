@@ -1,13 +1,15 @@
 """Whether a reading can be believed: no fall, no more than the capacity allows, not far from the usual."""
 
-from bisect import bisect_left, insort
+from bisect import bisect_left, bisect_right, insort
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 from itertools import pairwise
+from operator import attrgetter
 
 from django.db.models import QuerySet
 
@@ -28,6 +30,22 @@ UNUSUAL_MARGIN_M3 = 100
 State = tuple[date, int, bool]  # day, dial, confirmed as a rollover
 
 
+@dataclass(frozen=True)
+class Span:
+    """The days between two readings, and the eve and last day of each period that they are compared with."""
+
+    period: Period
+    days: int
+    likes: list[tuple[date, date]]
+
+
+@lru_cache(4096)  # most meters are read on the same days
+def _span(eve: date, last: date) -> Span:
+    period = Period(eve + DAY, last)
+    likes = (Period(period.first - period.days * DAY, eve), period.year_earlier())
+    return Span(period, period.days, [(like.eve, like.last) for like in likes if period.days >= DAYS_TO_JUDGE])
+
+
 @dataclass
 class Past:
     """What is accepted of one meter, in date order."""
@@ -44,23 +62,23 @@ class Past:
         return advance(before[1], after[1], digits=self.meter.digits, rolled_over=after[2])
 
     def is_faulty_on(self, day: date) -> bool:
-        return any(day in fault for fault in self.faults)
+        return bool(self.faults) and any(day in fault for fault in self.faults)
 
-    def usual_m3(self, days: Period) -> list[Fraction]:
+    def usual_m3(self, span: Span) -> Iterator[Fraction]:
         """What the days would take at the pace of the time just before, and of a year earlier."""
-        usual = []
-        for like in (Period(days.first - days.days * DAY, days.eve), days.year_earlier()):
+        states = self.states
+        for eve, last in span.likes:
             m3, per, covered = 0, 1, 0  # m3 / per, in whole numbers: adding Fractions is slow
-            start = max(bisect_left(self.states, (like.first,)) - 1, 0)
-            for before, after in pairwise(self.states[start : bisect_left(self.states, (like.last,)) + 1]):
-                shared = (min(after[0], like.last) - max(before[0], like.eve)).days
+            start = max(bisect_left(states, (eve + DAY,)) - 1, 0)
+            for before, after in pairwise(states[start : bisect_left(states, (last,)) + 1]):
+                first, end = before[0], after[0]
+                shared = ((end if end < last else last) - (first if first > eve else eve)).days
                 used = self.use(before, after)
-                if shared > 0 and used is not None and not self.is_faulty_on(after[0]):
-                    between = (after[0] - before[0]).days
+                if shared > 0 and used is not None and not self.is_faulty_on(end):
+                    between = (end - first).days
                     m3, per, covered = m3 * between + used * shared * per, per * between, covered + shared
             if covered >= DAYS_TO_JUDGE:
-                usual.append(Fraction(m3 * days.days, per * covered))
-        return usual
+                yield Fraction(m3 * span.days, per * covered)
 
 
 def pasts_of(meters: Iterable[Meter], *, since: date) -> dict[int, Past]:
@@ -112,8 +130,8 @@ def screen(readings: Sequence[Reading]) -> dict[int, Past]:
         past, days = pasts[meter_id], sorted(reading.date for reading in group)
         superseded = {*days, *(reading.stored_date for reading in group)}
         past.states = [state for state in past.states if state[0] not in superseded]
-        for reading in sorted(group, key=lambda each: each.date):
-            following = bisect_left(days, reading.date + DAY)
+        for reading in sorted(group, key=attrgetter("date")):
+            following = bisect_right(days, reading.date)
             doubt = _doubt(reading, past, next_new_day=days[following] if following < len(days) else date.max)
             reading.hold, reading.hold_reason = (doubt[0], doubt[1].to_json()) if doubt else ("", None)
             if not doubt:
@@ -136,28 +154,34 @@ def _doubt(reading: Reading, past: Past, *, next_new_day: date) -> tuple[str, Ph
         return Reading.Hold.FALL, phrase(
             "It is above the later reading %(value)s of %(day)s.", value=later[1], day=later[0]
         )
-    days = Period(before[0] + DAY, reading.date)
+    span = _span(before[0], reading.date)
+    days = span.period
     per_m3 = (reading.conversion_factor or NOMINAL_KWH_PER_M3) * (past.meter.volume_factor or 1)
     capacity = _highest_capacity(past.capacities, days)
-    if capacity and m3 * per_m3 > capacity * days.days * 24:
+    if capacity and m3 * per_m3 > capacity * span.days * 24:
         return Reading.Hold.CAPACITY, phrase(
             "It means %(m3)s m³ in %(period)s, but %(capacity)s kWh/h allows about %(limit)s m³.",
             m3=m3,
             period=days,
             capacity=capacity,
-            limit=to_whole(capacity * days.days * 24 / per_m3),
+            limit=to_whole(capacity * span.days * 24 / per_m3),
         )
-    usual = past.usual_m3(days) if days.days >= DAYS_TO_JUDGE else []
-    if is_far_from_all(Fraction(m3), usual, margin=UNUSUAL_MARGIN_M3):
+    usual = None
+    for usual in past.usual_m3(span):
+        if not is_far_from_all(m3, [usual], margin=UNUSUAL_MARGIN_M3):
+            return None
+    if usual is not None:
         return Reading.Hold.UNUSUAL, phrase(
             "It means %(m3)s m³ in %(period)s, where about %(usual)s m³ is usual.",
             m3=m3,
             period=days,
-            usual=to_whole(usual[-1]),
+            usual=to_whole(usual),
         )
     return None
 
 
 def _highest_capacity(capacities: list[tuple[date, int]], days: Period) -> int:
+    if len(capacities) == 1 and capacities[0][0] <= days.last:
+        return capacities[0][1]
     at_start = max((each for each in capacities if each[0] <= days.first), default=(date.min, 0))
     return max([at_start[1], *(capacity for day, capacity in capacities if day in days)])

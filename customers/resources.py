@@ -1,5 +1,6 @@
 from collections.abc import Iterable
 from datetime import date
+from operator import attrgetter
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -85,11 +86,11 @@ class CustomerResource(TableResource):
 class WithTerms(TableResource):
     """Tariff codes are unique only for one seller, so they are found through the row's customer."""
 
-    def before_import(self, dataset: Any, **kwargs: Any) -> None:
+    def prepare(self, table: Table) -> None:
         self.price_lists = price_lists()
         self.tariffs = {(tariff.seller_id, tariff.code.casefold()): tariff for tariff in Tariff.objects.all()}
         self.offers = {(offer.tariff_id, offer.name.casefold()): offer for offer in GroupOffer.objects.all()}
-        super().before_import(dataset, **kwargs)
+        super().prepare(table)
 
     def choices_for(self, name: str) -> QuerySet[Any] | None:
         return None if name in TERMS_RELATIONS else super().choices_for(name)
@@ -147,7 +148,7 @@ class PointResource(WithTerms):
     def stored_records(self) -> Iterable[Point]:
         return self._with_terms(super().stored_records())
 
-    def init_instance(self, row: Any = None) -> Point:
+    def blank(self) -> Point:
         point = Point()
         point.first_terms = Terms()
         return point
@@ -229,8 +230,8 @@ class MeterResource(TableResource):
         record.replaced_serial = code
         return self.indexes[name].records.get(code)
 
-    def import_instance(self, instance: Any, row: dict[str, Any], **kwargs: Any) -> None:
-        super().import_instance(instance, row, **kwargs)
+    def take(self, instance: Any, number: int) -> None:
+        super().take(instance, number)
         self.entries[(instance.serial,)].record.replaced_serial = getattr(instance, "replaced_serial", "")
 
     def check(self, entry: Entry) -> None:
@@ -321,6 +322,11 @@ class ReadingResource(TableResource):
     def check(self, entry: Entry) -> None:
         entry.record.clean()
         check_not_in_future(entry.record, self.today)
+
+    def changed_records(self) -> list[Reading]:
+        """A meter's earliest change reaches all that its later ones do."""
+        latest_first = sorted(super().changed_records(), key=attrgetter("date"), reverse=True)
+        return list({reading.meter_id: reading for reading in latest_first}.values())
 
     def store(self) -> None:
         for reading in self.sent:

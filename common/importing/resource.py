@@ -9,9 +9,9 @@ from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
+from django.db.models.base import ModelState
 from django.utils.translation import gettext as _
 from import_export.resources import ModelResource
-from tablib import Dataset
 
 from common import access, bulk
 from common.formatting import plain
@@ -67,20 +67,16 @@ class TableResource(ModelResource):
 
     class Meta:
         fields = ()
-        skip_diff = True
-        use_bulk = True
-        use_transactions = False
-        report_skipped = True
 
     def __init__(self, *, replace: bool = False, user: Any = None, source: str = "") -> None:
         super().__init__()
         self.fields = deepcopy(self.columns, {id(each.model_field): each.model_field for each in self.columns.values()})
+        self.key_attributes = [self.fields[name].model_field.attname for name in self.key]
         self.replace = replace
         self.audit = {"user": user, "reason": f"Import: {source}"}
         self.user = user
         self.entries: dict[tuple[Any, ...], Entry] = {}
         self.late_errors: list[tuple[int, ValidationError]] = []
-        self.row_numbers: Sequence[int] = ()
 
     @classmethod
     def model(cls) -> type[Model]:
@@ -140,21 +136,15 @@ class TableResource(ModelResource):
 
     def values_of(self, name: str) -> set[Any]:
         column, values = self.fields[name], set()
-        for cell in set(self.dataset[name]) if name in self.dataset.headers else ():
+        for cell in set(self.cells.get(name, ())):
             with contextlib.suppress(ValueError, ValidationError):  # reported with its row later
                 values.add(column.read(cell))
         return values - {None}
 
     def _key_of(self, record: Any) -> tuple[Any, ...]:
-        return tuple(self.fields[name].stored_value(record) for name in self.key)
+        return tuple([getattr(record, name) for name in self.key_attributes])
 
-    # The steps of django-import-export
-
-    def get_import_id_fields(self) -> list[str]:
-        return list(self.key)
-
-    def get_import_fields(self) -> list[Column]:
-        return list(self.fields.values())
+    # Exporting, by django-import-export
 
     def get_export_fields(self, selected_fields: Any = None) -> list[Column]:
         return list(self.fields.values())
@@ -168,25 +158,53 @@ class TableResource(ModelResource):
         ]
         return self.model()._default_manager.select_related(*related)
 
-    def before_import(self, dataset: Dataset, **kwargs: Any) -> None:
-        self.dataset = dataset
-        self.present = {name: column for name, column in self.fields.items() if name in dataset.headers}
+    # Importing. The library's own loop keeps a report on each row, which takes longer than checking the row.
+
+    def check_rows(self, table: Table) -> list[tuple[int, ValidationError]]:
+        """The errors, by row number. Valid rows wait in `entries` until all are known to be good."""
+        self.prepare(table)
+        errors = []
+        for number, row in zip(table.numbers, table.rows, strict=True):
+            try:
+                self.take(self._typed(row), number)
+            except ValidationError as error:
+                errors.append((number, error.with_traceback(None)))
+        if not errors:
+            self.check_together()
+        return errors + self.late_errors
+
+    def prepare(self, table: Table) -> None:
+        self.cells = {name: [row[place] for row in table.rows] for place, name in enumerate(table.names)}
+        self.present = {name: column for name, column in self.fields.items() if name in self.cells}
+        self.pattern = self.model()()
+        self.made_afresh = [each for each in self.pattern._meta.fields if each.has_default() and callable(each.default)]
         # Codes and dates repeat down a file, so each is read once.
-        self.cell_readers = {name: lru_cache(CELLS_KEPT, typed=True)(each.read) for name, each in self.present.items()}
+        self.readers = [
+            (name, column, table.names.index(name), lru_cache(CELLS_KEPT, typed=True)(column.read))
+            for name, column in self.present.items()
+        ]
         self.indexes: dict[str, Index] = {}
         for name, column in self.present.items():
-            column.widget.survey(dataset[name])
+            column.widget.survey(self.cells[name])
             if column.model_field.is_relation and (choices := self.choices_for(name)) is not None:
                 self.indexes[name] = Index(choices, column.widget.by, self.values_of(name))
         self.stored = {self._key_of(record): record for record in self.stored_records()}
         self.out_of_reach = access.out_of_reach(list(self.stored.values()), self.user)
 
-    def get_or_init_instance(self, instance_loader: Any, row: dict[str, Any]) -> tuple[Any, bool]:
-        typed = self.init_instance(row)
+    def blank(self) -> Any:
+        """A copy of an empty record, made in a tenth of the time that its constructor takes."""
+        record = object.__new__(type(self.pattern))
+        vars(record).update(vars(self.pattern), _state=ModelState())
+        for each in self.made_afresh:
+            setattr(record, each.attname, each.get_default())
+        return record
+
+    def _typed(self, row: Sequence[Any]) -> Any:
+        typed = self.blank()
         errors: dict[str, Any] = {}
-        for name, column in self.present.items():
+        for name, column, place, read in self.readers:
             try:
-                value = self.cell_readers[name](row[name])
+                value = read(row[place])
                 if value is not None and column.model_field.is_relation:
                     value = self.resolve(name, value, typed)
                 setattr(column.holder(typed), name, value)
@@ -196,10 +214,10 @@ class TableResource(ModelResource):
                 errors[name] = str(error)
         if errors:
             raise ValidationError(errors)
-        return typed, True
+        return typed
 
-    def import_instance(self, instance: Any, row: dict[str, Any], **kwargs: Any) -> None:
-        number, key = self.row_numbers[kwargs["row_number"] - 1], self._key_of(instance)
+    def take(self, instance: Any, number: int) -> None:
+        key = self._key_of(instance)
         if earlier := self.entries.get(key):
             if differing := self._differences(earlier.record, instance):
                 message = _("Row %(row)s gives another value for the same record. Keep one of the two.")
@@ -227,11 +245,3 @@ class TableResource(ModelResource):
             entry.before[name] = old
             setattr(column.holder(entry.record), name, getattr(column.holder(typed), name))
         return entry
-
-    def skip_row(self, instance: Any, original: Any, row: Any, import_validation_errors: Any = None) -> bool:
-        """Valid rows wait in `entries` until all are known to be good."""
-        return not import_validation_errors
-
-    def after_import(self, dataset: Dataset, result: Any, **kwargs: Any) -> None:
-        if not result.invalid_rows:
-            self.check_together()

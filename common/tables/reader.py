@@ -106,7 +106,7 @@ def _parse(text: str, delimiter: str, *, strict: bool) -> Iterator[tuple[int, li
 
 
 def _table(rows: NumberedRows, headings: Sequence[Heading], name_of: Callable[[Any], str | None]) -> Table:
-    filled = [(number, row) for number, row in rows if any(_is_filled(cell) for cell in row)]
+    filled = [(number, row) for number, row in rows if any(map(_is_filled, row))]
     if not filled:
         raise Refusal(_("The file is empty."))
     names, place = _best_header(filled[:HEADER_WITHIN], name_of)
