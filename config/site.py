@@ -21,6 +21,10 @@ class BackOffice(UnfoldAdminSite):
             request.passed_second_factor = user.is_verified() or not django_otp.user_has_device(user)  # type: ignore[attr-defined]
         return request.passed_second_factor  # type: ignore[attr-defined]
 
+    def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:
+        """Django would make it for every page, and our menu does not use it."""
+        return []
+
     def index(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         from config.dashboard import dashboard
 
