@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
+from functools import cache
 from typing import Any
 
 from django.apps import apps
@@ -16,6 +17,7 @@ from django.utils.translation import gettext as _
 
 from common import access
 from common.admin.blocks import Grid, badge
+from common.admin.sellers_rows import SellersRows
 from common.formatting import plain
 from common.money import trimmed
 
@@ -37,6 +39,12 @@ def audited_models() -> list[type[Model]]:
     return [model for model in apps.get_models() if hasattr(model._meta, "simple_history_manager_attribute")]
 
 
+@cache
+def _history_of(model: Any) -> Any:
+    """Each use of `model.history` makes a class."""
+    return model.history.model
+
+
 def changes_of(record: Any, *, parts: Iterable[Any] = ()) -> list[Change]:
     """A record's own changes, and those of the rows edited on its page."""
     changes = _read(record.history.all())
@@ -48,17 +56,19 @@ def changes_of(record: Any, *, parts: Iterable[Any] = ()) -> list[Change]:
 
 def recent_changes(models: Sequence[Any], user: Any) -> list[Change]:
     """The newest are picked by their dates first, since describing a change is the costly part."""
-    latest = []
+    latest, sellers = [], access.seller_ids(user)
+    theirs = None if sellers is None else SellersRows(sellers)
     for model in models:
-        rows = model.history.all()
-        if (path := getattr(model, "seller_path", None)) and (sellers := access.seller_ids(user)) is not None:
-            rows = rows.filter(**{f"{'id' if path == 'pk' else path}__in": sellers})
+        rows = _history_of(model).objects.all()
+        if (path := getattr(model, "seller_path", None)) and theirs:
+            rows = theirs.among(rows, "id" if path == "pk" else path)
         dated = rows.order_by("-history_id").values_list("history_date", "history_id")[:SHOWN]
         latest += [(when, key, model) for when, key in dated]
     chosen = defaultdict(list)
     for _when, key, model in sorted(latest, key=lambda each: each[0], reverse=True)[:SHOWN]:
         chosen[model].append(key)
-    return _newest([change for model, keys in chosen.items() for change in _read(model.history.filter(pk__in=keys))])
+    found = (_history_of(model).objects.filter(pk__in=keys) for model, keys in chosen.items())
+    return _newest([change for rows in found for change in _read(rows)])
 
 
 def _newest(changes: list[Change]) -> list[Change]:
@@ -73,7 +83,8 @@ def _read(rows: QuerySet[Any]) -> list[Change]:
     before = history.objects.in_bulk([row.earlier_id for row in found if row.earlier_id])
     fields = [field for field in history.instance_type._meta.concrete_fields if field.name not in _DERIVED]
     names = _names_of_related([*found, *before.values()], fields)
-    changes = [_change(row, before.get(row.earlier_id), fields, names) for row in found]
+    labels = {each: capfirst(str(each.verbose_name)) for each in (*fields, history.instance_type._meta)}
+    changes = [_change(row, before.get(row.earlier_id), fields, names, labels) for row in found]
     return [change for change in changes if change.values]
 
 
@@ -87,7 +98,9 @@ def _names_of_related(rows: list[Any], fields: list[Any]) -> dict[Any, dict[int,
     return names
 
 
-def _change(row: Any, before: Any, fields: list[Any], names: dict[Any, dict[int, str]]) -> Change:
+def _change(
+    row: Any, before: Any, fields: list[Any], names: dict[Any, dict[int, str]], labels: dict[Any, str]
+) -> Change:
     def shown(state: Any, field: Any) -> str:
         value = getattr(state, field.attname)
         if value is None or value == "":
@@ -96,11 +109,13 @@ def _change(row: Any, before: Any, fields: list[Any], names: dict[Any, dict[int,
             return names[field].get(value, f"#{value}")
         if isinstance(value, bool):
             return _("yes") if value else _("no")
-        return plain(trimmed(value) if isinstance(value, Decimal) else dict(field.flatchoices).get(str(value), value))
+        if field.choices:
+            value = dict(field.flatchoices).get(str(value), value)
+        return plain(trimmed(value) if isinstance(value, Decimal) else value)
 
     is_edit = row.history_type == "~" and before is not None
     values = [
-        (str(capfirst(field.verbose_name)), old, new)
+        (labels[field], old, new)
         for field in fields
         if (old := shown(before, field) if is_edit else "") != (new := shown(row, field))
     ]
@@ -110,7 +125,7 @@ def _change(row: Any, before: Any, fields: list[Any], names: dict[Any, dict[int,
     return Change(
         when=row.history_date,
         who=str(row.history_user or _("a command")),
-        what=" ".join([str(capfirst(row.instance_type._meta.verbose_name)), *(shown(row, field) for field in naming)]),
+        what=" ".join([labels[row.instance_type._meta], *(shown(row, field) for field in naming)]),
         action=row.history_type,
         reason=row.history_change_reason or "",
         values=values,

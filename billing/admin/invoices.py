@@ -3,7 +3,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -20,15 +20,13 @@ from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import attempt, chosen_format, done, download, go_back, named_in_query, page, posted, show
-from common.admin.searching import narrowed
 from common.admin.transfers import export_buttons, listed
 from common.days import month_end
 from common.errors import Refusal
 from common.forms import DayField, StyledForm
 from common.importing.exporter import export_records
-from common.text import fold
 from common.wording import say
-from customers.models import Customer, Point, Reading
+from customers.models import Point, Reading
 from letters.models import Mail
 
 ISSUE = "billing.issue_invoices"
@@ -62,7 +60,7 @@ class ForecastForm(StyledForm):
 class InvoiceAdmin(PageAdmin):
     list_display = ["name", "buyer", "type", "days", "issue_date", "state", "amount"]
     list_filter = ["status", "type", seller_filter(Invoice)]
-    search_fields = ["number"]
+    search_fields = ["number", "customer__search_text"]
     actions = ["release_selected"]
 
     @admin.display(description=_("number"), ordering="number")
@@ -87,15 +85,6 @@ class InvoiceAdmin(PageAdmin):
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         return lookup == "periods__point" or super().lookup_allowed(lookup, value, request)
-
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        if not search_term.strip():
-            return queryset, False
-        worded = Q(*(Q(search_text__contains=word) for word in fold(search_term).split()))
-        customers = narrowed(Customer.objects.order_by(), worded)
-        # On their own the numbers are read from their index, and not from the wide rows.
-        numbered = narrowed(Invoice.objects.order_by(), Q(number__contains=search_term.strip().upper()))
-        return queryset.filter(Q(pk__in=numbered) | Q(customer__in=customers)), False
 
     def has_issue_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(ISSUE)

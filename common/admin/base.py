@@ -1,7 +1,7 @@
 """The one shape of every list and form in the back office."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -13,15 +13,18 @@ from django.urls import URLPattern, path
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from unfold import admin as unfold
+from unfold.forms import PaginationInlineFormSet
 
-from common import access, audit, forms
+from common import access, audit, counting, forms
 from common.admin import extensions
 from common.admin.blocks import Block, Button, Facts, Note, record_url
 from common.admin.pages import allowed, guarded, show
-from common.admin.searching import narrowed
-from common.text import fold
+from common.admin.paging import RecordPaginator
+from common.admin.searching import searched
 
 OBSTACLES_SHOWN = 5
+# A filter is cheaper to count by than a search.
+FILTERED_CAP = 10_000
 
 
 def _some_of(relation: Any, records: Any) -> Any:
@@ -40,7 +43,9 @@ class PolishFields:
         elif type(db_field) is models.DateField:
             kwargs["form_class"] = forms.DayField
         elif isinstance(db_field, models.ForeignKey):
-            kwargs.setdefault("queryset", access.limit(db_field.related_model._default_manager.all(), request.user))
+            choices = kwargs.get("queryset", access.limit(db_field.related_model._default_manager.all(), request.user))
+            # Limited once here; Django would do it for each form of an inline.
+            kwargs |= {"queryset": choices.complex_filter(db_field.get_limit_choices_to()), "limit_choices_to": None}
         elif db_field.choices and not db_field.has_default():
             kwargs["choices"] = db_field.get_choices(blank_choice=[("", "–")])  # so that nothing is chosen unseen
         field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
@@ -52,6 +57,7 @@ class PolishFields:
 
 
 class RecordAdmin(PolishFields, unfold.ModelAdmin):
+    change_list_template: Any = "admin/list.html"
     change_form_outer_before_template = "admin/blocks/record_top.html"
     change_form_outer_after_template = "admin/blocks/record_bottom.html"
     list_before_template = "admin/blocks/record_top.html"
@@ -81,16 +87,15 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
         return {name: action for name, action in super().get_actions(request).items() if name != "delete_selected"}
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        fields, every_word = self.get_search_fields(request), models.Q()
-        for word in search_term.split() if fields else ():
-            matches = models.Q()
-            for name in fields:
-                if name.endswith("search_text"):
-                    matches |= models.Q(**{f"{name}__contains": fold(word)})
-                else:
-                    matches |= models.Q(**{f"{name}__icontains": word})
-            every_word &= matches
-        return narrowed(queryset, every_word) if every_word else queryset, False
+        return searched(queryset, self.get_search_fields(request), search_term.split()), False
+
+    def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
+        if queryset.model is not self.model:  # Django's own history page
+            return super().get_paginator(request, queryset, per_page, *args, **kwargs)
+        asked = request.GET  # a list's parameters, or an autocomplete's
+        cap = counting.CAP if asked.get("q") or asked.get("term") else FILTERED_CAP
+        number = asked.get("p") or asked.get("page")
+        return RecordPaginator(queryset, per_page, unfiltered=self.get_queryset(request), asked=number, cap=cap)
 
     def get_deleted_objects(self, objs: Any, request: HttpRequest) -> Any:
         """Django would load and list every record that stands in the way: all customers, for a seller."""
@@ -215,10 +220,19 @@ class PageAdmin(RecordAdmin):
         return show(request, str(record), blocks, buttons=around["buttons"], opts=self.opts, original=record)
 
 
+class InlineRows(PaginationInlineFormSet):
+    @cached_property
+    def empty_form(self) -> Any:
+        """A page asks for it five times."""
+        return super().empty_form
+
+
 class TableInline(PolishFields, unfold.TabularInline):
+    formset = InlineRows
     extra = 0
     hide_title = True
 
 
 class FormInline(PolishFields, unfold.StackedInline):
+    formset = InlineRows
     extra = 0

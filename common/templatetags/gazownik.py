@@ -3,13 +3,14 @@ from typing import Any
 
 from django import template
 
-from common import formatting, identifiers
+from common import counting, formatting, identifiers
 from common.money import trimmed
 from common.wording import say
 
 register = template.Library()
 
 register.filter("say", say)
+register.filter("counted", counting.shown)
 register.filter("account", identifiers.spaced_account)
 
 

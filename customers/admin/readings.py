@@ -69,7 +69,7 @@ class ReadingAdmin(WatchedAdmin, TransferAdmin):
         seller_filter(Reading),
         "kind",
     ]
-    search_fields = ["meter__serial"]
+    search_fields = ["meter__serial", "meter__point__search_text", "meter__point__customer__search_text"]
     autocomplete_fields = ["meter"]
     actions = ["accept_selected"]
     change_form_before_template = "customers/reading_hint.html"
@@ -89,15 +89,6 @@ class ReadingAdmin(WatchedAdmin, TransferAdmin):
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         return lookup == "meter__point" or super().lookup_allowed(lookup, value, request)
-
-    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        """Meters are searched first: there are far fewer of them."""
-        if not search_term:
-            return queryset, False
-        meters, _distinct = admin.site.get_model_admin(Meter).get_search_results(
-            request, Meter.objects.all(), search_term
-        )
-        return queryset.filter(meter__in=meters.order_by()), False
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["meter"] if obj else []

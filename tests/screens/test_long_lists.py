@@ -1,0 +1,117 @@
+"""Searching, counting and writing lists and forms by the shortcuts that long tables need."""
+
+import pytest
+from django import forms
+from django.contrib import admin
+from django.forms.renderers import DjangoTemplates
+from lxml import html
+from pytest_django.asserts import assertHTMLEqual
+from unfold.templatetags.unfold_list import results
+from unfold.widgets import UnfoldAdminTextInputWidget
+
+from common import counting
+from common.admin import base, searching, sellers_rows
+from common.admin.rendering import QuickRenderer
+from customers.models import Customer, Reading
+from tests import world
+from tests.browsing import words
+from tests.money.test_ledger import pay
+
+pytestmark = pytest.mark.django_db
+
+
+@pytest.fixture
+def bakeries():
+    for name, city in (("Piekarnia Żółć", "Łódź"), ("Piekarnia 100%", "Kutno"), ("Pralnia <b>", "Łódź")):
+        world.point({"2024-01-31": 1000}, of=world.customer(name=name, city="Płock"), city=city)
+
+
+def found(client, address):
+    return [str(record) for record in client.get(address).context["cl"].result_list]
+
+
+@pytest.mark.parametrize(("short", "few"), [(100, 100), (0, 100), (0, 1), (0, 0)])
+def test_a_search_finds_the_same_whether_its_finds_are_few_or_many(monkeypatch, clerk, bakeries, short, few):
+    monkeypatch.setattr(searching, "SHORT", short)
+    monkeypatch.setattr(searching, "FEW", few)
+    expected = {
+        "PIEKARNIA": ["M1", "M2"],
+        "lodz": ["M1", "M3"],
+        "piekarnia ŁÓDŹ": ["M1"],
+        "m3 lodz lodz": ["M3"],
+        "pralnia kutno": [],
+        "%25": ["M2"],
+        "nic": [],
+    }
+    for typed, serials in expected.items():
+        assert found(clerk, f"/customers/meter/?q={typed}") == serials
+        assert sorted(found(clerk, f"/customers/reading/?q={typed}")) == [f"{each} 31.01.2024" for each in serials]
+
+
+def test_invoices_and_filings_are_found_by_keys_and_only_among_the_users_sellers(monkeypatch, signed_in, bakeries):
+    monkeypatch.setattr(searching, "SHORT", 0)
+    world.point({"2024-01-31": 1000}, of=world.customer("efengaz", name="Pralnia obca"))
+    third = next(each.number for each in world.bill("2024-01", "2024-02-05") if each.customer.code == "K3")
+    clerk = signed_in("clerk", sellers=[world.seller()])
+    assert found(clerk, "/billing/invoice/?q=pralnia") == [third]
+    assert found(clerk, "/einvoices/filing/?q=00003") == [third]
+
+
+def test_a_count_stops_at_its_cap_and_every_page_can_still_be_reached(monkeypatch, clerk):
+    monkeypatch.setattr(base, "FILTERED_CAP", 3)
+    monkeypatch.setattr(counting, "CAP", 3)
+    listing = admin.site.get_model_admin(Reading)
+    monkeypatch.setattr(listing, "list_per_page", 2)
+    world.point({f"2024-01-0{number}": number for number in range(1, 8)})
+    assert "Razem: 7" in words(clerk.get("/customers/reading/"))
+    first = words(clerk.get("/customers/reading/?q=m1"))
+    assert f"Razem: {counting.MoreThan(4)}" in first
+    assert first.count(str(counting.MoreThan(4))) == 3  # also where all are offered for an action, and selected
+    assert found(clerk, "/customers/reading/?q=m1&p=2") == ["M1 05.01.2024", "M1 04.01.2024"]
+    assert found(clerk, "/customers/reading/?q=m1&p=4") == ["M1 01.01.2024"]
+    assert "Razem: 7" in words(clerk.get("/customers/reading/?q=m1&p=4"))
+
+
+def test_a_page_keeps_the_order_that_was_asked_for(monkeypatch, clerk, bakeries):
+    monkeypatch.setattr(admin.site.get_model_admin(Customer), "list_per_page", 2)
+    assert [each[-3:-1] for each in found(clerk, "/customers/customer/?o=-2")] == ["K3", "K2"]
+
+
+@pytest.mark.parametrize("few", [0, 100])
+def test_a_sellers_rows_are_the_same_whether_it_is_large_or_small(monkeypatch, signed_in, few):
+    monkeypatch.setattr(sellers_rows, "FEW_CUSTOMERS", few)
+    world.point(), world.point(tariff="efengaz")
+    assert found(signed_in("clerk"), f"/customers/meter/?of_seller={world.seller().pk}") == ["M1"]
+    log = words(signed_in("clerk", sellers=[world.seller()]).get("/changes/"))
+    assert ("Gazomierz M1" in log, "Gazomierz M2" in log) == (True, False)
+
+
+@pytest.mark.parametrize("path", ["customers/reading", "customers/point", "billing/invoice", "payments/ledgerentry"])
+def test_a_lists_rows_are_those_that_the_theme_would_write(supervisor, bakeries, path):
+    pay(world.bill("2024-01", "2024-02-05")[0].customer, "2024-02-06", 5)
+    page = supervisor.get(f"/{path}/?q=p")
+    ours = html.fromstring(page.text).find_class("data-row")
+    themed = [html.fromstring(f"<table><tr>{''.join(cells)}</tr></table>")[0] for cells in results(page.context["cl"])]
+
+    def described(row):
+        return [(cell.tag, set(cell.classes), cell.text_content().strip(), cell.xpath(".//@href")) for cell in row]
+
+    assert ours
+    assert list(map(described, ours)) == list(map(described, themed))
+
+
+@pytest.mark.parametrize("data", [None, {"name": '"<Żółć>', "themed": "a&b", "count": "x", "agreed": "on"}])
+def test_inputs_and_errors_are_written_as_djangos_templates_write_them(data):
+    class Sample(forms.Form):
+        name = forms.CharField(max_length=20, widget=forms.TextInput({"title": "<'>", "x": False}))
+        themed = forms.CharField(widget=UnfoldAdminTextInputWidget, required=False)
+        count = forms.IntegerField(min_value=0, initial=12345)
+        mail = forms.EmailField(disabled=True)
+        agreed = forms.BooleanField()
+        key = forms.CharField(widget=forms.HiddenInput, required=False)
+
+    def written(renderer):
+        fields = Sample(data, renderer=renderer)
+        return "".join(f"{each}{each.errors.as_ul()}" for each in fields)
+
+    assertHTMLEqual(written(QuickRenderer()), written(DjangoTemplates()))
