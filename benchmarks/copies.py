@@ -39,18 +39,16 @@ def grown(original: Installation, points: int) -> Installation:
     with closing(sqlite3.connect(site.database, isolation_level=None)) as db:
         db.executescript("PRAGMA journal_mode=OFF; PRAGMA synchronous=OFF; PRAGMA cache_size=-256000; BEGIN")
         # The triggers refuse to add lines to an issued invoice.
-        triggers = db.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
-        for name, _sql in triggers:
+        for (name,) in db.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'").fetchall():
             db.execute(f'DROP TRIGGER "{name}"')
         db.execute("CREATE TEMP TABLE copies (copy INTEGER PRIMARY KEY)")
         db.executemany("INSERT INTO copies VALUES (?)", ((copy,) for copy in range(1, points // seed.POINTS)))
         sizes = {table: db.execute(f"SELECT COALESCE(MAX(rowid), 0) FROM {table}").fetchone()[0] for table in TABLES}
         for table in TABLES:
             _copy(db, table, sizes)
-        for _name, sql in triggers:
-            db.execute(sql)
         db.execute("COMMIT")
         db.execute("PRAGMA journal_mode=WAL")
+    site.manage("migrate", "-v0")  # puts the triggers back, and makes the summaries
     site.expect("customers_point", points)
     return site
 

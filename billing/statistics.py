@@ -5,9 +5,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Max, Sum
+from django.db.models import Max, QuerySet, Sum
 
-from billing.models import BilledPeriod
+from billing.models import BilledPeriod, SalesTally
 from common.days import add_months, month_of
 from common.money import ZERO
 from tariffs.models import Seller
@@ -15,10 +15,8 @@ from tariffs.models import Seller
 MONTHS = 13
 
 
-def _by_month(**whose: Any) -> dict[date, tuple[int, Decimal]]:
+def _by_month(billed: QuerySet[Any], last: date | None) -> dict[date, tuple[int, Decimal]]:
     """kWh and net by the month in which periods end, for 13 months up to the last one billed."""
-    billed = BilledPeriod.objects.filter(is_forecast=False, **whose).order_by()
-    last = billed.aggregate(last=Max("last_day"))["last"]
     if last is None:
         return {}
     sums = {add_months(month_of(last), back): (0, ZERO) for back in range(1 - MONTHS, 1)}
@@ -31,8 +29,12 @@ def _by_month(**whose: Any) -> dict[date, tuple[int, Decimal]]:
 
 
 def use_by_month(**whose: Any) -> dict[date, int]:
-    return {month: kwh for month, (kwh, _net) in _by_month(**whose).items()}
+    billed = BilledPeriod.objects.filter(is_forecast=False, **whose).order_by()
+    months = _by_month(billed, billed.aggregate(last=Max("last_day"))["last"])
+    return {month: kwh for month, (kwh, _net) in months.items()}
 
 
 def sales_by_month(sellers: Sequence[Seller]) -> dict[date, tuple[int, Decimal]]:
-    return _by_month() if len(sellers) == Seller.objects.count() else _by_month(invoice__seller__in=sellers)
+    tallies = SalesTally.objects.filter(is_forecast=False, seller__in=sellers)
+    days = tallies.values("last_day").annotate(billed=Sum("periods")).filter(billed__gt=0).order_by("-last_day")
+    return _by_month(tallies, days.values_list("last_day", flat=True).first())

@@ -9,6 +9,8 @@ from typing import Any
 
 from django.db import connections
 
+from common import triggers
+
 PREFIX = "frozen_"
 MESSAGE = "an issued document cannot be changed"
 
@@ -51,13 +53,7 @@ def _statements(guard: Guard, event: str, vendor: str) -> list[str]:
 
 
 def installed(using: str = "default") -> set[str]:
-    connection = connections[using]
-    with connection.cursor() as cursor:
-        if connection.vendor == "sqlite":
-            cursor.execute("SELECT name FROM sqlite_master WHERE type = 'trigger'")
-        else:
-            cursor.execute("SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D'")
-        return {name for (name,) in cursor.fetchall() if name.startswith(PREFIX)}
+    return triggers.installed(PREFIX, using)
 
 
 def expected() -> set[str]:
@@ -65,8 +61,4 @@ def expected() -> set[str]:
 
 
 def remove(using: str = "default", **kwargs: Any) -> None:
-    connection = connections[using]
-    with connection.cursor() as cursor:
-        for name in installed(using) | expected():
-            is_sqlite = connection.vendor == "sqlite"
-            cursor.execute(f"DROP TRIGGER IF EXISTS {name}" if is_sqlite else f"DROP FUNCTION IF EXISTS {name} CASCADE")
+    triggers.drop(installed(using) | expected(), using)

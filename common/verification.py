@@ -7,6 +7,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common import frozen
+from common.summaries import keeping
 from common.verifying import Fault, check
 
 
@@ -23,3 +24,12 @@ def database() -> Iterator[Fault]:
         cursor.execute("PRAGMA foreign_key_check")
         for table, key, parent, _constraint in cursor:
             yield Fault(f"{table} {key}", _("it points to a missing row of %(table)s.") % {"table": parent})
+
+
+@check(gettext_lazy("Summaries"))
+def summaries() -> Iterator[Fault]:
+    for name in sorted(keeping.missing_triggers()):
+        yield Fault(name, _("this trigger, which keeps a summary, is missing. `migrate` puts it back."))
+    for summary in keeping.summaries():
+        cause = _("the summary %(table)s differs from the data. Run `rebuild_summaries`.")
+        yield from (Fault(place, cause % {"table": summary.model._meta.db_table}) for place in summary.wrong_places())

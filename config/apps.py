@@ -2,9 +2,11 @@ from typing import Any
 
 from django.apps import AppConfig, apps
 from django.contrib.admin.apps import SimpleAdminConfig
+from django.db import connection
 from django.db.models.signals import post_migrate, pre_migrate
 
 from common import frozen
+from common.summaries import keeping
 
 
 class SiteConfig(SimpleAdminConfig):
@@ -26,6 +28,7 @@ class BackOfficeConfig(AppConfig):
 def _before_migrating(using: str, plan: Any = None, **kwargs: Any) -> None:
     if plan:
         frozen.remove(using)
+        keeping.remove_triggers()
 
 
 def _after_migrating(using: str, **kwargs: Any) -> None:
@@ -33,4 +36,13 @@ def _after_migrating(using: str, **kwargs: Any) -> None:
 
     if frozen.installed(using) != frozen.expected() or kwargs.get("plan"):
         frozen.install(using)
+    if keeping.missing_triggers() and _is_up_to_date():
+        keeping.rebuild()
     define_roles()
+
+
+def _is_up_to_date() -> bool:
+    from django.db.migrations.executor import MigrationExecutor
+
+    executor = MigrationExecutor(connection)
+    return not executor.migration_plan(executor.loader.graph.leaf_nodes())

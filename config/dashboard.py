@@ -20,7 +20,7 @@ from complaints.models import Complaint
 from config.month_end import Step, month_end_of, open_month
 from customers.models import Customer, Meter, Point, Reading
 from einvoices.deadlines import duty_not_met, nearest_deadline
-from einvoices.models import Connection, Filing
+from einvoices.models import Connection, Filing, FilingTally
 from letters.models import Mail
 from payments.debtors import total_overdue
 from payments.models import LedgerEntry, Payment, Suspension
@@ -82,15 +82,18 @@ def _first_steps(request: HttpRequest) -> Iterator[Step]:
 def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, str, str]]:
     """A label, a figure, a link and a tone for each thing that waits on someone. An empty figure hides it."""
 
-    def count(queryset: Any) -> str:
-        found = access.limit(queryset, request.user).order_by().count()
+    def shown(found: int) -> str:
         return formatting.number(found) if found else ""
+
+    def count(queryset: Any) -> str:
+        return shown(access.limit(queryset, request.user).order_by().count())
 
     yield _("Held readings"), count(Reading.objects.exclude(hold="")), url_of(Reading, state="held"), "warn"
     yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
-    filings = access.limit(Filing.objects.all(), request.user)
-    yield _("Rejected by KSeF"), count(filings.filter(state="rejected")), url_of(Filing, state__exact="rejected"), "bad"
-    yield _("Invoices not in KSeF"), count(duty_not_met(filings)), url_of(Filing, state__exact="outside"), "warn"
+    filings: Any = access.limit(FilingTally.objects.all(), request.user)
+    rejected = filings.filter(state="rejected").total()
+    yield _("Rejected by KSeF"), shown(rejected), url_of(Filing, state__exact="rejected"), "bad"
+    yield _("Invoices not in KSeF"), shown(duty_not_met(filings)), url_of(Filing, state__exact="outside"), "warn"
     if due := nearest_deadline(filings):
         yield _("Due in KSeF"), formatting.day(due), url_of(Filing), "bad" if due <= today else "warn"
     yield _("KSeF cannot be reached"), count(Connection.objects.filter(problem__isnull=False)), url_of(Filing), "bad"
@@ -110,7 +113,7 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
         "warn",
     )
     yield _("Payments to match"), count(Payment.objects.filter(state="unmatched")), url_of(Payment, "match"), "warn"
-    overdue = total_overdue(access.limit(LedgerEntry.objects.all(), request.user), today)
+    overdue = total_overdue(today, request.user)
     yield _("Overdue"), overdue and formatting.money(overdue), url_of(LedgerEntry, "debtors"), "bad"
     yield _("Suspensions"), count(Suspension.objects.filter(ended_on=None)), url_of(Suspension), "bad"
     yield _("Mail that needs a look"), count(Mail.objects.filter(state__in=Mail.STUCK)), url_of(Mail), "bad"

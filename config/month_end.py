@@ -4,20 +4,20 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Exists, Max, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
 from billing import background
 from billing.models import BillingRun, Invoice
-from billing.printing import documents
 from billing.rating.blocked import Cause
-from common import formatting
+from common import counting, formatting
 from common.admin.blocks import record_url, url_of
 from common.days import add_months, month_end, month_of
-from customers.admin.sheet import unread_meters
-from customers.models import Estimate, Point, Reading
+from customers.areas import areas_supplied
+from customers.models import Estimate, Meter, Point, Reading
+from customers.unread import unread_meters
 from einvoices.deadlines import DUTY_BEGINS
-from einvoices.models import Connection, Environment, Filing
+from einvoices.models import Connection, Environment, Filing, FilingTallies, FilingTally
 from letters.models import Mail
 from tariffs.catalogue import in_force
 from tariffs.models import CalorificValue, Seller, TariffVersion
@@ -50,9 +50,13 @@ def open_month(seller: Seller, today: date) -> date:
     last_whole = add_months(month_of(today), -1)
     run = seller.runs.order_by("month").last()
     if run is None:
-        readings = Reading.objects.filter(meter__point__customer__seller=seller, date__lte=month_end(last_whole))
-        return month_of(readings.aggregate(last=Max("date"))["last"] or last_whole)
-    is_open = run.invoices.exclude(status=Invoice.Status.ISSUED).exists() or run.problems.exists()
+        # Asked of each reading in turn, the latest first; a join would read all of the seller's.
+        meters = Meter.objects.filter(point__customer__seller=seller)
+        readings = Reading.objects.filter(Exists(meters.filter(pk=OuterRef("meter"))), date__lte=month_end(last_whole))
+        return month_of(readings.order_by("-date").values_list("date", flat=True).first() or last_whole)
+    is_open = (
+        run.invoices.filter(status__in=(Invoice.Status.DRAFT, Invoice.Status.HELD)).exists() or run.problems.exists()
+    )
     goes_on = Point.objects.filter(
         Q(end_date=None) | Q(end_date__gt=month_end(run.month)), customer__seller=seller
     ).exists()
@@ -61,7 +65,7 @@ def open_month(seller: Seller, today: date) -> date:
 
 def month_end_of(seller: Seller, month: date) -> MonthEnd:
     run = seller.runs.filter(month=month).first()
-    counts = dict(run.invoices.order_by().values_list("status").annotate(Count("pk"))) if run else {}
+    counts = {status: run.invoices.filter(status=status).count() for status in Invoice.Status.values} if run else {}
     steps = [
         _calorific(seller, month, run),
         _readings(seller, month),
@@ -86,10 +90,7 @@ def _calorific(seller: Seller, month: date, run: BillingRun | None) -> Step:
             for tariff in {each.tariff_id for each in versions}
             if (version := in_force((each for each in versions if each.tariff_id == tariff), month_end(month)))
         }
-        points = Point.objects.filter(
-            Q(end_date=None) | Q(end_date__gte=month), customer__seller=seller, start_date__lte=month_end(month)
-        )
-        areas = points.order_by().values_list("calorific_area", flat=True).distinct()
+        areas = areas_supplied(seller, month)
         needed = {(area, add_months(month, -1) if rule == "previous" else month) for area in areas for rule in rules}
     known = CalorificValue.objects.filter(month__in={day for _area, day in needed}).values_list("area", "month")
     if not (missing := sorted(needed - set(known))):
@@ -114,10 +115,9 @@ def _readings(seller: Seller, month: date) -> Step:
     held = Reading.objects.filter(pk__in=on_hold, meter__point__customer__seller=seller).order_by().count()
     unbilled = Q(point__billed_until=None) | Q(point__billed_until__lt=month)
     estimated = Exists(Estimate.objects.filter(meter=OuterRef("pk"), last_day__gte=month))
-    unread = (
-        unread_meters(month).filter(unbilled, ~estimated, point__customer__seller=seller, point__cycle_months=1).count()
-    )
-    texts = [_("Meters not read: %(count)s.") % {"count": formatting.number(unread)}] if unread else []
+    meters = unread_meters(month, unbilled, ~estimated, Q(point__cycle_months=1)).filter(seller=seller)
+    unread = counting.count_up_to(meters, counting.CAP)
+    texts = [_("Meters not read: %(count)s.") % {"count": counting.shown(unread)}] if unread else []
     if held:
         texts.append(_("Held for review: %(count)s.") % {"count": formatting.number(held)})
     if unread:
@@ -186,14 +186,14 @@ def _issuing(run: BillingRun | None, counts: dict[str, int]) -> list[Step]:
 def _sending(run: BillingRun | None, issued: int) -> list[Step]:
     if run is None or not issued:
         return [Step(title, "later", "") for title in ("KSeF", _("Delivery"))]
-    return [_ksef(run), _delivery(run)]
+    filings = FilingTally.objects.filter(run_id=run.pk)
+    return [_ksef(run, filings), _delivery(run, issued - filings.filter(is_released=False).total())]
 
 
-def _ksef(run: BillingRun) -> Step:
-    filings = Filing.objects.filter(invoice__run=run)
-    if not filings.exclude(state="outside", invoice__issue_date__lt=DUTY_BEGINS).exists():
+def _ksef(run: BillingRun, filings: FilingTallies) -> Step:
+    if not filings.exclude(state="outside", issue_date__lt=DUTY_BEGINS).total():
         return Step("KSeF", "done", _("Issued before the duty began."))
-    states = dict(filings.order_by().values_list("state").annotate(Count("pk")))
+    states = dict(filings.by("state"))
     for state, text, action in (
         ("rejected", _("Rejected: %(count)s."), _("Mend")),
         ("waiting", _("To be sent: %(count)s."), _("Open")),
@@ -203,17 +203,17 @@ def _ksef(run: BillingRun) -> Step:
         if state in states:
             url = url_of(Filing, state__exact=state, of_seller=run.seller_id)
             return Step("KSeF", "todo", text % {"count": formatting.number(states[state])}, url, action)
-    if filings.filter(environment__in=(Environment.TEST, Environment.DEMO)).exists():
+    if filings.filter(environment__in=(Environment.TEST, Environment.DEMO)).total():
         return Step("KSeF", "todo", _("Sent only to a trial system."), url_of(Connection), _("Open"))
     return Step("KSeF", "done", _("All accepted."))
 
 
-def _delivery(run: BillingRun) -> Step:
-    title, released = _("Delivery"), documents.released(run.invoices.all())
-    if not (count := released.count()):
+def _delivery(run: BillingRun, released: int) -> Step:
+    title = _("Delivery")
+    if not released:
         return Step(title, "later", "")
     if unsent := Mail.objects.filter(run_id=run.pk, state__in=(*Mail.ON_ITS_WAY, *Mail.STUCK)).count():
         text = _("E-mails not yet sent: %(count)s.") % {"count": formatting.number(unsent)}
         return Step(title, "todo", text, url_of(Mail), _("Open"))
-    text = _("Released: %(count)s.") % {"count": formatting.number(count)}
+    text = _("Released: %(count)s.") % {"count": formatting.number(released)}
     return Step(title, "done", text, record_url(run, "print"), _("Print"))

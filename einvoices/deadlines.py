@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from datetime import date
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q
 
-from billing.models import Invoice
 from common.working_days import working_days_after
 from einvoices import credentials
-from einvoices.models import Connection, Filing, Outage
+from einvoices.models import Connection, Filing, FilingTallies, Outage
 
 DUTY_BEGINS = date(2026, 4, 1)
 DAYS_AFTER_OUTAGE = 7
@@ -25,10 +24,10 @@ def deadline_for(issue_date: date, outages: Iterable[Outage]) -> date | None:
     return deadline
 
 
-def nearest_deadline(filings: QuerySet[Filing]) -> date | None:
-    days = filings.filter(state__in=Filing.UNDER_WAY).order_by().values_list("invoice__issue_date", flat=True)
+def nearest_deadline(tallies: FilingTallies) -> date | None:
+    days = tallies.filter(state__in=Filing.UNDER_WAY).by("issue_date")
     outages = list(Outage.objects.all())
-    return min((due for day in days.distinct() if day and (due := deadline_for(day, outages))), default=None)
+    return min((due for day, _count in days if (due := deadline_for(day, outages))), default=None)
 
 
 def hand_over_in_outage(connection: Connection, today: date) -> None:
@@ -39,6 +38,5 @@ def hand_over_in_outage(connection: Connection, today: date) -> None:
         waiting.update(is_released=True, is_offline=True, environment=connection.environment)
 
 
-def duty_not_met(filings: QuerySet[Filing]) -> QuerySet[Filing]:
-    earlier = Invoice.objects.filter(issue_date__lt=DUTY_BEGINS).order_by().values("pk")  # quicker than a join
-    return filings.filter(state=Filing.State.OUTSIDE).exclude(pk__in=earlier)
+def duty_not_met(tallies: FilingTallies) -> int:
+    return tallies.filter(state=Filing.State.OUTSIDE, issue_date__gte=DUTY_BEGINS).total()

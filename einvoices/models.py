@@ -177,3 +177,34 @@ class Filing(Numerous):
         for name, value in values.items():
             setattr(self, name, value)
         self.save(update_fields=list(values))
+
+
+class FilingTallies(models.QuerySet["FilingTally"]):
+    def total(self) -> int:
+        return int(self.aggregate(total=models.Sum("filings", default=0))["total"])
+
+    def by(self, *names: str) -> Any:
+        """The values that some filing has, each followed by how many have them."""
+        return self.values_list(*names).annotate(total=models.Sum("filings")).filter(total__gt=0)
+
+
+class FilingTally(models.Model):
+    """How many filings stand where. Triggers keep it: see `einvoices.summaries`."""
+
+    seller = models.ForeignKey(Seller, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
+    run_id = models.BigIntegerField()  # 0 outside a run
+    issue_date = models.DateField()
+    state = models.CharField(max_length=8)
+    environment = models.CharField(max_length=10)
+    is_released = models.BooleanField()
+    filings = models.BigIntegerField()
+
+    objects = FilingTallies.as_manager()
+    seller_path = "seller"
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["issue_date", "state"], name="filing_tally_by_day")]
+
+    def __str__(self) -> str:
+        return f"{self.issue_date} {self.state}: {self.filings}"

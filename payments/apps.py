@@ -1,4 +1,5 @@
 from django.apps import AppConfig
+from django.db.models.signals import post_save
 from django.utils.translation import gettext_lazy as _
 
 from common import frozen
@@ -10,8 +11,9 @@ class PaymentsConfig(AppConfig):
 
     def ready(self) -> None:
         from billing import hooks
-        from payments import posting
+        from payments import debtors, posting
 
         hooks.issue_steps.append(posting.PostInvoices)
         hooks.posted_to_account.connect(posting.post_other)
+        post_save.connect(debtors.follow_saved, sender="payments.LedgerEntry")
         frozen.guards.append(frozen.Guard("payments_ledgerentry"))

@@ -13,6 +13,7 @@ from common import bulk, formatting
 from common.errors import Refusal
 from common.money import total
 from common.text import squash
+from payments import debtors
 from payments.models import LedgerEntry, Payment
 from payments.posting import reversal_of
 from tariffs.models import Seller
@@ -54,6 +55,7 @@ def book_many(splits: Sequence[tuple[Payment, Sequence[Part]]], *, user: Any) ->
             for part in parts
         ]
     bulk.insert_rows(entries)
+    debtors.follow(entries)
     bulk.update_with_history([payment for payment, _parts in splits], ["state", "customer"], user=user)
 
 
@@ -79,7 +81,9 @@ def book(payment: Payment, parts: Sequence[Part], *, user: Any) -> None:
 
 def _unbook(payment: Payment, *, on: Any, title: str, user: Any) -> None:
     standing = payment.entries.filter(kind=LedgerEntry.Kind.PAYMENT, reversal=None)
-    bulk.insert_rows([reversal_of(entry, on=on, title=title, user=user) for entry in standing])
+    reversals = [reversal_of(entry, on=on, title=title, user=user) for entry in standing]
+    bulk.insert_rows(reversals)
+    debtors.follow(reversals)
 
 
 @transaction.atomic

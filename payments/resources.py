@@ -16,7 +16,7 @@ from common.importing import widgets
 from common.importing.columns import columns_of
 from common.importing.kinds import Report, add_report, importable
 from common.importing.resource import Entry, TableResource
-from payments import booking, matching
+from payments import booking, debtors, matching
 from payments.models import LedgerEntry, Payment
 from payments.registers import REGISTERS, Record, Register, balance_records
 from tariffs.models import Seller
@@ -86,6 +86,7 @@ class OpeningBalanceResource(TableResource):
 
     def store(self) -> None:
         bulk.insert_rows(self.changed_records())
+        debtors.follow(self.changed_records())
 
 
 def _up_to(register: Register, as_of: date) -> Iterator[Record]:

@@ -4,6 +4,7 @@ from billing.models.invoice import Invoice, InvoiceFile, InvoiceLine, InvoicePer
 from billing.models.note import DebitNote
 from billing.models.run import BillingRun, Problem, RunPart
 from billing.models.standing import BilledPeriod, Fix, Waiver
+from billing.models.tally import SalesTally
 
 __all__ = [
     "BilledPeriod",
@@ -19,5 +20,6 @@ __all__ = [
     "NumberSeries",
     "Problem",
     "RunPart",
+    "SalesTally",
     "Waiver",
 ]

@@ -40,7 +40,6 @@ class BilledPeriod(Numerous):
         constraints = [
             models.UniqueConstraint(fields=["point", "is_forecast", "first_day"], name="no_day_is_billed_twice"),
         ]
-        indexes = [models.Index(fields=["last_day", "is_forecast", "kwh", "net"])]
 
     @property
     def period(self) -> Period:

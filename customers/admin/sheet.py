@@ -6,15 +6,14 @@ from typing import Any
 
 from django import forms
 from django.contrib import messages
-from django.core.paginator import Paginator
-from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import access
+from common import access, counting
 from common.admin.blocks import Button, url_of
 from common.admin.pages import done, limit_choices, show
+from common.admin.paging import CappedPaginator
 from common.admin.watching import confirming, require_confirmation
 from common.consequences import Watch
 from common.days import DAY, Period, add_months, month_of
@@ -23,6 +22,7 @@ from customers.admin.dial_field import DialField
 from customers.models import Meter, Reading
 from customers.plausibility import pasts_of
 from customers.readings import add_readings, check_not_in_future
+from customers.unread import unread_meters
 from tariffs.models import Seller
 
 ROWS = 100
@@ -46,17 +46,6 @@ class Row:
     error: str = ""
 
 
-def unread_meters(month: date) -> QuerySet[Meter]:
-    days = Period.month(month)
-    return Meter.objects.filter(
-        Q(removed_on=None) | Q(removed_on__gt=days.last),
-        Q(point__end_date=None) | Q(point__end_date__gte=days.first),
-        ~Exists(Reading.objects.filter(meter=OuterRef("pk"), date__range=(days.first, days.last))),
-        installed_on__lte=days.last,
-        point__start_date__lte=days.last,
-    )
-
-
 def sheet_view(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
     default = add_months(month_of(today), -1)
@@ -67,12 +56,15 @@ def sheet_view(request: HttpRequest) -> HttpResponse:
     meters = access.limit(Meter.objects.select_related("point__customer"), request.user).order_by(
         "point__code", "serial"
     )
-    waiting = meters & unread_meters(month)
+    waiting = access.limit(unread_meters(month), request.user)
     if seller := filters.cleaned_data.get("seller"):
-        waiting = waiting.filter(point__customer__seller=seller)
-    sheet = Paginator(waiting, ROWS).get_page(request.GET.get("page"))
+        waiting = waiting.filter(seller=seller)
+    asked = request.GET.get("page")
+    sheet = CappedPaginator(waiting.values_list("meter", flat=True), ROWS, asked=asked, cap=counting.CAP).get_page(
+        asked
+    )
     typed = [key for name in request.POST if (key := name.removeprefix("value-")).isdecimal()]
-    rows = _rows(list(meters.filter(pk__in=typed) if typed else sheet), min(Period.month(month).last, today))
+    rows = _rows(list(meters.filter(pk__in=typed or list(sheet))), min(Period.month(month).last, today))
     if typed:
         readings = _typed_readings(request, rows, filters.cleaned_data.get("kind") or Reading.Kind.OPERATOR, today)
         if not any(row.error for row in rows):

@@ -141,7 +141,15 @@ class Reading(Audited):
                 violation_error_message=_("The meter already has a reading for that day."),
             )
         ]
-        indexes = [models.Index(fields=["hold"], condition=~models.Q(hold=""), name="held_readings")]
+        indexes = [
+            models.Index(fields=["date"], condition=~models.Q(hold=""), name="held_readings_by_date"),
+            # Not the operator's, which are most. SQLite matches a filter to these terms only if they are spelt out.
+            models.Index(
+                fields=["kind", "date"],
+                condition=models.Q(kind="seller") | models.Q(kind="customer") | models.Q(kind="recorder"),
+                name="rarer_readings_by_kind",
+            ),
+        ]
         verbose_name = _("reading")
         verbose_name_plural = _("readings")
 

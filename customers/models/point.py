@@ -57,6 +57,7 @@ class Point(Numerous, Addressed, Searchable, Audited):
                 violation_error_message=_("The end is before the start."),
             )
         ]
+        indexes = [models.Index(fields=["calorific_area"], name="points_by_area")]
         verbose_name = _("delivery point")
         verbose_name_plural = _("delivery points")
 

@@ -7,7 +7,6 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import access
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, link, link_to, record_url, url_of
 from common.admin.pages import show
 from common.formatting import day, money, number, period, signed_money
@@ -16,7 +15,7 @@ from common.money import total
 from customers.models import Customer
 from payments.accounts import Account, accounts_of
 from payments.collecting import Arrears
-from payments.debtors import overdue_sums
+from payments.debtors import overdue_on
 from payments.interest import Accrued
 from payments.interest_notes import accrued_of, compensations_of, missing_rates
 from payments.models import InterestRate, LedgerEntry, Notice, Suspension
@@ -166,10 +165,10 @@ def debtors_view(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
     asked = request.GET.get("page", "")
     page = max(int(asked), 1) if asked.isdecimal() and len(asked) < 7 else 1
-    # One row more tells whether a page follows; counting the debtors would sum the whole ledger again.
-    sums = overdue_sums(access.limit(LedgerEntry.objects.all(), request.user), today)
-    found = list(sums[(page - 1) * DEBTORS_SHOWN : page * DEBTORS_SHOWN + 1])
-    keys = [key for key, _amount in found[:DEBTORS_SHOWN]]
+    # One row more tells whether a page follows.
+    debtors = overdue_on(today, request.user).values_list("customer", flat=True)
+    found = list(debtors[(page - 1) * DEBTORS_SHOWN : page * DEBTORS_SHOWN + 1])
+    keys = found[:DEBTORS_SHOWN]
     customers, accounts = Customer.objects.in_bulk(keys), accounts_of(keys, today)
     notices = Notice.objects.filter(customer__in=keys, kind__in=[Notice.Kind.REMINDER, Notice.Kind.WARNING]).order_by(
         "pk"

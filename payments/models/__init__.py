@@ -1,6 +1,17 @@
 from payments.models.bank import Payment, Statement
 from payments.models.collection import Notice, Suspension
 from payments.models.ledger import Claimed, LedgerEntry
+from payments.models.overdue import Overdue
 from payments.models.rates import EuroRate, InterestRate
 
-__all__ = ["Claimed", "EuroRate", "InterestRate", "LedgerEntry", "Notice", "Payment", "Statement", "Suspension"]
+__all__ = [
+    "Claimed",
+    "EuroRate",
+    "InterestRate",
+    "LedgerEntry",
+    "Notice",
+    "Overdue",
+    "Payment",
+    "Statement",
+    "Suspension",
+]

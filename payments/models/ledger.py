@@ -52,7 +52,7 @@ class LedgerEntry(Numerous):
                 fields=["customer", "number"], condition=models.Q(kind="opening"), name="one_opening_balance_a_number"
             )
         ]
-        indexes = [models.Index(fields=["customer", "due_date", "amount"])]
+        indexes = [models.Index(fields=["customer", "date", "amount"], name="ledger_sums")]
         verbose_name = _("ledger entry")
         verbose_name_plural = _("ledger")
 

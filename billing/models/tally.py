@@ -1,0 +1,19 @@
+from django.db import models
+
+from common.fields import MoneyField
+from tariffs.models import Seller
+
+
+class SalesTally(models.Model):
+    """Billed periods added up by their last day. Triggers keep it: see `billing.summaries`."""
+
+    seller = models.ForeignKey(Seller, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
+    last_day = models.DateField()
+    is_forecast = models.BooleanField()
+    periods = models.BigIntegerField()
+    kwh = models.BigIntegerField()
+    net = MoneyField()
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["last_day", "seller"], name="sales_tally_by_day")]

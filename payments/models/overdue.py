@@ -1,0 +1,19 @@
+from django.db import models
+
+from common.fields import MoneyField
+from customers.models import Customer
+
+
+class Overdue(models.Model):
+    """What a customer's account has overdue on these days, if nothing more is booked. `payments.debtors` keeps it."""
+
+    customer = models.ForeignKey(Customer, models.CASCADE, related_name="+")
+    first_day = models.DateField()
+    last_day = models.DateField(null=True)
+    amount = MoneyField()
+
+    seller_path = "customer__seller"
+
+    class Meta:
+        default_permissions = ()
+        indexes = [models.Index(fields=["-amount", "customer", "first_day", "last_day"], name="overdue_most_first")]
