@@ -17,6 +17,7 @@ from common import bulk, formatting
 from common.errors import Refusal
 from common.money import ZERO, total
 from customers.models import Customer
+from payments import debtors
 from payments.accounts import Debt, account_of, accounts_of
 from payments.models import Claimed, LedgerEntry
 
@@ -118,6 +119,7 @@ class PostInvoices(hooks.IssueStep):
             ]
         )
         bulk.insert_rows(self.claims)
+        debtors.follow(entries)
 
 
 def _deductions(invoice: Invoice) -> list[dict[str, Any]]:
