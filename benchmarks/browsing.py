@@ -15,11 +15,23 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 
 from benchmarks import seed
+from common.days import add_months
 
 # Downloads, and addresses that are not pages.
 SKIPPED = re.compile(r"(^|_)(export|pdf|print|xml|upo|attachment|logout|login|autocomplete|view_on_site|app_list)$")
 WORDS = ("zrodelko", "K000007", "nic-takiego-1")
 ASKED = f"?point=1&meter=1&customer=1&seller=1&month={seed.MONTH:%m.%Y}"
+# States of pages that cost more than those that their bare addresses open.
+FURTHER = (
+    f"/?seller=1&month={seed.MONTH:%Y-%m}",
+    f"/customers/reading/sheet/?month={add_months(seed.MONTH, 1):%m.%Y}",
+    "/customers/reading/?state=held",
+    "/customers/reading/?kind__exact=customer",
+    "/customers/reading/?of_seller=1",
+    "/customers/reading/?p=1000",
+    "/customers/point/?of_seller=1",
+    "/payments/ledgerentry/?of_seller=1",
+)
 TRIES = 3
 # A page this slow is not made quicker by another try.
 HOPELESS_SECONDS = 1.5
@@ -50,6 +62,7 @@ def addresses() -> Iterator[str]:
             yield from (f"{route}?q={word}" for word in WORDS)
         else:
             yield route + (ASKED if owner and not name.endswith("_compare") else "")
+    yield from FURTHER
     for model, field in (("reading", "meter"), ("meter", "point"), ("point", "customer")):
         yield f"/autocomplete/?app_label=customers&model_name={model}&field_name={field}&term=000007"
 
