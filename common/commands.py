@@ -11,17 +11,18 @@ from django.core.management.base import BaseCommand, CommandError
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
-from common.processes import rare_collections
+from common.processes import OBJECTS_BETWEEN_COLLECTIONS, rare_collections
 from common.tables import cells, limits
 
 
 class Command(BaseCommand):
     # The checks load every admin page, which a script that calls many commands pays for each time.
     requires_system_checks: list[str] = []
+    objects_between_collections = OBJECTS_BETWEEN_COLLECTIONS
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:
-            with rare_collections():
+            with rare_collections(self.objects_between_collections):
                 return super().execute(*args, **options)
         except Refusal as refusal:
             raise CommandError(str(refusal)) from refusal

@@ -84,10 +84,10 @@ def _die_with_parent() -> None:
 
 
 @contextmanager
-def rare_collections() -> Iterator[None]:
+def rare_collections(objects: int = OBJECTS_BETWEEN_COLLECTIONS) -> Iterator[None]:
     """Bulk work keeps most objects that it makes, and by default Python looks them over for garbage every 700."""
     usual = gc.get_threshold()
-    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS, 5, 5)
+    gc.set_threshold(objects, 5, 5)
     try:
         yield
     finally:

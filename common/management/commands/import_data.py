@@ -11,6 +11,7 @@ from common.importing.kinds import resources
 
 class Command(commands.Command):
     help = "Import a CSV, XLSX, XLS or ODS file: all of it, or nothing."
+    objects_between_collections = 2_000_000  # an import keeps nearly all that it makes until its end
 
     def add_arguments(self, parser: CommandParser) -> None:
         parser.add_argument("kind", choices=sorted(resources()))
