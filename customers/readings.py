@@ -13,7 +13,6 @@ from common import bulk
 from customers.models import Meter, Reading
 from customers.plausibility import screen
 
-MANY_METERS = 1000
 HOLD_FIELDS = ("hold", "hold_reason")
 WARNINGS = (Reading.Hold.CAPACITY, Reading.Hold.UNUSUAL)
 
@@ -33,11 +32,7 @@ def look_again(meter_ids: Iterable[int], *, besides: Iterable[int] = (), user: A
     """A reading held against its neighbour may be sound once that neighbour is mended, accepted or deleted."""
     held = Reading.objects.exclude(hold__in=["", Reading.Hold.SENT]).select_related("meter")
     skipped = set(besides)
-    # Few meters have a held reading, and an import may name very many.
-    meters = set(meter_ids)
-    if len(meters) > MANY_METERS:
-        meters &= set(Reading.objects.exclude(hold="").order_by().values_list("meter", flat=True))
-    readings = [reading for reading in bulk.matching(held, "meter", meters) if reading.pk not in skipped]
+    readings = [reading for reading in bulk.matching(held, "meter", set(meter_ids)) if reading.pk not in skipped]
     before = {reading.pk: (reading.hold, reading.hold_reason) for reading in readings}
     screen(readings)
     changed = [reading for reading in readings if (reading.hold, reading.hold_reason) != before[reading.pk]]

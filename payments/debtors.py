@@ -10,11 +10,11 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
-from django.db import connection, transaction
+from django.db import transaction
 from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
-from billing.issuing import lock_customers
+from billing.issuing import lock_customer_keys
 from common import access, bulk
 from common.days import DAY
 from common.money import ZERO, total
@@ -60,7 +60,7 @@ def follow(added: Sequence[LedgerEntry]) -> None:
     """Called with entries just stored, in their transaction."""
     new = _by_customer(added)
     for keys in bulk.chunks(sorted(new), CUSTOMERS_AT_ONCE):
-        _lock(keys)
+        lock_customer_keys(keys)
         _store(keys, _bearing_on_debts({key: new[key] for key in keys}))
 
 
@@ -71,20 +71,15 @@ def follow_saved(instance: LedgerEntry, created: bool, **kwargs: Any) -> None:
 
 @transaction.atomic(savepoint=False)
 def work_out_again(customer_ids: Sequence[int]) -> None:
-    _lock(customer_ids)
+    lock_customer_keys(customer_ids)
     _store(customer_ids, ledgers_of(customer_ids))
-
-
-def _lock(customer_ids: Sequence[int]) -> None:
-    if connection.features.has_select_for_update:
-        lock_customers(customer_ids)
 
 
 def _bearing_on_debts(new: dict[int, list[LedgerEntry]]) -> dict[int, list[LedgerEntry]]:
     """Most customers have just paid up, or had before these entries. Their past need not be read."""
     since = min(entry.date for entries in new.values() for entry in entries)
     sums = (
-        LedgerEntry.objects.filter(customer__in=list(new))
+        LedgerEntry.objects.filter(customer__in=bulk.listed(list(new)))
         .order_by()
         .values_list("customer")
         .annotate(
@@ -108,7 +103,7 @@ def _bearing_on_debts(new: dict[int, list[LedgerEntry]]) -> dict[int, list[Ledge
 
 def _store(customer_ids: Sequence[int], ledgers: dict[int, list[LedgerEntry]]) -> None:
     today = timezone.localdate()
-    Overdue.objects.filter(customer__in=customer_ids).delete()
+    Overdue.objects.filter(customer__in=bulk.listed(customer_ids)).delete()
     bulk.insert_rows(
         [
             Overdue(customer_id=key, first_day=first_day, last_day=last_day, amount=amount)

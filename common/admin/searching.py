@@ -11,9 +11,8 @@ from typing import Any
 
 from django.db import connection
 from django.db.models import Exists, OuterRef, Q, QuerySet, Value
-from django.db.models.expressions import RawSQL
 
-from common import counting
+from common import bulk, counting
 from common.text import fold
 
 # A table of no more rows is simply read.
@@ -88,13 +87,12 @@ def _by_keys(model: Any, tests: dict[Path, Q]) -> Q | None:
         return None
     either = Q(pk__in=[])
     for place, relations in enumerate(tests):
-        # Written out, because Django takes longer over thousands of parameters than the database over the query.
-        if keys := ",".join(f"{key:d}" for key, where in found if where == place):
-            either |= _leading_to(model, relations, RawSQL(keys, []))
+        if keys := [key for key, where in found if where == place]:
+            either |= _leading_to(model, relations, bulk.listed(keys))
     return either
 
 
-def _leading_to(model: Any, relations: Path, keys: RawSQL) -> Q:
+def _leading_to(model: Any, relations: Path, keys: Any) -> Q:
     """Subqueries, not joins, so that each step is taken by an index."""
     if not relations:
         return Q(pk__in=keys)

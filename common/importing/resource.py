@@ -9,7 +9,6 @@ from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
-from django.db.models.base import ModelState
 from django.utils.translation import gettext as _
 from import_export.resources import ModelResource
 
@@ -176,8 +175,6 @@ class TableResource(ModelResource):
     def prepare(self, table: Table) -> None:
         self.cells = {name: [row[place] for row in table.rows] for place, name in enumerate(table.names)}
         self.present = {name: column for name, column in self.fields.items() if name in self.cells}
-        self.pattern = self.model()()
-        self.made_afresh = [each for each in self.pattern._meta.fields if each.has_default() and callable(each.default)]
         # Codes and dates repeat down a file, so each is read once.
         self.readers = [
             (name, column, table.names.index(name), lru_cache(CELLS_KEPT, typed=True)(column.read))
@@ -192,12 +189,7 @@ class TableResource(ModelResource):
         self.out_of_reach = access.out_of_reach(list(self.stored.values()), self.user)
 
     def blank(self) -> Any:
-        """A copy of an empty record, made in a tenth of the time that its constructor takes."""
-        record = object.__new__(type(self.pattern))
-        vars(record).update(vars(self.pattern), _state=ModelState())
-        for each in self.made_afresh:
-            setattr(record, each.attname, each.get_default())
-        return record
+        return self.model()()
 
     def _typed(self, row: Sequence[Any]) -> Any:
         typed = self.blank()

@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from common import formatting
 from common.days import Period
 from common.models import Audited
+from common.numerous import Numerous
 from customers.models.point import Point
 
 
@@ -85,7 +86,7 @@ class Meter(Audited):
         self.check_fits("digits", known["top"])
 
 
-class Reading(Audited):
+class Reading(Numerous, Audited):
     class Kind(models.TextChoices):
         OPERATOR = "operator", _("operator")
         SELLER = "seller", _("seller")
