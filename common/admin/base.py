@@ -53,6 +53,8 @@ class PolishFields:
             field.widget = getattr(field.widget, "widget", field.widget)  # without the menu of pop-ups
         if isinstance(db_field, models.TextField) and field:
             field.widget.attrs["rows"] = 4
+        if field:  # translated once for the request, not at each use in each row of an inline
+            field.label, field.help_text = field.label and str(field.label), str(field.help_text)
         return field
 
 

@@ -66,24 +66,24 @@ def _few_finds(rows: QuerySet[Any], paths: Sequence[Path], words: Sequence[str])
     for path in sorted(paths, key=len, reverse=True):  # the farthest first: a common word is most often a customer's
         columns[path[:-1]].append(path[-1:])
     for word in sorted(words, key=len, reverse=True)[:WORDS_TRIED]:
-        by_keys = _by_keys(rows.model, {relations: _has(names, word) for relations, names in columns.items()})
+        by_keys = _by_keys(rows.model, {relations: _has(names, word) for relations, names in columns.items()}, FEW)
         if by_keys is not None:
             return rows.filter(by_keys, _has_all(paths, [other for other in words if other != word]))
-    # Common words may seldom meet.
-    by_keys = _by_keys(rows.model, {(): _has_all(paths, words)}) if len(words) > 1 else None
+    # Common words may seldom meet. This search has joins, and gives up sooner.
+    by_keys = _by_keys(rows.model, {(): _has_all(paths, words)}, FEW // 3) if len(words) > 1 else None
     return None if by_keys is None else rows.filter(by_keys)
 
 
-def _by_keys(model: Any, tests: dict[Path, Q]) -> Q | None:
+def _by_keys(model: Any, tests: dict[Path, Q], most: int) -> Q | None:
     """That the row at the end of some relations passes their test, said with keys; None if too many pass."""
     first, *others = (
         _rows_at(model, relations).filter(test).values_list("pk", Value(place))
         for place, (relations, test) in enumerate(tests.items())
     )
     with connection.cursor() as cursor:  # past Django, which would convert every key
-        cursor.execute(*first.union(*others, all=True)[: FEW + 1].query.sql_with_params())
+        cursor.execute(*first.union(*others, all=True)[: most + 1].query.sql_with_params())
         found = cursor.fetchall()
-    if len(found) > FEW:
+    if len(found) > most:
         return None
     either = Q(pk__in=[])
     for place, relations in enumerate(tests):
