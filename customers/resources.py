@@ -86,11 +86,11 @@ class CustomerResource(TableResource):
 class WithTerms(TableResource):
     """Tariff codes are unique only for one seller, so they are found through the row's customer."""
 
-    def prepare(self, table: Table) -> None:
+    def before_import(self, dataset: Any, **kwargs: Any) -> None:
         self.price_lists = price_lists()
         self.tariffs = {(tariff.seller_id, tariff.code.casefold()): tariff for tariff in Tariff.objects.all()}
         self.offers = {(offer.tariff_id, offer.name.casefold()): offer for offer in GroupOffer.objects.all()}
-        super().prepare(table)
+        super().before_import(dataset, **kwargs)
 
     def choices_for(self, name: str) -> QuerySet[Any] | None:
         return None if name in TERMS_RELATIONS else super().choices_for(name)
@@ -148,7 +148,7 @@ class PointResource(WithTerms):
     def stored_records(self) -> Iterable[Point]:
         return self._with_terms(super().stored_records())
 
-    def blank(self) -> Point:
+    def init_instance(self, row: Any = None) -> Point:
         point = Point()
         point.first_terms = Terms()
         return point
@@ -230,8 +230,8 @@ class MeterResource(TableResource):
         record.replaced_serial = code
         return self.indexes[name].records.get(code)
 
-    def take(self, instance: Any, number: int) -> None:
-        super().take(instance, number)
+    def import_instance(self, instance: Any, row: dict[str, Any], **kwargs: Any) -> None:
+        super().import_instance(instance, row, **kwargs)
         self.entries[(instance.serial,)].record.replaced_serial = getattr(instance, "replaced_serial", "")
 
     def check(self, entry: Entry) -> None:

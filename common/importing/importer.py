@@ -6,6 +6,7 @@ from typing import Any
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
+from tablib import Dataset
 
 from common import consequences
 from common.errors import Refusal
@@ -72,7 +73,12 @@ def import_file(
 
 
 def _check(resource: TableResource, table: Table, name: str) -> None:
-    errors = resource.check_rows(table)
+    resource.row_numbers = table.numbers
+    result = resource.import_data(Dataset(*table.rows, headers=table.names))
+    # The library keeps unexpected exceptions as results; they are faults of ours, not of the file.
+    for fault in (*result.base_errors, *(error for row in result.error_rows for error in row.errors)):
+        raise fault.error
+    errors = [(table.numbers[row.number - 1], row.error) for row in result.invalid_rows] + resource.late_errors
     if errors:
         errors.sort(key=lambda each: each[0])
         reasons = [

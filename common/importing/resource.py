@@ -11,6 +11,7 @@ from django.core.exceptions import ValidationError
 from django.db.models import Model, QuerySet
 from django.utils.translation import gettext as _
 from import_export.resources import ModelResource
+from tablib import Dataset
 
 from common import access, bulk
 from common.formatting import plain
@@ -66,6 +67,10 @@ class TableResource(ModelResource):
 
     class Meta:
         fields = ()
+        skip_diff = True
+        use_bulk = True
+        use_transactions = False
+        report_skipped = True
 
     def __init__(self, *, replace: bool = False, user: Any = None, source: str = "") -> None:
         super().__init__()
@@ -76,6 +81,7 @@ class TableResource(ModelResource):
         self.user = user
         self.entries: dict[tuple[Any, ...], Entry] = {}
         self.late_errors: list[tuple[int, ValidationError]] = []
+        self.row_numbers: Sequence[int] = ()
 
     @classmethod
     def model(cls) -> type[Model]:
@@ -135,7 +141,7 @@ class TableResource(ModelResource):
 
     def values_of(self, name: str) -> set[Any]:
         column, values = self.fields[name], set()
-        for cell in set(self.cells.get(name, ())):
+        for cell in set(self.dataset[name]) if name in self.dataset.headers else ():
             with contextlib.suppress(ValueError, ValidationError):  # reported with its row later
                 values.add(column.read(cell))
         return values - {None}
@@ -143,7 +149,13 @@ class TableResource(ModelResource):
     def _key_of(self, record: Any) -> tuple[Any, ...]:
         return tuple([getattr(record, name) for name in self.key_attributes])
 
-    # Exporting, by django-import-export
+    # The steps of django-import-export
+
+    def get_import_id_fields(self) -> list[str]:
+        return list(self.key)
+
+    def get_import_fields(self) -> list[Column]:
+        return list(self.fields.values())
 
     def get_export_fields(self, selected_fields: Any = None) -> list[Column]:
         return list(self.fields.values())
@@ -157,46 +169,25 @@ class TableResource(ModelResource):
         ]
         return self.model()._default_manager.select_related(*related)
 
-    # Importing. The library's own loop keeps a report on each row, which takes longer than checking the row.
-
-    def check_rows(self, table: Table) -> list[tuple[int, ValidationError]]:
-        """The errors, by row number. Valid rows wait in `entries` until all are known to be good."""
-        self.prepare(table)
-        errors = []
-        for number, row in zip(table.numbers, table.rows, strict=True):
-            try:
-                self.take(self._typed(row), number)
-            except ValidationError as error:
-                errors.append((number, error.with_traceback(None)))
-        if not errors:
-            self.check_together()
-        return errors + self.late_errors
-
-    def prepare(self, table: Table) -> None:
-        self.cells = {name: [row[place] for row in table.rows] for place, name in enumerate(table.names)}
-        self.present = {name: column for name, column in self.fields.items() if name in self.cells}
+    def before_import(self, dataset: Dataset, **kwargs: Any) -> None:
+        self.dataset = dataset
+        self.present = {name: column for name, column in self.fields.items() if name in dataset.headers}
         # Codes and dates repeat down a file, so each is read once.
-        self.readers = [
-            (name, column, table.names.index(name), lru_cache(CELLS_KEPT, typed=True)(column.read))
-            for name, column in self.present.items()
-        ]
+        self.cell_readers = {name: lru_cache(CELLS_KEPT, typed=True)(each.read) for name, each in self.present.items()}
         self.indexes: dict[str, Index] = {}
         for name, column in self.present.items():
-            column.widget.survey(self.cells[name])
+            column.widget.survey(dataset[name])
             if column.model_field.is_relation and (choices := self.choices_for(name)) is not None:
                 self.indexes[name] = Index(choices, column.widget.by, self.values_of(name))
         self.stored = {self._key_of(record): record for record in self.stored_records()}
         self.out_of_reach = access.out_of_reach(list(self.stored.values()), self.user)
 
-    def blank(self) -> Any:
-        return self.model()()
-
-    def _typed(self, row: Sequence[Any]) -> Any:
-        typed = self.blank()
+    def get_or_init_instance(self, instance_loader: Any, row: dict[str, Any]) -> tuple[Any, bool]:
+        typed = self.init_instance(row)
         errors: dict[str, Any] = {}
-        for name, column, place, read in self.readers:
+        for name, column in self.present.items():
             try:
-                value = read(row[place])
+                value = self.cell_readers[name](row[name])
                 if value is not None and column.model_field.is_relation:
                     value = self.resolve(name, value, typed)
                 setattr(column.holder(typed), name, value)
@@ -206,10 +197,10 @@ class TableResource(ModelResource):
                 errors[name] = str(error)
         if errors:
             raise ValidationError(errors)
-        return typed
+        return typed, True
 
-    def take(self, instance: Any, number: int) -> None:
-        key = self._key_of(instance)
+    def import_instance(self, instance: Any, row: dict[str, Any], **kwargs: Any) -> None:
+        number, key = self.row_numbers[kwargs["row_number"] - 1], self._key_of(instance)
         if earlier := self.entries.get(key):
             if differing := self._differences(earlier.record, instance):
                 message = _("Row %(row)s gives another value for the same record. Keep one of the two.")
@@ -237,3 +228,11 @@ class TableResource(ModelResource):
             entry.before[name] = old
             setattr(column.holder(entry.record), name, getattr(column.holder(typed), name))
         return entry
+
+    def skip_row(self, instance: Any, original: Any, row: Any, import_validation_errors: Any = None) -> bool:
+        """Valid rows wait in `entries` until all are known to be good."""
+        return not import_validation_errors
+
+    def after_import(self, dataset: Dataset, result: Any, **kwargs: Any) -> None:
+        if not result.invalid_rows:
+            self.check_together()
