@@ -125,10 +125,7 @@ def work_on(
         paper.invoice.link("run", run)
     # Drafts of a later month's run are left alone: they hold days that this month does not reach.
     reached = Q(last_day__lte=month_end(run.month)) | Q(run__month__lte=run.month)
-    # Not `corrects=None`: SQLite would take that column's index, and read every invoice for each part.
-    drafts = Invoice.objects.filter(reached, customer__in=bulk.listed(customer_ids)).exclude(
-        type=Invoice.Type.CORRECTION
-    )
+    drafts = Invoice.objects.filter(reached, customer__in=bulk.listed(customer_ids), corrects=None)
     kept, new = papers.keep_or_replace(plan.papers, drafts)
     _adopt(run, [paper.invoice for paper in kept], [paper.invoice for paper in plan.papers], order)
     issued = Issued()

@@ -8,6 +8,11 @@ from common.fields import PostalCodeField
 from common.text import fold
 
 
+def index_where_set(field: str, *, name: str) -> models.Index:
+    """For a key that is mostly empty. SQLite would use a full index for `IS NULL`, and so read nearly every row."""
+    return models.Index(fields=[field], condition=models.Q(**{f"{field}__isnull": False}), name=name)
+
+
 class Audited(models.Model):
     """A record that feeds a bill: every change is kept with its author and time."""
 

@@ -43,8 +43,8 @@ class Titles:
                     size = max(5, len(str(each.next_sequence - 1)))
                     self._numbers[id(payment)] += [each.number(int(digits[:length])) for length in range(5, size + 1)]
         wanted = {number for numbers in self._numbers.values() for number in numbers}
-        entries = LedgerEntry.objects.filter(customer__seller=seller, reverses=None).exclude(
-            kind=LedgerEntry.Kind.CREDIT
+        entries = LedgerEntry.objects.filter(customer__seller=seller).exclude(
+            kind__in=[LedgerEntry.Kind.CREDIT, LedgerEntry.Kind.REVERSAL]
         )
         self._entries = {entry.number: entry for entry in bulk.matching(entries, "number", wanted)}
         official = {key: number for find in hooks.invoices_numbered for number, key in find(list(wanted)).items()}

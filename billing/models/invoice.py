@@ -10,7 +10,7 @@ from billing.models.run import BillingRun
 from billing.rating.totals import Amount, RateTotal
 from common.days import Period
 from common.fields import MoneyField
-from common.models import Audited
+from common.models import Audited, index_where_set
 from common.money import total
 from common.numerous import Numerous
 from customers.models import Customer, Point
@@ -106,7 +106,7 @@ class Invoice(Numerous):
     parties = models.JSONField()
     # Amounts outside the VAT total that change what is to be paid: [{"label", "amount"}].
     settlement = models.JSONField(default=list)
-    corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections")
+    corrects = models.ForeignKey("self", models.PROTECT, null=True, related_name="corrections", db_index=False)
     corrects_what = models.CharField(max_length=7, choices=Corrects, blank=True)
     reason = models.CharField(_("reason"), max_length=250, blank=True)
     hold_reason = models.JSONField(null=True)
@@ -132,7 +132,10 @@ class Invoice(Numerous):
                 condition=models.Q(gross=models.F("net") + models.F("vat")), name="gross_is_net_plus_vat"
             ),
         ]
-        indexes = [models.Index(fields=["run", "status", "gross"])]
+        indexes = [
+            models.Index(fields=["run", "status", "gross"]),
+            index_where_set("corrects", name="corrected_invoices"),
+        ]
         permissions = [("decide_corrections", "Can decide disputed fixes and cancel invoices")]
         verbose_name = _("invoice")
         verbose_name_plural = _("invoices")

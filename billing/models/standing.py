@@ -8,6 +8,7 @@ from billing.models.invoice import Invoice, InvoicePeriod
 from common import formatting
 from common.days import Period
 from common.fields import MoneyField
+from common.models import index_where_set
 from common.money import ZERO
 from common.numerous import Numerous
 from customers.models import Customer, Point
@@ -16,7 +17,7 @@ from customers.models import Customer, Point
 class BilledPeriod(Numerous):
     """Days of a point that are invoiced. `net` plus `waived` is what rating gave when it was last looked at."""
 
-    point = models.ForeignKey(Point, models.PROTECT, related_name="billed_periods")
+    point = models.ForeignKey(Point, models.PROTECT, related_name="billed_periods", db_index=False)
     first_day = models.DateField()
     last_day = models.DateField()
     basis = models.CharField(max_length=9)
@@ -30,7 +31,7 @@ class BilledPeriod(Numerous):
     closing = models.JSONField()
     is_forecast = models.BooleanField(default=False)
     forecast_vat = MoneyField(default=ZERO)
-    settled_by = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="settled_forecasts")
+    settled_by = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="settled_forecasts", db_index=False)
 
     seller_path = "point__customer__seller"
 
@@ -40,6 +41,7 @@ class BilledPeriod(Numerous):
         constraints = [
             models.UniqueConstraint(fields=["point", "is_forecast", "first_day"], name="no_day_is_billed_twice"),
         ]
+        indexes = [index_where_set("settled_by", name="settled_forecasts")]
 
     @property
     def period(self) -> Period:

@@ -61,8 +61,8 @@ class SplitForm(StyledForm):
 
 def part_for(payment: Payment, typed: str, amount: Any) -> booking.Part:
     debts = LedgerEntry.objects.filter(
-        customer__seller=payment.seller, number__in=[typed, typed.upper()], amount__gt=0, reverses=None
-    )
+        customer__seller=payment.seller, number__in=[typed, typed.upper()], amount__gt=0
+    ).exclude(kind=LedgerEntry.Kind.REVERSAL)
     if typed and len(found := debts[:2]) == 1:
         return booking.Part(found[0].customer_id, amount, found[0].pk)
     by_name = Q(*(Q(search_text__contains=word) for word in fold(typed).split()))
