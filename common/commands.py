@@ -1,6 +1,7 @@
 """What every command shares: refusals without a traceback, and arguments as people type them."""
 
 import argparse
+import gc
 import sys
 from collections.abc import Callable
 from datetime import date
@@ -19,6 +20,11 @@ class Command(BaseCommand):
     # The checks load every admin page, which a script that calls many commands pays for each time.
     requires_system_checks: list[str] = []
     objects_between_collections = OBJECTS_BETWEEN_COLLECTIONS
+
+    def run_from_argv(self, argv: list[str]) -> None:
+        with rare_collections(self.objects_between_collections):
+            super().run_from_argv(argv)
+            gc.freeze()  # the process is about to end, and need not look for garbage first
 
     def execute(self, *args: Any, **options: Any) -> Any:
         try:

@@ -1,5 +1,6 @@
 """The `gazownik` command, which is also manage.py."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -22,6 +23,7 @@ def main() -> None:
     command = sys.argv[1] if len(sys.argv) > 1 else "help"
     if command == "demo":
         _use_demo_folder()
+    gc.disable()  # loading the libraries makes many objects, and no garbage
     import django
     import psycopg
     from django.core.management import call_command, execute_from_command_line
@@ -34,6 +36,8 @@ def main() -> None:
             if "django_migrations" not in connection.introspection.table_names():
                 call_command("migrate", verbosity=0, skip_checks=True)
             connection.close()  # `run_huey` forks, and its workers must not share one connection
+        gc.freeze()
+        gc.enable()
         execute_from_command_line(["gazownik", *sys.argv[1:]])
     except (OperationalError, psycopg.OperationalError) as error:  # the queue connects without Django
         sys.exit(f"Database: {error}")

@@ -107,6 +107,7 @@ else:
         "default": {
             "ENGINE": "django.db.backends.sqlite3",
             "NAME": DATA_DIR / "gazownik.sqlite3",
+            "CONN_MAX_AGE": 60,  # a new connection reads the schema, and starts with an empty cache
             "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 300, "init_command": _PRAGMAS},
         }
     }
