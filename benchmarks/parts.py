@@ -81,7 +81,7 @@ def run(bench: Bench) -> Iterator[Result]:
 
 def year(bench: Bench) -> Iterator[Result]:
     with bench.seed.copy() as billed:
-        seed.bill_months(billed, YEAR)
+        seed.bill_and_pay_months(billed, YEAR)
         for points, options, divisor in ((bench.size(1000), (), 5), (bench.size(10_000), ("--no-pdf",), 100)):
             with grown(billed, points) as site:
                 site.sql("UPDATE billing_numberseries SET used = (SELECT MAX(sequence) FROM billing_invoice)")

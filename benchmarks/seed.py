@@ -79,10 +79,16 @@ def read_month(site: Installation, points: int, months_later: int = 0) -> Cost:
     return load(site, "readings", readings(points, range(month, month + 1), shared=month))
 
 
-def bill_months(site: Installation, count: int) -> None:
+def bill_and_pay_months(site: Installation, count: int) -> None:
     end = EARLIER_MONTHS + count
     load(site, "readings", readings(POINTS, range(EARLIER_MONTHS, end), shared=end))
     site.manage(*bill(count - 1), "--no-pdf")
+    billed = site.sql(
+        "SELECT invoice.id, code, issue_date, printf('%d.%02d', gross / 100, gross % 100), number"
+        " FROM billing_invoice invoice JOIN customers_customer customer ON customer.id = customer_id ORDER BY 1"
+    )
+    names = ("customer", "date", "amount", "title")
+    load(site, "payments", ({"code": f"W{key:06}", **dict(zip(names, row, strict=True))} for key, *row in billed))
 
 
 def payments() -> Iterator[Record]:
