@@ -41,7 +41,9 @@ def drop_overtaken(customer_ids: Sequence[int]) -> None:
     later = Reading.objects.filter(meter=OuterRef("meter"), hold="", date__gte=OuterRef("month")).filter(
         date__gte=OuterRef("first_day")
     )
-    waiting = Estimate.objects.filter(unbilled, cause=Estimate.Cause.NO_ACCESS, meter__point__customer__in=customer_ids)
+    waiting = Estimate.objects.filter(
+        unbilled, cause=Estimate.Cause.NO_ACCESS, meter__point__customer__in=bulk.listed(customer_ids)
+    )
     waiting.annotate(month=TruncMonth("last_day")).filter(Exists(later)).delete()
 
 

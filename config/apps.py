@@ -3,9 +3,10 @@ from typing import Any
 from django.apps import AppConfig, apps
 from django.contrib.admin.apps import SimpleAdminConfig
 from django.db import connection
+from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_migrate
 
-from common import frozen
+from common import frozen, sqlite
 from common.summaries import keeping
 
 
@@ -21,6 +22,7 @@ class BackOfficeConfig(AppConfig):
 
     def ready(self) -> None:
         once = apps.get_app_config("common")
+        connection_created.connect(sqlite.read_dates_quickly)
         pre_migrate.connect(_before_migrating, sender=once)
         post_migrate.connect(_after_migrating, sender=once)
 

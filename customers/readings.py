@@ -14,6 +14,7 @@ from customers.models import Meter, Reading
 from customers.plausibility import screen
 
 HOLD_FIELDS = ("hold", "hold_reason")
+FEW_METERS = 100
 WARNINGS = (Reading.Hold.CAPACITY, Reading.Hold.UNUSUAL)
 
 
@@ -30,9 +31,15 @@ def add_readings(readings: Sequence[Reading], *, user: Any = None) -> None:
 
 def look_again(meter_ids: Iterable[int], *, besides: Iterable[int] = (), user: Any = None) -> None:
     """A reading held against its neighbour may be sound once that neighbour is mended, accepted or deleted."""
-    held = Reading.objects.exclude(hold__in=["", Reading.Hold.SENT]).select_related("meter")
-    skipped = set(besides)
-    readings = [reading for reading in bulk.matching(held, "meter", set(meter_ids)) if reading.pk not in skipped]
+    held, meters, skipped = (
+        Reading.objects.exclude(hold="").exclude(hold=Reading.Hold.SENT),
+        set(meter_ids),
+        set(besides),
+    )
+    if len(meters) > FEW_METERS:  # then the held readings are far fewer than these meters' readings
+        meters &= set(held.order_by().values_list("meter", flat=True))
+    found = bulk.matching(held.select_related("meter"), "meter", meters)
+    readings = [reading for reading in found if reading.pk not in skipped]
     before = {reading.pk: (reading.hold, reading.hold_reason) for reading in readings}
     screen(readings)
     changed = [reading for reading in readings if (reading.hold, reading.hold_reason) != before[reading.pk]]

@@ -13,7 +13,7 @@ from common.numerous import Numerous
 from customers.models.point import Point
 
 
-class Meter(Audited):
+class Meter(Numerous, Audited):
     serial = models.CharField(_("serial number"), max_length=40, unique=True)
     point = models.ForeignKey(Point, models.PROTECT, related_name="meters", verbose_name=_("delivery point"))
     digits = models.PositiveSmallIntegerField(
