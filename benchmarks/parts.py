@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import subprocess
 import sys
 import time
@@ -15,7 +16,7 @@ from benchmarks import seed
 from benchmarks.copies import grown
 from benchmarks.installation import Cost, Installation
 from benchmarks.memory import MemoryWatch
-from benchmarks.results import Result, growth, of_y, rate
+from benchmarks.results import Result, Try, growth, of_y, rate
 from common.tables.limits import MAX_FILE_MB, MAX_ROWS, MB
 
 MEMORY_LIMIT_MB = 500
@@ -23,6 +24,7 @@ LEVEL_WITHIN = 1.1
 REFUSED_WITHIN_SECONDS = 5
 SLOW_PAGES_SHOWN = 5
 FRESH_SECONDS = 5
+TRIES = 5
 YEAR = 12
 
 
@@ -39,9 +41,23 @@ class Bench:
     def y(self) -> float:
         """A shared machine's speed drifts, so Y is the mean of the yardstick before and after the latest work."""
         if time.monotonic() - self.sampled_at > FRESH_SECONDS:
-            self.samples.append(float(subprocess.check_output([sys.executable, self.yardstick])))
-            self.sampled_at = time.monotonic()
+            self._sample()
         return mean(self.samples[-2:])
+
+    def _sample(self) -> float:
+        self.samples.append(float(subprocess.check_output([sys.executable, self.yardstick])))
+        self.sampled_at = time.monotonic()
+        return self.samples[-1]
+
+    def tries(self, original: Installation, work: Callable[[Installation], Cost]) -> list[Try]:
+        """Each on a fresh copy, between two runs of the yardstick."""
+        made = []
+        for _ in range(TRIES):
+            with original.copy() as site:
+                os.sync()  # or the work would wait for the copy to reach the disk
+                before, cost, after = self._sample(), self.noted(work(site)), self._sample()
+            made.append(Try(cost.seconds, mean([before, after])))
+        return made
 
     def size(self, points: int) -> int:
         return max(points // self.shrink // seed.POINTS, 1) * seed.POINTS
@@ -57,51 +73,57 @@ class Bench:
             )
 
 
-def _month(bench: Bench, points: int, *, pdf: bool) -> float:
-    with grown(bench.seed, points) as site:
-        cost = seed.read_month(site, points) + site.manage(*seed.bill(), *([] if pdf else ["--no-pdf"]))
-        site.expect("billing_invoice WHERE status = 'issued'", points)
-        site.expect("billing_invoicefile", points if pdf else 0)
-    return bench.noted(cost).seconds
+def _months(bench: Bench, original: Installation, points: int, *, pdf: bool, months_later: int = 0) -> list[Try]:
+    def work(site: Installation) -> Cost:
+        cost = seed.read_month(site, points, months_later)
+        cost += site.manage(*seed.bill(months_later), *([] if pdf else ["--no-pdf"]))
+        site.expect("billing_invoice WHERE status = 'issued'", points * (months_later + 1))
+        site.expect("einvoices_xmlfile", points * (months_later + 1))
+        site.expect("billing_invoicefile WHERE name <> ''", points if pdf else 0)
+        return cost
+
+    with grown(original, points) as site:
+        # The copied invoices have used their numbers, and count as printed.
+        site.sql("UPDATE billing_numberseries SET used = (SELECT MAX(sequence) FROM billing_invoice)")
+        site.sql("INSERT INTO billing_invoicefile (invoice_id, name, sha256) SELECT id, '', '' FROM billing_invoice")
+        return bench.tries(site, work)
 
 
 def pdf(bench: Bench) -> Iterator[Result]:
     points = bench.size(1000)
     work = f"Readings to issued invoices with XML and PDFs, {points:,} points"
-    yield rate(work, _month(bench, points, pdf=True), count=points, each="an invoice", y=bench.y, divisor=5)
+    yield rate(work, _months(bench, bench.seed, points, pdf=True), count=points, each="an invoice", divisor=5)
 
 
 def run(bench: Bench) -> Iterator[Result]:
     few = bench.size(1000)
-    small, large = (_month(bench, points, pdf=False) for points in (few, 10 * few))
+    small, large = (_months(bench, bench.seed, points, pdf=False) for points in (few, 10 * few))
     work = f"Readings to issued invoices with XML, `--no-pdf`, {10 * few:,} points"
-    yield rate(work, large, count=10 * few, each="an invoice", y=bench.y, divisor=100)
-    yield growth(f"That run against one of {few:,} points", small, large)
+    yield rate(work, large, count=10 * few, each="an invoice", divisor=100)
+    seconds = (median(one.seconds for one in tries) for tries in (small, large))
+    yield growth(f"That run against one of {few:,} points", *seconds)
 
 
 def year(bench: Bench) -> Iterator[Result]:
     with bench.seed.copy() as billed:
         seed.bill_and_pay_months(billed, YEAR)
-        for points, options, divisor in ((bench.size(1000), (), 5), (bench.size(10_000), ("--no-pdf",), 100)):
-            with grown(billed, points) as site:
-                site.sql("UPDATE billing_numberseries SET used = (SELECT MAX(sequence) FROM billing_invoice)")
-                site.sql(
-                    "INSERT INTO billing_invoicefile (invoice_id, name, sha256) SELECT id, '', '' FROM billing_invoice"
-                )
-                cost = bench.noted(seed.read_month(site, points, YEAR) + site.manage(*seed.bill(YEAR), *options))
-                site.expect("billing_invoice WHERE status = 'issued'", points * (YEAR + 1))
-                site.expect("billing_invoicefile WHERE name <> ''", 0 if options else points)
-            work = f"After a year of invoices, {'`--no-pdf`' if options else 'with PDFs'}, {points:,} points"
-            yield rate(work, cost.seconds, count=points, each="an invoice", y=bench.y, divisor=divisor)
+        for points, with_pdf, divisor in ((bench.size(1000), True, 5), (bench.size(10_000), False, 100)):
+            work = f"After a year of invoices, {'with PDFs' if with_pdf else '`--no-pdf`'}, {points:,} points"
+            tries = _months(bench, billed, points, pdf=with_pdf, months_later=YEAR)
+            yield rate(work, tries, count=points, each="an invoice", divisor=divisor)
 
 
 def readings(bench: Bench) -> Iterator[Result]:
     points, months = bench.size(10_000), range(seed.EARLIER_MONTHS, seed.EARLIER_MONTHS + 10)
     rows = points * len(months)
-    with grown(bench.seed, points) as site:
-        cost = bench.noted(seed.load(site, "readings", seed.readings(points, months)))
+
+    def work(site: Installation) -> Cost:
+        cost = seed.load(site, "readings", seed.readings(points, months))
         site.expect("customers_reading", points * seed.EARLIER_MONTHS + rows)
-    yield rate(f"Importing {rows:,} readings", cost.seconds, count=rows, each="a row", y=bench.y, divisor=1000)
+        return cost
+
+    with grown(bench.seed, points) as site:
+        yield rate(f"Importing {rows:,} readings", bench.tries(site, work), count=rows, each="a row", divisor=1000)
 
 
 def screens(bench: Bench) -> Iterator[Result]:
