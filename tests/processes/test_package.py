@@ -57,8 +57,5 @@ def test_the_installed_package_bills_and_prints_outside_the_checkout(tmp_path):
     pdf = (tmp_path / "out/FV_GAZ_2024_00001.pdf").read_bytes()
     assert "Do zapłaty 1 858,87 zł" in text_of(pdf)  # (1501.28 + 10.00) × 1.23
     assert "Opłata abonamentowa" in text_of(pdf)
-    assert {
-        font["/BaseFont"].partition("+")[2][:13]
-        for font in PdfReader(io.BytesIO(pdf)).pages[0]["/Resources"]["/Font"].get_object().values()
-        for font in [font.get_object()]
-    } == {"Gazownik-Sans"}
+    fonts = PdfReader(io.BytesIO(pdf)).pages[0]["/Resources"]["/Font"].get_object().values()
+    assert {font.get_object()["/BaseFont"] for font in fonts} == {"/GazownikSans-Regular", "/GazownikSans-SemiBold"}
