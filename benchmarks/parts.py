@@ -189,7 +189,7 @@ def backups(bench: Bench) -> Iterator[Result]:
     with grown(bench.seed, points) as site, Installation(site.folder.with_name("restored")) as restored:
         seed.read_month(site, points)
         site.manage(*seed.bill(), "--no-pdf")
-        file = site.folder / "backup.zip"
+        file = site.folder / "backup.tar.gz"
         for where, command, *files in ((site, "verify"), (site, "backup", file), (restored, "restore", file)):
             cost = bench.noted(where.manage(command, *files))
             yield Result(f"`{command}` of {points:,} invoices without PDFs", cost.seconds, f"{cost.peak_mb:.0f} MB")

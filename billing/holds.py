@@ -38,6 +38,8 @@ def doubt_about(book: Book, bill: Bill) -> Doubt | None:
             point=book.point.code,
         )
         return Doubt(reason)
+    if not book.billed or bill.period.days < DAYS_TO_JUDGE:
+        return None
     last_year = bill.period.year_earlier()
     like = [
         each
@@ -48,7 +50,7 @@ def doubt_about(book: Book, bill: Bill) -> Doubt | None:
     usual = [
         Fraction(each.net) * bill.period.days / each.period.days for each in like if each.period.days >= DAYS_TO_JUDGE
     ]
-    if bill.period.days >= DAYS_TO_JUDGE and is_far_from_all(Fraction(bill.net), usual, margin=UNUSUAL_MARGIN_ZL):
+    if is_far_from_all(Fraction(bill.net), usual, margin=UNUSUAL_MARGIN_ZL):
         reason = phrase(
             "Point %(point)s comes to %(net)s zł net, where about %(usual)s zł is usual.",
             point=book.point.code,

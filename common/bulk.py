@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache, partial
 from itertools import chain, groupby, islice
-from operator import attrgetter
+from operator import itemgetter
 from types import NoneType
 from typing import Any, TypeVar
 
@@ -19,6 +19,9 @@ Row = TypeVar("Row", bound=Model)
 KEYS_PER_QUERY = 10_000
 _STORED_AS_THEY_ARE: dict[type, set[type]] = {
     models.CharField: {str, NoneType},
+    models.BigAutoField: {int},
+    models.BinaryField: {bytes},
+    models.BooleanField: {bool},
     models.BigIntegerField: {int, NoneType},
     models.PositiveIntegerField: {int, NoneType},
     models.ForeignKey: {int, NoneType},
@@ -52,7 +55,7 @@ def update_rows(rows: Sequence[Model], names: Sequence[str]) -> None:
     quote = connection.ops.quote_name
     fields = [field for field in meta.concrete_fields if field.name in names]
     assignments = ", ".join(f"{quote(str(field.column))} = %s" for field in fields)
-    values = zip(*(_stored_values(field, rows) for field in fields), (row.pk for row in rows), strict=True)
+    values = _as_stored([*fields, meta.pk], rows)
     with connection.cursor() as cursor:
         statement = f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE {quote(str(meta.pk.column))} = %s"
         cursor.executemany(statement, list(values))
@@ -78,14 +81,14 @@ def _insert_in_sqlite(rows: Sequence[Any]) -> None:
     relations = {field.name: field for field in fields if field.is_relation}
     for row in rows:
         # A related record may have got its key since it was assigned; one that has none is refused.
-        assigned = (relations.get(name) for name, record in row._state.fields_cache.items() if record is not None)
-        if unset := [field for field in assigned if field and row.__dict__[field.attname] is None]:
-            row._prepare_related_fields_for_save("insert_rows", unset)
+        for name, record in list(row._state.fields_cache.items()):
+            if record is not None and name in relations and row.__dict__[relations[name].attname] is None:
+                row._prepare_related_fields_for_save("insert_rows", [relations[name]])
         for field in stamped:
             field.pre_save(row, add=True)
     names = ", ".join(connection.ops.quote_name(field.column) for field in fields)
     marks = f"({', '.join(['%s'] * len(fields))})"
-    stored = zip(*(_stored_values(field, rows) for field in fields), strict=True)
+    stored = _as_stored(fields, rows)
     with connection.cursor() as cursor:
         # Many rows a statement: where a trigger writes, SQLite keeps a journal for each statement.
         for size, parts in groupby(chunks(stored, SQLITE_PARAMETERS // len(fields)), len):
@@ -102,9 +105,14 @@ def _insert_in_sqlite(rows: Sequence[Any]) -> None:
             setattr(row, meta.auto_field.attname, key)
 
 
-def _stored_values(field: Any, rows: Sequence[Model]) -> list[Any]:
+def _as_stored(fields: Sequence[Any], rows: Sequence[Model]) -> Iterator[tuple[Any, ...]]:
+    contents = list(map(vars, rows))
+    return zip(*(_column(field, list(map(itemgetter(field.attname), contents))) for field in fields), strict=True)
+
+
+def _column(field: Any, values: list[Any]) -> list[Any]:
     """A column as the database takes it. Most values repeat, and each is converted once."""
-    connection, values = connections["default"], list(map(attrgetter(field.attname), rows))
+    connection = connections["default"]
     if isinstance(field, JSONField) and connection.vendor == "sqlite":
         return [None if value is None else orjson.dumps(value).decode() for value in values]
     if set(map(type, values)) <= _STORED_AS_THEY_ARE.get(type(field), set()):

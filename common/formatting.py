@@ -10,6 +10,8 @@ NBSP = "\N{NO-BREAK SPACE}"
 
 
 def number(value: Decimal | int) -> str:
+    if type(value) is int:
+        return f"{value:,}".replace(",", NBSP)
     return f"{Decimal(value):,f}".replace(",", NBSP).replace(".", ",")
 
 

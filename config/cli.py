@@ -24,8 +24,8 @@ def main() -> None:
     if command == "demo":
         _use_demo_folder()
     gc.disable()  # loading the libraries makes many objects, and no garbage
+    queue_errors = _queue_errors()
     import django
-    import psycopg
     from django.core.management import call_command, execute_from_command_line
     from django.db import OperationalError, connection
 
@@ -39,10 +39,20 @@ def main() -> None:
         gc.freeze()
         gc.enable()
         execute_from_command_line(["gazownik", *sys.argv[1:]])
-    except (OperationalError, psycopg.OperationalError) as error:  # the queue connects without Django
+    except (OperationalError, *queue_errors) as error:
         sys.exit(f"Database: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
+
+
+def _queue_errors() -> tuple[type[Exception], ...]:
+    """On PostgreSQL the queue connects without Django. On SQLite, Huey is kept from loading that slow driver."""
+    if not os.environ.get("DATABASE_URL"):
+        sys.modules.setdefault("psycopg", None)  # type: ignore[arg-type]
+        return ()
+    import psycopg
+
+    return (psycopg.OperationalError,)
 
 
 def _use_demo_folder() -> None:

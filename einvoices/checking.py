@@ -63,7 +63,8 @@ def fault_in(content: bytes, invoice: Invoice) -> Phrase | None:
 
 
 def _values(element: Any) -> dict[str, str]:
-    return {child.tag[len(_PREFIX) :]: child.text for child in element}
+    start = len(_PREFIX)
+    return {child.tag[start:]: child.text for child in element}
 
 
 def _wrong_sum(body: Any, invoice: Invoice) -> str:

@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import UTC, datetime
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 from html import escape
 from typing import Any
 
@@ -43,16 +43,24 @@ _FORM_CODE = '<KodFormularza kodSystemowy="FA (3)" wersjaSchemy="1-0E">FA</KodFo
 
 def write(paper: Paper, *, made_at: datetime, corrected_number: str = "") -> bytes:
     """`corrected_number` is the KSeF number of the invoice that a correction corrects, if it has one."""
-    parties, made = paper.invoice.parties, f"{made_at.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%fZ}"
+    parties = paper.invoice.parties
     parts = (
-        f'<?xml version="1.0" encoding="UTF-8"?>\n<Faktura xmlns="{NAMESPACE}">',
-        _element("Naglowek", _FORM_CODE, _fields(WariantFormularza="3", DataWytworzeniaFa=made, SystemInfo="Gazownik")),
-        _party("Podmiot1", parties["seller"]),
+        _opening(made_at, tuple(parties["seller"].items())),
         *_buyer(parties),
         _element("Fa", *_body(paper, corrected_number)),
         "</Faktura>",
     )
     return "".join(parts).encode()
+
+
+@lru_cache(maxsize=1)  # a batch shares it
+def _opening(made_at: datetime, seller: tuple[tuple[str, str], ...]) -> str:
+    made = f"{made_at.astimezone(UTC):%Y-%m-%dT%H:%M:%S.%fZ}"
+    header = _element(
+        "Naglowek", _FORM_CODE, _fields(WariantFormularza="3", DataWytworzeniaFa=made, SystemInfo="Gazownik")
+    )
+    root = f'<?xml version="1.0" encoding="UTF-8"?>\n<Faktura xmlns="{NAMESPACE}">'
+    return root + header + _party("Podmiot1", dict(seller))
 
 
 def renumbered(content: bytes, old: str, new: str) -> bytes:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from django.db import transaction
@@ -36,8 +36,8 @@ def cited_number(first: Filing | None, environment: str) -> str:
     return first.number or "" if first and first.environment in (Environment.PRODUCTION, environment) else ""
 
 
-def _checked(paper: Paper, corrected_number: str) -> bytes:
-    content = fa3.write(paper, made_at=timezone.now(), corrected_number=corrected_number)
+def _checked(paper: Paper, corrected_number: str, made_at: datetime) -> bytes:
+    content = fa3.write(paper, made_at=made_at, corrected_number=corrected_number)
     if fault := checking.fault_in(content, paper.invoice):
         raise NotIssuable(fault)
     return content
@@ -61,12 +61,13 @@ class FreezeXml(hooks.IssueStep):
     @classmethod
     def rehearse(cls, papers: Sequence[Paper], issue_date: date) -> None:
         """Writes and checks the XML under a trial number. A fault is left for `stamp` to meet and report."""
+        now = timezone.now()
         for paper in (paper for paper in papers if not paper.invoice.corrects_id):
             invoice = paper.invoice
             invoice.number, invoice.issue_date = _TRIAL_NUMBER, issue_date
             invoice.due_date = due_date_of(invoice, issue_date)
             with suppress(NotIssuable):
-                paper.rehearsed[cls] = _settled_at_issue(invoice), _checked(paper, "")
+                paper.rehearsed[cls] = _settled_at_issue(invoice), _checked(paper, "", now)
             invoice.number = invoice.issue_date = invoice.due_date = None
 
     def stamp(self, paper: Paper) -> None:
@@ -81,7 +82,7 @@ class FreezeXml(hooks.IssueStep):
         if settled == _settled_at_issue(invoice):
             content = fa3.renumbered(content, _TRIAL_NUMBER, invoice.number or "")
         else:
-            content = _checked(paper, cited_number(first, self.environment))
+            content = _checked(paper, cited_number(first, self.environment), timezone.now())
         self.xml = XmlFile.of(invoice, content)
 
     def _voids(self, invoice: Invoice) -> bool:
@@ -160,7 +161,7 @@ def queue(key: int) -> None:
     number = cited_number(first, environment)
     if is_faulty or number.encode() not in filing.xml.content:
         try:
-            changes["xml"] = XmlFile.of(invoice, _checked(papers.load([invoice])[0], number))
+            changes["xml"] = XmlFile.of(invoice, _checked(papers.load([invoice])[0], number, timezone.now()))
         except NotIssuable as refusal:
             raise Refusal(say(refusal.reason)) from refusal
         changes["xml"].save()
