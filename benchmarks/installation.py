@@ -56,6 +56,7 @@ class Installation:
         env |= {"DATA_DIR": str(self.folder / "data"), "DJANGO_SETTINGS_MODULE": "config.settings"}
         command = [sys.executable, *map(str, arguments)]
         with tempfile.TemporaryFile("w+") as out, tempfile.TemporaryFile("w+") as err:
+            Path("/proc/self/clear_refs").write_text("5")  # or the child would inherit this process's peak memory
             start = time.perf_counter()
             process = subprocess.Popen(command, cwd=ROOT, env=env, stdout=out, stderr=err)
             while not (ended := os.wait4(process.pid, os.WNOHANG if watch else 0))[0]:

@@ -24,11 +24,11 @@ def main() -> None:
     if command == "demo":
         _use_demo_folder()
     gc.disable()  # loading the libraries makes many objects, and no garbage
-    queue_errors = _queue_errors()
     import django
     from django.core.management import call_command, execute_from_command_line
     from django.db import OperationalError, connection
 
+    database_errors: tuple[type[Exception], ...] = (OperationalError, *_queue_errors())
     try:
         if command not in _NEEDS_NO_TABLES and not {"--help", "-h", "--version"} & set(sys.argv):
             django.setup()
@@ -39,7 +39,7 @@ def main() -> None:
         gc.freeze()
         gc.enable()
         execute_from_command_line(["gazownik", *sys.argv[1:]])
-    except (OperationalError, *queue_errors) as error:
+    except database_errors as error:
         sys.exit(f"Database: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
