@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
+from decimal import Decimal
+from functools import cache
+from typing import NamedTuple
 
-from django.db.models import Max, Q
+from django.db.models import Max, Q, QuerySet
 
 from billing.loading import Reference, load_facts
 from billing.models import BilledPeriod
@@ -18,13 +21,20 @@ from customers.models import Point
 HISTORY_MONTHS = 14
 
 
+class Past(NamedTuple):
+    period: Period
+    kwh: int
+    net: Decimal
+
+
 @dataclass
 class Book:
-    """One point. `billed` reaches only as far back as was asked for."""
+    """One point. Without its whole history, `billed` has only the latest period, and `earlier` sketches a year's."""
 
     point: Point
     facts: facts.Point
     first_unbilled: date
+    earlier: list[Past] = field(default_factory=list)
     billed: list[BilledPeriod] = field(default_factory=list)
     forecasts: list[BilledPeriod] = field(default_factory=list)
 
@@ -33,15 +43,19 @@ class Book:
         return self.point.end_date is not None and self.first_unbilled > self.point.end_date
 
     @property
+    def past(self) -> list[Past]:
+        return self.earlier + [Past(each.period, each.kwh, each.net) for each in self.billed]
+
+    @property
     def periods(self) -> list[Period]:
-        return [each.period for each in self.billed]
+        return [each.period for each in self.past]
 
     @property
     def open_forecasts(self) -> list[BilledPeriod]:
         return [each for each in self.forecasts if each.settled_by_id is None]
 
     def use_before(self, day: date) -> list[Use]:
-        return [(each.period, each.kwh) for each in self.billed if each.last_day < day]
+        return [(period, kwh) for period, kwh, _net in self.past if period.last < day]
 
 
 def open_books(points: Sequence[Point], reference: Reference, *, whole_history: bool = False) -> list[Book]:
@@ -61,13 +75,28 @@ def open_books(points: Sequence[Point], reference: Reference, *, whole_history: 
     rated = load_facts(points, reference, since=since if whole_history or needs_last_year else earliest - DAY)
     books = {point.pk: Book(point, rated[point.pk], firsts[point.pk]) for point in points}
     stored = BilledPeriod.objects.filter(Q(last_day__gte=since) | Q(is_forecast=True, settled_by=None))
-    if not whole_history:
-        stored = stored.defer("usage")
-    for billed in bulk.matching(stored.filter(is_forecast=False), "point", keys):
+    actual = stored.filter(is_forecast=False)
+    if whole_history:
+        in_full = bulk.matching(actual, "point", keys)
+    else:
+        in_full = bulk.matching(BilledPeriod.objects.all(), "pk", _sketch_all_but_latest(actual, books))
+    for billed in in_full:
         books[billed.point_id].billed.append(billed)
     for billed in bulk.matching(stored.filter(is_forecast=True).select_related("invoice"), "point", keys):
         books[billed.point_id].forecasts.append(billed)
     return list(books.values())
+
+
+def _sketch_all_but_latest(periods: QuerySet[BilledPeriod], books: dict[int, Book]) -> list[int]:
+    """Returns the latest periods' keys. Whole records for a year of each point would take a tenth of a run."""
+    rows = periods.order_by("point_id", "first_day").values_list("pk", "point", "first_day", "last_day", "kwh", "net")
+    period_of, latest = cache(Period), {}
+    for key, point, first, last, kwh, net in bulk.matching(rows, "point", books):
+        books[point].earlier.append(Past(period_of(first, last), kwh, net))
+        latest[point] = key
+    for point in latest:
+        books[point].earlier.pop()
+    return list(latest.values())
 
 
 def book_of(point: Point, reference: Reference | None = None) -> Book:

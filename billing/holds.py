@@ -41,14 +41,16 @@ def doubt_about(book: Book, bill: Bill) -> Doubt | None:
     if not book.billed or bill.period.days < DAYS_TO_JUDGE:
         return None
     last_year = bill.period.year_earlier()
+    *earlier, latest = book.past
     like = [
         each
-        for each in book.billed
-        if each is book.billed[-1]
-        or (each.first_day <= last_year.last and each.period.shared_days(last_year) * 2 > last_year.days)
+        for each in earlier
+        if each.period.first <= last_year.last and each.period.shared_days(last_year) * 2 > last_year.days
     ]
     usual = [
-        Fraction(each.net) * bill.period.days / each.period.days for each in like if each.period.days >= DAYS_TO_JUDGE
+        Fraction(net) * bill.period.days / period.days
+        for period, _kwh, net in (*like, latest)
+        if period.days >= DAYS_TO_JUDGE
     ]
     if is_far_from_all(Fraction(bill.net), usual, margin=UNUSUAL_MARGIN_ZL):
         reason = phrase(
