@@ -4,7 +4,9 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import translation
+from django.utils.deprecation import MiddlewareMixin
 
+from common.collisions import is_collision
 from common.tables.limits import MAX_FILE_MB, MB
 
 View = Callable[[HttpRequest], HttpResponse]
@@ -49,3 +51,8 @@ def request_size_limit(get_response: View) -> View:
         return get_response(request)
 
     return middleware
+
+
+class CollisionPage(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        return render(request, "409.html", status=409) if is_collision(error) else None

@@ -230,3 +230,9 @@ def test_the_change_log_tells_who_changed_and_deleted_what(clerk):
 def test_one_box_finds_things_with_or_without_polish_letters(clerk, typed):
     billed()
     assert clerk.get("/search/", {"q": typed}).status_code == 302  # straight to the only match
+
+
+@pytest.mark.parametrize(("length", "is_refused"), [(55 * 2**20, False), (55 * 2**20 + 1, True)])
+def test_a_request_of_over_55_mb_is_refused_by_its_declared_length(clerk, length, is_refused):
+    answer = clerk.get("/", CONTENT_LENGTH=str(length))
+    assert (answer.status_code, "50 MB" in answer.text) == (413 if is_refused else 200, is_refused)
