@@ -4,11 +4,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
-from django.db import IntegrityError, transaction
+from django.db import IntegrityError, OperationalError, transaction
 from django.utils.translation import gettext as _
 from tablib import Dataset
 
 from common import consequences
+from common.collisions import is_collision
 from common.errors import Refusal
 from common.importing.kinds import resources
 from common.importing.resource import Entry, TableResource
@@ -65,7 +66,9 @@ def import_file(
             resource.store()
             outcome.effects = watch.effects()
             transaction.set_rollback(dry_run)
-    except IntegrityError as error:
+    except (IntegrityError, OperationalError) as error:
+        if not (isinstance(error, IntegrityError) or is_collision(error)):
+            raise
         raise Refusal(
             _("%(file)s: someone changed the same records meanwhile. Import it again.") % {"file": name}
         ) from error

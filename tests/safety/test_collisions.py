@@ -1,13 +1,16 @@
-"""A page that loses a real collision with another connection."""
+"""Work that loses a real collision with another connection."""
 
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
+from django.core.management import CommandError
 from django.db import OperationalError, connection, transaction
 
 from billing import background, runs
+from common.consequences import Watch
+from customers.models import Reading
 from tests import world
 from tests.installation import POSTGRES, wait_until
 
@@ -51,6 +54,15 @@ def test_the_user_is_told_to_try_again(clerk, monkeypatch, collide):
     answer = open_run_while(collide, clerk, monkeypatch)
     assert answer.status_code == 409
     assert "spróbuj ponownie" in answer.text
+
+
+def test_an_import_stores_nothing_and_says_to_import_again(db, monkeypatch, collide, tmp_path):
+    world.point()
+    (file := tmp_path / "odczyty.csv").write_text("meter;date;value\nM1;2024-01-31;1000\n")
+    monkeypatch.setattr(Watch, "effects", lambda watch: collide())
+    with pytest.raises(CommandError, match=r"odczyty\.csv: .* ponownie"):
+        world.command("import_data", "readings", file)
+    assert not Reading.objects.exists()
 
 
 def test_any_other_database_fault_stays_a_fault(clerk, monkeypatch):
