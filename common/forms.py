@@ -8,6 +8,7 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 from unfold import widgets
 
 from common import formatting
@@ -18,7 +19,7 @@ from common.tables import cells
 class NumberField(forms.DecimalField):
     """Takes a comma or a point and spaces between thousands, whatever the browser's language."""
 
-    marks = frozenset(".,")
+    marks: frozenset[str] = frozenset(".,")
     shown_places = 0
 
     def __init__(self, **kwargs: Any) -> None:
@@ -37,15 +38,29 @@ class NumberField(forms.DecimalField):
 
 
 class AmountField(NumberField):
+    marks = frozenset()  # złoty have two decimals, so 1.500 and 54,900 are more likely thousands
     shown_places = 2
 
     def __init__(self, **kwargs: Any) -> None:
         super().__init__(**{"max_digits": 14, "decimal_places": 2, **kwargs})
 
 
+class WholeField(NumberField):
+    """Django's own field would read 5.000 as five."""
+
+    marks = frozenset()
+
+    def clean(self, value: Any) -> int | None:
+        number = super().clean(value)
+        if number is not None and number != int(number):
+            raise ValidationError(forms.IntegerField.default_error_messages["invalid"])
+        return None if number is None else int(number)
+
+
 class MonthField(forms.Field):
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**{**kwargs, "widget": widgets.UnfoldAdminTextInputWidget({"placeholder": "MM.RRRR"})})
+        widget = widgets.UnfoldAdminTextInputWidget({"placeholder": gettext_lazy("MM.YYYY")})
+        super().__init__(**{**kwargs, "widget": widget})
 
     def to_python(self, value: Any) -> date | None:
         try:
@@ -59,7 +74,8 @@ class MonthField(forms.Field):
 
 class DayField(forms.DateField):
     def __init__(self, **kwargs: Any) -> None:
-        super().__init__(**{**kwargs, "widget": widgets.UnfoldAdminSingleDateWidget({"placeholder": "DD.MM.RRRR"})})
+        widget = widgets.UnfoldAdminSingleDateWidget({"placeholder": gettext_lazy("DD.MM.YYYY")})
+        super().__init__(**{**kwargs, "widget": widget})
 
     def to_python(self, value: Any) -> date | None:
         try:

@@ -6,6 +6,7 @@ from typing import Any
 from django.db import transaction
 from django.db.models import F, Q
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from billing import hooks
 from billing.issuing import lock_customers
@@ -20,6 +21,10 @@ from complaints.models import Bonifikata, Complaint
 from letters.models import Letter
 from letters.writing import write_letter
 from tariffs.models import VatRate
+
+NEEDS_WRITING = gettext_lazy(
+    "The tariff asks for a written request. When it comes, change the case's channel and date."
+)
 
 
 def _store(bonifikata: Bonifikata) -> None:
@@ -83,7 +88,7 @@ def decide(request: Complaint, *, grant: bool, reason: str, on: date, user: Any)
     if grant and bonifikata is None:
         raise Refusal(_("Work out the bonifikata first."))
     if grant and bonifikata and bonifikata.needs_request and request.channel not in Complaint.WRITTEN:
-        raise Refusal(_("The tariff asks for a written request. When it comes, change the case's channel and date."))
+        raise Refusal(str(NEEDS_WRITING))
     cases.close(request, on=on, outcome=Complaint.Outcome.UPHELD if grant else Complaint.Outcome.REJECTED, text=reason)
     letter = _conclude(bonifikata, request, grant=grant, reason=reason, on=on, user=user)
     happened = phrase("The bonifikata was granted.") if grant else phrase("The bonifikata was refused.")

@@ -17,7 +17,7 @@ from common.days import add_months
 from common.tables import cells
 from complaints.digest import NOTICE
 from complaints.models import Complaint
-from config.month_end import Step, month_end_of, open_month
+from config.month_end import Step, missing_calorific, month_end_of, open_month
 from customers.models import Customer, Meter, Point, Reading
 from einvoices.deadlines import duty_not_met, nearest_deadline
 from einvoices.models import Connection, Filing, FilingTally
@@ -33,7 +33,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     today, sellers = timezone.localdate(), list(access.limit(Seller.objects.all(), request.user))
     blocks: list[Block] = []
     if not Invoice.objects.filter(seller__in=sellers, status=Invoice.Status.ISSUED).exists():
-        blocks.append(Partial("admin/first_steps.html", {"steps": list(_first_steps(request))}))
+        blocks.append(Partial("admin/first_steps.html", {"steps": list(_first_steps(request, sellers, today))}))
     for seller in sellers:
         if Point.objects.filter(customer__seller=seller).exists():
             month = _asked_month(request, seller) or open_month(seller, today)
@@ -59,7 +59,7 @@ def _neighbours(seller: Seller, month: date, today: date) -> dict[str, str]:
     return {name: f"?seller={seller.pk}&month={day:%Y-%m}" for name, day in months.items() if day <= today}
 
 
-def _first_steps(request: HttpRequest) -> Iterator[Step]:
+def _first_steps(request: HttpRequest, sellers: list[Seller], today: date) -> Iterator[Step]:
     path: list[tuple[Any, str, str, str]] = [
         (Seller, "add", _("Add the seller"), _("Its name, NIP and bank account go on every invoice.")),
         (TariffVersion, "load", _("Load a tariff"), _("One of the three built in, or your own file.")),
@@ -70,12 +70,18 @@ def _first_steps(request: HttpRequest) -> Iterator[Step]:
         (CalorificValue, "add", _("Enter the calorific value"), _("For the point's area and that month.")),
         (BillingRun, "start", _("Bill the month"), _("Review the draft, issue it, and download the PDF.")),
     ]
+    # Steps that are open whatever is stored, with their forms' values.
+    asked: dict[Any, dict[str, str]] = {BillingRun: {}}
+    if missing := [each for seller in sellers for each in missing_calorific(seller, open_month(seller, today))]:
+        area, month = min(missing)
+        asked[CalorificValue] = {"area": area, "month": formatting.month(month)}
     is_next = True
     for model, page, title, text in path:
-        if model is not BillingRun and access.limit(model.objects.all(), request.user).exists():
+        if model not in asked and access.limit(model.objects.all(), request.user).exists():
             yield Step(title, "done", text)
         else:
-            yield Step(title, "todo" if is_next else "later", text, url_of(model, page) if is_next else "", _("Begin"))
+            url = url_of(model, page, **asked.get(model, {})) if is_next else ""
+            yield Step(title, "todo" if is_next else "later", text, url, _("Begin"))
             is_next = False
 
 

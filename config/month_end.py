@@ -32,6 +32,8 @@ class Step:
     text: Any
     url: str = ""
     action: Any = ""
+    other_url: str = ""
+    other_action: Any = ""
 
 
 @dataclass(frozen=True)
@@ -76,24 +78,39 @@ def month_end_of(seller: Seller, month: date) -> MonthEnd:
     return MonthEnd(seller, month, steps)
 
 
+def _lacking(needed: set[tuple[str, date]]) -> set[tuple[str, date]]:
+    known = CalorificValue.objects.filter(month__in={day for _area, day in needed}).values_list("area", "month")
+    return needed - set(known)
+
+
+def missing_calorific(seller: Seller, month: date) -> set[tuple[str, date]]:
+    """The areas and months that a plain monthly bill would ask for in vain."""
+    versions = list(TariffVersion.objects.filter(tariff__seller=seller))
+    rules = {
+        version.calorific_month
+        for tariff in {each.tariff_id for each in versions}
+        if (version := in_force((each for each in versions if each.tariff_id == tariff), month_end(month)))
+    }
+    months = {add_months(month, -1) if rule == "previous" else month for rule in rules}
+    return _lacking({(area, day) for area in areas_supplied(seller, month) for day in months})
+
+
+def _missing_in_run(run: BillingRun) -> set[tuple[str, date]]:
+    """A point reports only its first obstacle, so one that is blocked otherwise may lack its value too."""
+    problems = run.problems.order_by()
+    reported = problems.filter(cause=Cause.CALORIFIC).values_list("point__calorific_area", "day").distinct()
+    missing = _lacking({(area, day) for area, day in reported if day})
+    others = problems.exclude(cause=Cause.CALORIFIC)
+    if others.exists() and (likely := missing_calorific(run.seller, run.month)):
+        areas = set(others.values_list("point__calorific_area", flat=True).distinct())
+        missing |= {(area, day) for area, day in likely if area in areas}
+    return missing
+
+
 def _calorific(seller: Seller, month: date, run: BillingRun | None) -> Step:
     title = _("Calorific values")
-    if run and run.calculated_at:
-        blocked = (
-            run.problems.filter(cause=Cause.CALORIFIC).order_by().values_list("point__calorific_area", "day").distinct()
-        )
-        needed = {(area, day) for area, day in blocked if day}
-    else:
-        versions = list(TariffVersion.objects.filter(tariff__seller=seller))
-        rules = {
-            version.calorific_month
-            for tariff in {each.tariff_id for each in versions}
-            if (version := in_force((each for each in versions if each.tariff_id == tariff), month_end(month)))
-        }
-        areas = areas_supplied(seller, month)
-        needed = {(area, add_months(month, -1) if rule == "previous" else month) for area in areas for rule in rules}
-    known = CalorificValue.objects.filter(month__in={day for _area, day in needed}).values_list("area", "month")
-    if not (missing := sorted(needed - set(known))):
+    missing = sorted(_missing_in_run(run) if run and run.calculated_at else missing_calorific(seller, month))
+    if not missing:
         return Step(title, "done", _("All entered."))
     area, day = missing[0]
     names = ", ".join(f"{area} {formatting.month(day)}" for area, day in missing[:3]) + (
@@ -198,10 +215,10 @@ def _ksef(run: BillingRun, filings: FilingTallies) -> Step:
         ("rejected", _("Rejected: %(count)s."), _("Mend")),
         ("waiting", _("To be sent: %(count)s."), _("Open")),
         ("sent", _("Awaiting an answer: %(count)s."), _("Open")),
-        ("outside", _("Duty not yet met, not in KSeF: %(count)s."), _("Open")),
+        ("outside", _("Must still go to KSeF: %(count)s."), _("Open")),
     ):
         if state in states:
-            url = url_of(Filing, state__exact=state, of_seller=run.seller_id)
+            url = url_of(Filing, state__exact=state, invoice__run=run.pk)
             return Step("KSeF", "todo", text % {"count": formatting.number(states[state])}, url, action)
     if filings.filter(environment__in=(Environment.TEST, Environment.DEMO)).total():
         return Step("KSeF", "todo", _("Sent only to a trial system."), url_of(Connection), _("Open"))
@@ -214,6 +231,6 @@ def _delivery(run: BillingRun, released: int) -> Step:
         return Step(title, "later", "")
     if unsent := Mail.objects.filter(run_id=run.pk, state__in=(*Mail.ON_ITS_WAY, *Mail.STUCK)).count():
         text = _("E-mails not yet sent: %(count)s.") % {"count": formatting.number(unsent)}
-        return Step(title, "todo", text, url_of(Mail), _("Open"))
-    text = _("Released: %(count)s.") % {"count": formatting.number(released)}
+        return Step(title, "todo", text, url_of(Mail), _("Open"), record_url(run, "print"), _("Print"))
+    text = _("Ready to hand over: %(count)s.") % {"count": formatting.number(released)}
     return Step(title, "done", text, record_url(run, "print"), _("Print"))

@@ -40,7 +40,7 @@ FOLDED_MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
     (
         _("More"),
         [
-            (_("Bonifikaty"), "redeem", "complaints.bonifikata"),
+            (_("Rebates (bonifikaty)"), "redeem", "complaints.bonifikata"),
             (_("Letters"), "description", "letters.letter"),
             (_("Notices"), "notifications", "payments.notice"),
             (_("Outbox"), "outbox", "letters.mail"),

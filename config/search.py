@@ -1,4 +1,4 @@
-"""One box that finds a customer, NIP, point, meter or invoice, with or without Polish letters."""
+"""One box that finds a customer, NIP, point, meter, invoice or case, with or without Polish letters."""
 
 import re
 from typing import Any
@@ -14,7 +14,9 @@ from billing.models import Invoice
 from common import access
 from common.admin.blocks import Block, Grid, Note, link_to, record_url, url_of
 from common.admin.pages import show
+from common.formatting import day
 from common.text import clean, fold
+from complaints.models import Complaint
 from customers.models import Customer, Meter, Point
 
 SHOWN = 15
@@ -36,7 +38,8 @@ def search(request: HttpRequest) -> HttpResponse:
     meters = find(Meter.objects.select_related("point__customer"), Q(serial__icontains=typed))
     numbers = Invoice.objects.filter(number__contains=typed.upper()).order_by().values("pk")
     invoices = find(Invoice.objects.all(), Q(pk__in=numbers)) if re.search(r"\d", typed) else []
-    if len(found := [*customers, *points, *meters, *invoices]) == 1:
+    cases = find(Complaint.objects.all(), Q(code__icontains=typed)) if re.search(r"\d", typed) else []
+    if len(found := [*customers, *points, *meters, *invoices, *cases]) == 1:
         return redirect(record_url(found[0]))
 
     def more(model: Any, records: list[Any]) -> str:
@@ -62,6 +65,12 @@ def search(request: HttpRequest) -> HttpResponse:
             more_url=more(Meter, meters),
         ),
         invoices_grid(_("Invoices"), invoices, with_customer=True, more_url=more(Invoice, invoices)),
+        Grid(
+            _("Cases"),
+            [_("Case"), _("Received on")],
+            [[link_to(each), day(each.received_on)] for each in cases],
+            more_url=more(Complaint, cases),
+        ),
     ]
     blocks: list[Block] = [grid for grid in grids if grid.rows]
     nothing = Note(_("Nothing was found. Try part of a name, a NIP, or the number of a point, meter or invoice."))

@@ -173,7 +173,7 @@ def _find_clues(seller: Seller, payments: Sequence[Payment], clues: dict[int, di
             if customer.nip in nips[payment.pk]:
                 found[customer.pk].append(_("the NIP in the title"))
             if words[payment.pk] and all(word in customer.search_text for word in words[payment.pk]):
-                found[customer.pk].append(_("a like name"))
+                found[customer.pk].append(_("a similar name"))
         for key in (key for amount, key in debtors if amount == payment.amount):
             found.setdefault(key, [])
 

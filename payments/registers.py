@@ -66,8 +66,8 @@ def _buyer(invoice: Invoice) -> Record:
 
 def vat_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
     """The tax point is the issue date."""
-    invoices = _issued(sellers, issue_date__range=(days.first, days.last)).order_by("issue_date", "pk")
-    for part in bulk.chunks(invoices.iterator(), PART):
+    invoices = _issued(sellers, issue_date__range=(days.first, days.last))
+    for part in bulk.chunks(invoices.order_by("issue_date", "seller_id", "type", "sequence").iterator(), PART):
         official = hooks.official_numbers_of([invoice.pk for invoice in part])
         for invoice in part:
             for row in invoice.rate_totals:
@@ -89,10 +89,8 @@ def vat_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
 def excise_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
     """Each sale, in the month of its payment term. A forecast sells no gas yet: its settlement has all the m³."""
     reference = Reference()
-    invoices = (
-        _issued(sellers, due_date__range=(days.first, days.last)).select_related("corrects").order_by("due_date", "pk")
-    )
-    for part in bulk.chunks(invoices.iterator(), PART):
+    invoices = _issued(sellers, due_date__range=(days.first, days.last)).select_related("corrects")
+    for part in bulk.chunks(invoices.order_by("due_date", "seller_id", "type", "sequence").iterator(), PART):
         for paper in papers.load(part):
             invoice = paper.invoice
             day = (invoice.corrects or invoice).due_date or days.last

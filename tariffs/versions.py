@@ -37,7 +37,7 @@ def store_tariff(file: TariffFile, *, seller: Seller | None) -> Loaded:
     """A version with the same code and first day is brought into line with the file."""
     is_sale = file.tariff.kind == Tariff.Kind.SALE
     if is_sale and seller is None:
-        raise Refusal(_("A sale tariff needs a seller (--seller CODE)."))
+        raise Refusal(_("A sale tariff needs a seller; a distribution tariff has none."))
     tariff, _created = Tariff.objects.get_or_create(
         code=file.tariff.code, kind=file.tariff.kind, seller=seller if is_sale else None
     )

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import amending, mailing, papers, runs, singles
+from billing import amending, holds, mailing, papers, runs, singles
 from billing.admin.showing import IssueForm, invoices_grid, paper_block, preview_and_issue, status_of
 from billing.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, Problem
@@ -23,7 +23,7 @@ from common.admin.pages import attempt, chosen_format, done, download, go_back, 
 from common.admin.transfers import export_buttons, listed
 from common.days import month_end
 from common.errors import Refusal
-from common.forms import DayField, StyledForm
+from common.forms import DayField, StyledForm, WholeField
 from common.importing.exporter import export_records
 from common.wording import say
 from customers.models import Point, Reading
@@ -47,7 +47,7 @@ class OffCycleForm(StyledForm):
 
 class ForecastForm(StyledForm):
     through = DayField(label=_("Forecast up to"), initial=lambda: month_end(timezone.localdate()))
-    m3 = forms.IntegerField(
+    m3 = WholeField(
         label=_("Expected use (m³)"),
         required=False,
         min_value=0,
@@ -101,7 +101,10 @@ class InvoiceAdmin(PageAdmin):
             yield Note(
                 _("This draft is held and will not be issued until it is approved."), "warn", [say(record.hold_reason)]
             )
-            yield Button(_("Approve"), record_url(record, "release"), "check", ISSUE, post=True, primary=True)
+            fix = None if holds.is_only_unusual(record) else Fix.objects.filter(customer=record.customer_id).first()
+            if fix:
+                yield Button(_("Review the corrections"), record_url(fix), "rule", primary=True)
+            yield Button(_("Approve"), record_url(record, "release"), "check", ISSUE, post=True, primary=not fix)
         elif not record.is_issued and record.run_id:
             yield Button(_("Issue this invoice"), record_url(record, "issue"), "task_alt", ISSUE, primary=True)
         elif not record.is_issued:

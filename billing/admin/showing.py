@@ -5,6 +5,7 @@ from typing import Any
 
 from django import forms
 from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing import singles
@@ -19,10 +20,28 @@ from common.wording import say
 from customers.models import Customer
 
 TONES = {"draft": "info", "held": "warn", "issued": "good"}
+DAYS_BACK_UNASKED = 7
 
 
 class IssueForm(StyledForm):
+    """An issue cannot be undone, so a date long past must be confirmed."""
+
     issue_date = PastDayField(label=_("Issue date"))
+    backdated = forms.BooleanField(label=_("I do mean this earlier date"), required=False)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._confirmation = self.fields.pop("backdated")
+
+    def clean(self) -> None:
+        day = self.cleaned_data.get("issue_date")
+        if day and (days := (timezone.localdate() - day).days) > DAYS_BACK_UNASKED:
+            self.fields["backdated"] = self._confirmation
+            if not self.data.get("backdated"):
+                text = _(
+                    "That was %(days)s days ago. The term of payment, the tax month and KSeF's deadline follow it."
+                )
+                self.add_error("issue_date", text % {"days": days})
 
 
 def status_of(invoice: Invoice) -> Any:

@@ -38,6 +38,8 @@ class PolishFields:
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
         if isinstance(db_field, models.DecimalField):
             kwargs["form_class"] = forms.NumberField
+        elif isinstance(db_field, models.IntegerField):
+            kwargs["form_class"] = forms.WholeField
         elif isinstance(db_field, models.URLField):
             kwargs["assume_scheme"] = "https"
         elif type(db_field) is models.DateField:

@@ -102,6 +102,9 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
                 "warn",
             )
             yield Button(_("The customer claims the bonifikata"), record_url(record, "claim"), "redeem", CHANGE)
+        is_oral = not record.answered_on and record.channel not in Complaint.WRITTEN
+        if is_oral and any(each.request_id == record.pk and each.needs_request for each in bonifikaty):
+            yield Note(granting.NEEDS_WRITING, "warn")
         yield showing.case_facts(record, delay, today)
         if record.kind == Complaint.Kind.COMPLAINT and record.outcome in (
             Complaint.Outcome.UPHELD,
@@ -130,6 +133,10 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
             else:
                 yield Button(_("Answer the case"), record_url(case, "answer"), "reply", CHANGE, primary=True)
             yield Button(_("Acknowledge in writing"), record_url(case, "acknowledge"), "description", CHANGE, post=True)
+        if case.kind in (Complaint.Kind.COMPLAINT, Complaint.Kind.FAULT):
+            known = {"point": case.point_id or "", "subject": case.subject, "channel": case.channel}
+            url = url_of(Complaint, "new", customer=case.customer_id, kind=Complaint.Kind.BONIFIKATA, **known)
+            yield Button(_("Log a rebate request"), url, "redeem", "complaints.add_complaint")
         yield Button(_("Add a note or file"), record_url(case, "note"), "edit_note", CHANGE)
         yield Button(_("Edit"), record_url(case, "edit"), "edit", CHANGE)
 

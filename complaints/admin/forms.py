@@ -10,7 +10,7 @@ from billing.models import Invoice
 from common import formatting
 from common.days import Period
 from common.errors import Refusal
-from common.forms import AmountField, DayField, NumberField, PastDayField, StyledForm
+from common.forms import AmountField, DayField, NumberField, PastDayField, StyledForm, WholeField
 from complaints.amounts import PARAMETERS
 from complaints.attachments import AttachmentsField
 from complaints.models import Complaint
@@ -132,7 +132,7 @@ class GasForm(OfPoint):
         help_text=_("Or leave it empty, and enter the two below."),
     )
     measured = NumberField(label=_("Measured value"), required=False, max_digits=10, decimal_places=4)
-    kwh = forms.IntegerField(label=_("Gas delivered meanwhile (kWh)"), required=False, min_value=1, max_value=10**10)
+    kwh = WholeField(label=_("Gas delivered meanwhile (kWh)"), required=False, min_value=1, max_value=10**10)
 
     def days(self) -> Period:
         if self.cleaned_data["last"] < self.cleaned_data["first"]:
@@ -142,7 +142,7 @@ class GasForm(OfPoint):
 
 class IllegalUseForm(StyledForm):
     found_on = PastDayField(label=_("Found on"))
-    kwh = forms.IntegerField(
+    kwh = WholeField(
         label=_("Flat quantity (kWh)"), min_value=1, max_value=10**10, help_text=_("As the operator's tariff sets it.")
     )
     findings = forms.CharField(label=_("Findings of the inspection"), widget=forms.Textarea, max_length=5000)

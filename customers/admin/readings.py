@@ -214,5 +214,6 @@ def _hint(meter: Meter, typed: Any) -> dict[str, Any]:
         lines.append(
             _("Use since then: %(m3)s m³ (days: %(days)s).") % {"m3": number(used), "days": (on - before[0]).days}
         )
-    warning = _("This reading would be held. %(cause)s") % {"cause": say(reading.hold_reason)} if reading.hold else ""
-    return {"lines": lines, "warning": warning}
+    if not reading.hold or meter.readings.filter(date=on, value=reading.value, hold="").exists():
+        return {"lines": lines, "warning": ""}
+    return {"lines": lines, "warning": _("This reading would be held. %(cause)s") % {"cause": say(reading.hold_reason)}}

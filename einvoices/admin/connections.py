@@ -95,7 +95,8 @@ class ConnectionAdmin(PageAdmin):
                     link(url_of(Connection, "set_up", seller=seller.pk), _("Set up")) if may_set_up else "",
                 ]
             )
-        grid = Grid("", [_("Seller"), _("System"), _("Last contact"), ""], rows)
+        who = "" if may_set_up else _("Ask an administrator to connect a seller.")
+        grid = Grid("", [_("Seller"), _("System"), _("Last contact"), ""], rows, note=who)
         return show(
             request, _("KSeF connections"), [grid], buttons=[Button(_("KSeF failures"), url_of(Outage), "report")]
         )

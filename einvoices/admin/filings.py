@@ -64,6 +64,9 @@ class FilingAdmin(PageAdmin):
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).prefetch_related("invoice")  # a join would sort whole invoices
 
+    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
+        return lookup == "invoice__run" or super().lookup_allowed(lookup, value, request)
+
     def has_send_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(_MAY_ACT)
 

@@ -36,7 +36,8 @@ def _summary(register: Register, records: Iterable[Record]) -> list[Record]:
     for record in records:
         for key in (*([record[by]] if by and record[by] is not None else []), "all"):
             for name in register.summed:
-                sums[key][name] += record[name] or 0
+                if record[name] is not None:
+                    sums[key][name] += record[name]
     whole, first = sums.pop("all", dict.fromkeys(register.summed, 0)), next(iter(register.columns))
     rows = [*({by: key, **sums[key]} for key in sorted(sums, reverse=True)), whole]
     return [{**dict.fromkeys(register.columns), first: str(_("Total")), **row} for row in rows]
@@ -93,7 +94,7 @@ def registers_view(request: HttpRequest) -> HttpResponse:
     names = [name for name in register.columns if name not in hidden]
     rows = [[_cell(record[name]) for name in names] for record in (*records[:SHOWN], *summary)]
     for row in rows[-len(summary) :]:
-        row[0] = str(_("Total"))
+        row[0] = str(_("Total") if row is rows[-1] else _("Subtotal"))
     note = _("The first %(count)s rows.") % {"count": SHOWN} if len(records) > SHOWN else ""
     blocks.append(
         Grid(

@@ -167,7 +167,7 @@ def test_a_supervisor_sees_both_outcomes_and_chooses(clerk, supervisor):
     assert "Razem+287,98 zł" in words(shown)
     choice = shown.context["buttons"][-1].url
     assert (clerk.post(choice).status_code, supervisor.post(choice).status_code) == (403, 302)
-    assert "FK/ENE/2024/00002" in words(fill(clerk, f"{address}/issue/", issue_date="06.05.2024"))
+    assert "FK/ENE/2024/00002" in words(fill(clerk, f"{address}/issue/", issue_date="06.05.2024", backdated="on"))
 
 
 def test_a_blocked_point_links_to_its_fix_and_the_run_prints_as_one_file(clerk):
@@ -178,7 +178,7 @@ def test_a_blocked_point_links_to_its_fix_and_the_run_prints_as_one_file(clerk):
     fill(clerk, fix, value="39,6", unit="MJ/m3")
     run = f"/billing/billingrun/{BillingRun.objects.get().pk}"
     clerk.post(f"{run}/calculate/")
-    assert "Wystawione faktury: 2" in words(fill(clerk, f"{run}/issue/", issue_date="05.02.2024"))
+    assert "Wystawione faktury: 2" in words(fill(clerk, f"{run}/issue/", issue_date="05.02.2024", backdated="on"))
     text = world.text_of(clerk.get(f"{run}/print/").content)
     assert text.index("FV/ENE/2024/00001") < text.index("FV/ENE/2024/00002")
 
