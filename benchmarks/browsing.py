@@ -31,7 +31,8 @@ FURTHER = (
     "/customers/reading/?p=1000",
     "/customers/point/?of_seller=1",
     "/payments/ledgerentry/?of_seller=1",
-    "/einvoices/filing/?state__exact=outside&invoice__run=1",
+    "/einvoices/filing/?state__exact=outside",
+    "/einvoices/filing/?state__exact=outside&of_run=1",
 )
 TRIES = 3
 # A page this slow is not made quicker by another try.

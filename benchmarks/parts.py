@@ -156,17 +156,21 @@ def _pages(bench: Bench, site: Installation, *, once: bool = False) -> list[dict
 
 
 def collective(bench: Bench) -> Iterator[Result]:
-    seconds = []
-    for points in (20, 200):
-        with grown(bench.seed, 200) as site:
+    seconds: dict[int, list[float]] = {20: [], 200: []}
+    with grown(bench.seed, 200) as few, few.copy() as many:
+        sites = {20: few, 200: many}
+        for points, site in sites.items():
             seed.read_month(site, points)
             site.sql("UPDATE customers_customer SET collective = 1 WHERE id = 1")
             site.sql(f"UPDATE customers_point SET customer_id = 1 WHERE id <= {points}")
             site.manage(*seed.bill(), "--no-pdf")
             site.expect("billing_invoice", 1)
             site.expect("billing_invoiceperiod", points)
-            seconds.append(float(bench.noted(site.python("-m", "benchmarks.rendering")).output))
-    yield growth("The PDF of one invoice for 200 points against one for 20", *seconds)
+        for _ in range(TRIES):
+            for points, site in sites.items():
+                with site.copy() as unprinted:
+                    seconds[points].append(float(bench.noted(unprinted.python("-m", "benchmarks.rendering")).output))
+    yield growth("The PDF of one invoice for 200 points against one for 20", *map(median, seconds.values()))
 
 
 def limits(bench: Bench) -> Iterator[Result]:

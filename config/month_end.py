@@ -218,7 +218,7 @@ def _ksef(run: BillingRun, filings: FilingTallies) -> Step:
         ("outside", _("Must still go to KSeF: %(count)s."), _("Open")),
     ):
         if state in states:
-            url = url_of(Filing, state__exact=state, invoice__run=run.pk)
+            url = url_of(Filing, state__exact=state, of_run=run.pk)
             return Step("KSeF", "todo", text % {"count": formatting.number(states[state])}, url, action)
     if filings.filter(environment__in=(Environment.TEST, Environment.DEMO)).total():
         return Step("KSeF", "todo", _("Sent only to a trial system."), url_of(Connection), _("Open"))

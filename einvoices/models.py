@@ -166,7 +166,7 @@ class Filing(Numerous):
 
     class Meta:
         ordering = ["-invoice_id"]
-        indexes = [models.Index(fields=["state", "seller"])]
+        indexes = [models.Index(fields=["state", "invoice", "seller"], name="filings_by_state")]
         verbose_name = _("invoice in KSeF")
         verbose_name_plural = _("invoices in KSeF")
 

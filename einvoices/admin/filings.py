@@ -3,19 +3,20 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.issuing import print_soon
-from billing.models import Invoice
+from billing.models import BillingRun, Invoice
 from common import access, formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, badge, record_url, url_of
 from common.admin.extensions import extends
 from common.admin.filters import seller_filter
-from common.admin.pages import done, download, form_page, page, posted
+from common.admin.pages import done, download, form_page, key_in_query, page, posted
 from common.errors import Refusal
 from common.forms import StyledForm
 from einvoices import deadlines, filing
@@ -53,19 +54,35 @@ def _badge(record: Filing) -> str:
     return badge(record.get_state_display(), _TONES.get(record.state, ""))
 
 
+class RunFilter(admin.SimpleListFilter):
+    """Shown only when a link from the dashboard has set it."""
+
+    title = _("Billing run")
+    parameter_name = "of_run"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
+        key = key_in_query(request, self.parameter_name)
+        runs = access.limit(BillingRun.objects.filter(pk=key), request.user) if key else []
+        return [(run.pk, str(run)) for run in runs]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        # Filings are read in their own order, from the run's last invoice; a join would sort the whole run.
+        invoices = Invoice.objects.filter(run=key_in_query(request, self.parameter_name))
+        keys = invoices.order_by("pk").values_list("pk", flat=True)
+        ends = {"pk__gte": keys.first() or 0, "pk__lte": keys.last() or 0}
+        return queryset.filter(Exists(invoices.filter(pk=OuterRef("pk"))), **ends)
+
+
 @admin.register(Filing)
 class FilingAdmin(PageAdmin):
     list_display = ["invoice", "buyer", "issued", "standing", "number"]
     list_select_related = ()
-    list_filter = ["state", seller_filter(Filing)]
+    list_filter = ["state", seller_filter(Filing), RunFilter]
     search_fields = ["invoice__number", "number"]
     actions = ["send_chosen"]
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).prefetch_related("invoice")  # a join would sort whole invoices
-
-    def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
-        return lookup == "invoice__run" or super().lookup_allowed(lookup, value, request)
 
     def has_send_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(_MAY_ACT)
