@@ -27,6 +27,10 @@ NEEDS_WRITING = gettext_lazy(
 )
 
 
+def waits_for_writing(request: Complaint, bonifikata: Bonifikata) -> bool:
+    return bonifikata.needs_request and request.channel not in Complaint.WRITTEN
+
+
 def _store(bonifikata: Bonifikata) -> None:
     lock_customers([bonifikata.customer_id])
     if bonifikata.amount <= 0:
@@ -87,7 +91,7 @@ def decide(request: Complaint, *, grant: bool, reason: str, on: date, user: Any)
         raise Refusal(_("A refusal needs its reason."))
     if grant and bonifikata is None:
         raise Refusal(_("Work out the bonifikata first."))
-    if grant and bonifikata and bonifikata.needs_request and request.channel not in Complaint.WRITTEN:
+    if grant and bonifikata and waits_for_writing(request, bonifikata):
         raise Refusal(str(NEEDS_WRITING))
     cases.close(request, on=on, outcome=Complaint.Outcome.UPHELD if grant else Complaint.Outcome.REJECTED, text=reason)
     letter = _conclude(bonifikata, request, grant=grant, reason=reason, on=on, user=user)

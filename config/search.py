@@ -36,9 +36,10 @@ def search(request: HttpRequest) -> HttpResponse:
     customers = find(Customer.objects.all(), worded)
     points = find(Point.objects.select_related("customer"), worded)
     meters = find(Meter.objects.select_related("point__customer"), Q(serial__icontains=typed))
+    has_digit = any(map(str.isdecimal, typed))
     numbers = Invoice.objects.filter(number__contains=typed.upper()).order_by().values("pk")
-    invoices = find(Invoice.objects.all(), Q(pk__in=numbers)) if re.search(r"\d", typed) else []
-    cases = find(Complaint.objects.all(), Q(code__icontains=typed)) if re.search(r"\d", typed) else []
+    invoices = find(Invoice.objects.all(), Q(pk__in=numbers)) if has_digit else []
+    cases = find(Complaint.objects.all(), Q(code__icontains=typed)) if has_digit else []
     if len(found := [*customers, *points, *meters, *invoices, *cases]) == 1:
         return redirect(record_url(found[0]))
 

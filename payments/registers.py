@@ -28,6 +28,7 @@ Record = dict[str, Any]
 CN_CODE = "2711 21 00"
 AGES = {"current": 0, "days_1_30": 30, "days_31_60": 60, "days_61_90": 90, "days_91_180": 180, "over_180": 10**6}
 PART = 1000
+_BY_NUMBER = ("seller_id", "type", "sequence")
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,7 @@ def _buyer(invoice: Invoice) -> Record:
 def vat_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
     """The tax point is the issue date."""
     invoices = _issued(sellers, issue_date__range=(days.first, days.last))
-    for part in bulk.chunks(invoices.order_by("issue_date", "seller_id", "type", "sequence").iterator(), PART):
+    for part in bulk.chunks(invoices.order_by("issue_date", *_BY_NUMBER).iterator(), PART):
         official = hooks.official_numbers_of([invoice.pk for invoice in part])
         for invoice in part:
             for row in invoice.rate_totals:
@@ -90,7 +91,7 @@ def excise_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
     """Each sale, in the month of its payment term. A forecast sells no gas yet: its settlement has all the m³."""
     reference = Reference()
     invoices = _issued(sellers, due_date__range=(days.first, days.last)).select_related("corrects")
-    for part in bulk.chunks(invoices.order_by("due_date", "seller_id", "type", "sequence").iterator(), PART):
+    for part in bulk.chunks(invoices.order_by("due_date", *_BY_NUMBER).iterator(), PART):
         for paper in papers.load(part):
             invoice = paper.invoice
             day = (invoice.corrects or invoice).due_date or days.last

@@ -102,8 +102,8 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
                 "warn",
             )
             yield Button(_("The customer claims the bonifikata"), record_url(record, "claim"), "redeem", CHANGE)
-        is_oral = not record.answered_on and record.channel not in Complaint.WRITTEN
-        if is_oral and any(each.request_id == record.pk and each.needs_request for each in bonifikaty):
+        asked_for = [each for each in bonifikaty if each.request_id == record.pk]
+        if not record.answered_on and any(granting.waits_for_writing(record, each) for each in asked_for):
             yield Note(granting.NEEDS_WRITING, "warn")
         yield showing.case_facts(record, delay, today)
         if record.kind == Complaint.Kind.COMPLAINT and record.outcome in (
@@ -136,7 +136,7 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
         if case.kind in (Complaint.Kind.COMPLAINT, Complaint.Kind.FAULT):
             known = {"point": case.point_id or "", "subject": case.subject, "channel": case.channel}
             url = url_of(Complaint, "new", customer=case.customer_id, kind=Complaint.Kind.BONIFIKATA, **known)
-            yield Button(_("Log a rebate request"), url, "redeem", "complaints.add_complaint")
+            yield Button(_("Log a rebate request"), url, "redeem", self.permission("add"))
         yield Button(_("Add a note or file"), record_url(case, "note"), "edit_note", CHANGE)
         yield Button(_("Edit"), record_url(case, "edit"), "edit", CHANGE)
 
