@@ -7,8 +7,8 @@ from typing import Any
 from django import forms
 from django.core.exceptions import ValidationError
 from django.utils import timezone
+from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
 from unfold import widgets
 
 from common import formatting
@@ -35,6 +35,11 @@ class NumberField(forms.DecimalField):
 
     def prepare_value(self, value: Any) -> Any:
         return f"{trimmed(value, self.shown_places):f}".replace(".", ",") if isinstance(value, Decimal) else value
+
+
+def dial_marks() -> frozenset[str]:
+    """Dials have three decimals, but on an English screen 54,900 may as well be thousands."""
+    return frozenset("," if get_language() == "pl" else "")
 
 
 class AmountField(NumberField):

@@ -6,6 +6,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
+from common.forms import dial_marks
 from common.money import to_whole
 from common.tables import cells
 from complaints.attachments import AttachmentsField
@@ -42,7 +43,7 @@ class ReadingForm(forms.Form):
 
     def clean_value(self) -> int:
         try:
-            value = to_whole(cells.number(self.cleaned_data["value"], marks=frozenset(",")))
+            value = to_whole(cells.number(self.cleaned_data["value"], marks=dial_marks()))
         except ValueError as error:
             raise forms.ValidationError(str(error)) from error
         if value < 0:

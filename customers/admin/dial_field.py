@@ -1,8 +1,6 @@
 from typing import Any
 
-from django.utils.translation import get_language
-
-from common.forms import NumberField
+from common.forms import NumberField, dial_marks
 from common.money import to_whole
 
 
@@ -13,7 +11,6 @@ class DialField(NumberField):
         super().__init__(min_value=0, max_value=10**12, **kwargs)
 
     def clean(self, value: Any) -> Any:
-        # Dials have three decimals, but on an English screen 54,900 may as well be thousands.
-        self.marks = frozenset("," if get_language() == "pl" else "")
+        self.marks = dial_marks()
         number = super().clean(value)
         return None if number is None else to_whole(number)

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 import pytest
 from django.core.exceptions import ValidationError
-from django.utils import timezone
+from django.utils import timezone, translation
 from lxml import html
 
 from billing.models import BillingRun, Fix, Invoice
@@ -13,6 +13,7 @@ from complaints import amounts, cases, granting
 from complaints.models import Complaint
 from config.month_end import month_end_of
 from customers.models import Reading
+from portal.forms import ReadingForm
 from tests import world
 from tests.browsing import fill, submit, words
 from tests.world import bill, day, point
@@ -95,6 +96,14 @@ def test_a_reading_of_54_900_has_decimals_in_polish_and_is_refused_in_english(cl
     clerk.cookies[settings.LANGUAGE_COOKIE_NAME] = language
     fill(clerk, "/customers/reading/add/", meter=meter.pk, date="31.01.2024", value="54,900")
     assert [each.value for each in Reading.objects.all()] == stored
+
+
+@pytest.mark.parametrize(("language", "read"), [("pl", 55), ("en", None)])
+def test_the_customers_own_form_reads_54_900_by_the_same_rule(language, read):
+    at = point()
+    with translation.override(language):
+        form = ReadingForm(at.customer, data={"meter": at.meters.get().pk, "value": "54,900"})
+        assert (form.is_valid(), form.cleaned_data.get("value")) == (read is not None, read)
 
 
 @pytest.mark.parametrize("field", [AmountField, WholeField])
