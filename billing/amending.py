@@ -9,9 +9,12 @@ from django.utils.translation import gettext as _
 from billing.models import BilledPeriod, Invoice, InvoiceLine, InvoicePeriod
 from billing.papers import Paper, new_paper, unsaved_copy
 from billing.rating.totals import RateTotal, difference, vat_table
+from common import formatting
 from common.errors import Refusal
 from customers.models import Customer
 from customers.parties import parties_of
+
+_NOT_AT_ZERO = ("waived", "left_standing")
 
 
 @dataclass
@@ -67,7 +70,16 @@ class Standing:
             "group": old.group,
             **{name: old.details[name] for name in ("meters", "excise")},
         }
+        if old.period != period.period:
+            period.details["before"]["days"] = formatting.period(old.period)
         paper.lines += [_negated(line, period) for line in self.lines if line.period_id == old.pk]
+
+    def put_to_zero(self, paper: Paper, billed: BilledPeriod) -> None:
+        details = {name: value for name, value in billed.standing.details.items() if name not in _NOT_AT_ZERO}
+        details |= {"meters": [], "steps": [], "is_void": True}
+        details["excise"] = {**details["excise"], "m3": 0, "heating_m3": 0}
+        paper.periods.append(unsaved_copy(billed.standing, m3=0, kwh=0, details=details))
+        self.put_before(paper, paper.periods[-1], billed)
 
 
 def _negated(line: InvoiceLine, period: InvoicePeriod | None) -> InvoiceLine:
@@ -117,27 +129,38 @@ def cancellation(invoice: Invoice, reason: str, *, reissue: bool) -> list[Paper]
         raise Refusal(_("This forecast is already settled, so it cannot be cancelled."))
     if not reissue and any(not billed.is_forecast for billed in standing.billed):
         raise Refusal(_("Billed days cannot be left without an invoice. Issue it again."))
+    if not (standing.billed or standing.lines):
+        raise Refusal(_("This invoice is corrected to zero."))
     zero = standing.new_correction(Invoice.Corrects.TO_ZERO, reason)
     for billed in standing.billed:
-        details = {**billed.standing.details, "meters": [], "steps": []}
-        details["excise"] = {**details["excise"], "m3": 0, "heating_m3": 0}
-        zero.periods.append(unsaved_copy(billed.standing, m3=0, kwh=0, details=details))
-        standing.put_before(zero, zero.periods[-1], billed)
+        standing.put_to_zero(zero, billed)
     zero.lines += [_negated(line, None) for line in standing.lines if line.period_id is None]
     zero.close(difference([], standing.table))
-    return [zero, _reissued(standing)] if reissue else [zero]
+    return [zero, *_reissued(standing)] if reissue else [zero]
 
 
-def _reissued(standing: Standing) -> Paper:
-    owners: set[Customer] = {billed.point.customer for billed in standing.billed} or {standing.invoice.customer}
-    if len(owners) > 1:
-        raise Refusal(_("The invoice's points now belong to different customers."))
-    paper = new_paper(owners.pop(), standing.invoice.type)
-    paper.invoice.parties |= {"vat_rounding": standing.rounding, "replaces": standing.invoice.number}
-    copies: dict[int | None, InvoicePeriod | None] = {None: None}
+def _reissued(standing: Standing) -> list[Paper]:
+    """An invoice for each customer who now has some of the points. A forecast stays with whoever was charged it."""
+    owners = {billed.standing.point_code: billed.point.customer for billed in standing.billed}
+    buyers = list(dict.fromkeys(owners.values()))
+    usual = buyers[0] if len(buyers) == 1 else standing.invoice.customer
+    taken_back = BilledPeriod.objects.filter(settled_by=standing.invoice).select_related("invoice__customer")
+    charged = {forecast.pk: forecast.invoice.customer for forecast in taken_back}
+    made: dict[Customer, Paper] = {}
+
+    def paper_of(buyer: Customer) -> Paper:
+        if buyer not in made:
+            made[buyer] = new_paper(buyer, standing.invoice.type)
+            made[buyer].invoice.parties |= {"vat_rounding": standing.rounding, "replaces": standing.invoice.number}
+        return made[buyer]
+
     for billed in standing.billed:
-        details = {name: value for name, value in billed.standing.details.items() if name != "before"}
-        paper.periods.append(unsaved_copy(billed.standing, details=details, continues=billed.pk))
-        copies[billed.standing_id] = paper.periods[-1]
-    paper.lines = [unsaved_copy(line, period=copies[line.period_id]) for line in standing.lines]
-    return paper.close()
+        paper, old = paper_of(billed.point.customer), billed.standing
+        details = {name: value for name, value in old.details.items() if name != "before"}
+        paper.periods.append(period := unsaved_copy(old, details=details, continues=billed.pk))
+        paper.lines += [unsaved_copy(line, period=period) for line in standing.lines if line.period_id == old.pk]
+    for line in (line for line in standing.lines if line.period_id is None):
+        buyer = owners.get(line.point_code, usual)
+        if line.kind != "forecast" or charged.get(line.source_id or 0) == buyer:
+            paper_of(buyer).lines.append(unsaved_copy(line, period=None))
+    return [paper.close() for paper in made.values()]

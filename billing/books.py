@@ -19,6 +19,7 @@ from customers.models import Point
 
 # Far enough back for the chart, and for the same days a year earlier.
 HISTORY_MONTHS = 14
+_BULKY = ("parties", "vat_table", "settlement", "hold_reason")
 
 
 class Past(NamedTuple):
@@ -54,6 +55,11 @@ class Book:
     def open_forecasts(self) -> list[BilledPeriod]:
         return [each for each in self.forecasts if each.settled_by_id is None]
 
+    @property
+    def own_forecasts(self) -> list[BilledPeriod]:
+        """The open ones that the point's present customer was charged, and so may have taken back."""
+        return [each for each in self.open_forecasts if each.invoice.customer_id == self.point.customer_id]
+
     def use_before(self, day: date) -> list[Use]:
         return [(period, kwh) for period, kwh, _net in self.past if period.last < day]
 
@@ -70,21 +76,26 @@ def open_books(points: Sequence[Point], reference: Reference, *, whole_history: 
     }
     earliest = min(firsts.values())
     since = date.min if whole_history else add_months(earliest, -HISTORY_MONTHS)
-    # A forecast looks at last year's readings; a plain bill only at those from its own eve.
-    needs_last_year = any(point.monthly_forecasts for point in points)
-    rated = load_facts(points, reference, since=since if whole_history or needs_last_year else earliest - DAY)
+    rated = load_facts(points, reference, since=since if whole_history else earliest - DAY)
     books = {point.pk: Book(point, rated[point.pk], firsts[point.pk]) for point in points}
-    stored = BilledPeriod.objects.filter(Q(last_day__gte=since) | Q(is_forecast=True, settled_by=None))
+    # A forecast may go back any distance for a comparable period.
+    forecasting = Q(point__monthly_forecasts=True) if any(point.monthly_forecasts for point in points) else Q()
+    stored = BilledPeriod.objects.filter(Q(last_day__gte=since) | Q(is_forecast=True, settled_by=None) | forecasting)
     actual = stored.filter(is_forecast=False)
     if whole_history:
-        in_full = bulk.matching(actual, "point", keys)
+        in_full = bulk.matching(_with_invoices(actual, "invoice"), "point", keys)
     else:
         in_full = bulk.matching(BilledPeriod.objects.all(), "pk", _sketch_all_but_latest(actual, books))
     for billed in in_full:
         books[billed.point_id].billed.append(billed)
-    for billed in bulk.matching(stored.filter(is_forecast=True).select_related("invoice"), "point", keys):
+    forecasts = stored.filter(is_forecast=True) if whole_history else stored.filter(is_forecast=True, settled_by=None)
+    for billed in bulk.matching(_with_invoices(forecasts, "invoice", "settled_by"), "point", keys):
         books[billed.point_id].forecasts.append(billed)
     return list(books.values())
+
+
+def _with_invoices(periods: QuerySet[BilledPeriod], *relations: str) -> QuerySet[BilledPeriod]:
+    return periods.select_related(*relations).defer(*(f"{each}__{name}" for each in relations for name in _BULKY))
 
 
 def _sketch_all_but_latest(periods: QuerySet[BilledPeriod], books: dict[int, Book]) -> list[int]:

@@ -8,14 +8,14 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing import papers, sections
+from billing import differences, papers, sections
 from billing.amending import Standing, standing_of
 from billing.books import open_books
-from billing.issuing import issue, lock_customers
+from billing.issuing import issue, lock_for_billing
 from billing.loading import Reference
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
 from billing.papers import Paper
@@ -24,7 +24,6 @@ from billing.rating.totals import difference, vat_table
 from billing.rerating import Rerated, Review, cause_of, review
 from common import bulk
 from common.errors import Refusal
-from common.money import total
 from common.wording import say
 from customers.models import Customer, Point
 
@@ -42,7 +41,7 @@ class Proposal:
 
     @property
     def going_ahead(self) -> list[tuple[Review, Choice]]:
-        return [(each, choice) for each in self.reviews if (choice := each.choice(self.decisions))]
+        return [(each, choice) for each in self.reviews if each.periods and (choice := each.choice(self.decisions))]
 
     @property
     def waiting(self) -> list[Review]:
@@ -55,16 +54,17 @@ class Proposal:
 
 def reviews_of(points: Sequence[Point], reference: Reference, *, today: date, since: date = date.min) -> list[Review]:
     reviews = (review(book, today=today, since=since) for book in open_books(points, reference, whole_history=True))
-    return [each for each in reviews if each.periods or each.blocked]
+    return [each for each in reviews if each.differences]
 
 
-def _billed_points(customer_ids: Iterable[int]) -> list[Point]:
-    return list(Point.objects.filter(customer__in=customer_ids, billed_periods__isnull=False).distinct())
+def billed_points(customer_ids: Iterable[int]) -> list[Point]:
+    is_billed = Exists(BilledPeriod.objects.filter(point=OuterRef("pk")))
+    return list(Point.objects.filter(is_billed, customer__in=customer_ids))
 
 
 def propose(customer: Customer, *, today: date, points: Sequence[Point] | None = None) -> Proposal:
     reference, fix = Reference(), Fix.objects.filter(customer=customer).first()
-    reviews = reviews_of(_billed_points([customer.pk]) if points is None else points, reference, today=today)
+    reviews = reviews_of(billed_points([customer.pk]) if points is None else points, reference, today=today)
     proposal = Proposal(customer, reviews, fix.decisions if fix else {})
     by_invoice: dict[int, list[tuple[Review, Rerated, Choice]]] = defaultdict(list)
     for each, choice in proposal.going_ahead:
@@ -85,12 +85,7 @@ def _correction(
     causes = dict.fromkeys(say(cause_of(rerated)) for _review, rerated, _choice in changes)
     paper = standing.new_correction(Invoice.Corrects.AMOUNTS, reason or ", ".join(causes).capitalize())
     for each, rerated, choice in changes:
-        book, billed = each.book, rerated.billed
-        history = book.use_before(billed.first_day)
-        period = sections.add_bill(paper, rerated.fresh, book.point, book.facts, history=history, reference=reference)
-        if waived := rerated.waived(choice):
-            sections.add_waiver(paper, period, waived)
-        standing.put_before(paper, period, billed)
+        _add_periods(paper, standing, each, rerated, choice, reference)
     replaced = {rerated.billed.standing_id for _review, rerated, _choice in changes}
     after = [line for line in standing.lines if line.period_id not in replaced] + [
         line for line in paper.lines if not line.is_before
@@ -100,26 +95,35 @@ def _correction(
     )
 
 
-def _drafts(customer: Customer) -> QuerySet[Invoice]:
-    """A point may have moved to another customer since its invoice."""
-    keys = Invoice.objects.filter(periods__point__customer=customer, type=Invoice.Type.CORRECTION).values("pk")
-    return Invoice.objects.filter(pk__in=keys)
+def _add_periods(
+    paper: Paper, standing: Standing, found: Review, rerated: Rerated, choice: Choice, reference: Reference
+) -> None:
+    """The first takes the billed period's place, with all that is left out. Any further ones are new."""
+    book, billed = found.book, rerated.billed
+    if not rerated.bills:
+        standing.put_to_zero(paper, billed)
+    for bill, cut in zip(rerated.bills, rerated.cuts, strict=True):
+        history = book.use_before(bill.period.first)
+        period = sections.add_bill(paper, bill, book.point, book.facts, history=history, reference=reference)
+        if billed.is_forecast:
+            period.details["spacing"] = billed.standing.details["spacing"]
+        else:
+            sections.note_cut(period, cut)
+        if bill is rerated.fresh:
+            if waived := rerated.waived(choice):
+                sections.add_waiver(paper, period, waived)
+            if left := rerated.left_standing(choice):
+                sections.add_left_standing(paper, period, left)
+            standing.put_before(paper, period, billed)
 
 
 @transaction.atomic
 def refresh(customer: Customer, *, today: date) -> Proposal:
     """Brings the customer's draft corrections into line with the facts."""
-    (customer,) = lock_customers([customer.pk])
+    (customer,) = lock_for_billing([customer.pk])
     proposal = propose(customer, today=today)
-    papers.keep_or_replace(proposal.papers, _drafts(customer))
-    if not proposal.reviews:
-        Fix.objects.filter(customer=customer).delete()
-        return proposal
-    state = Fix.State.READY
-    if proposal.waiting:
-        state = Fix.State.BLOCKED if all(each.blocked for each in proposal.waiting) else Fix.State.UNDECIDED
-    net = total(paper.invoice.net for paper in proposal.papers)
-    Fix.objects.update_or_create(customer=customer, defaults={"state": state, "net": net})
+    papers.keep_or_replace(proposal.papers, differences.draft_corrections([customer.pk]))
+    differences.record(list(customer.points.all()), proposal.reviews, also=[customer.pk])
     return proposal
 
 
@@ -143,19 +147,23 @@ def _carry_out(proposal: Proposal, issue_date: date, user: Any) -> None:
             for kind, amount in rerated.newly_waived(choice).items():
                 Waiver.objects.create(billed=billed, kind=kind, date=issue_date, amount=amount, user=user)
             if not rerated.needs_document(choice):
-                # The loaded record stays as it was, so that the proposal can still say what it did.
-                BilledPeriod.objects.filter(pk=billed.pk).update(
-                    waived=waived, usage=rerated.fresh.usage.to_json(), closing=sections.closing_of(rerated.fresh)
-                )
+                take_as_seen(rerated, waived=waived, left_standing=rerated.left_standing(choice))
+
+
+def take_as_seen(rerated: Rerated, **values: Any) -> None:
+    """Today's readings become those that the period stands by, though no document shows them."""
+    if bill := rerated.fresh:
+        values |= {"usage": bill.usage.to_json(), "closing": sections.closing_of(bill)}
+        values |= {"meters": sections.meter_rows(bill), "basis": bill.basis}
+    # The loaded record stays as it was, so that the proposal can still say what it did.
+    BilledPeriod.objects.filter(pk=rerated.billed.pk).update(**values)
 
 
 def settle_estimate(point: Point, issue_date: date | None, *, user: Any) -> None:
     """Corrects an invoiced estimate that a real reading fell short of. Anything more is left for a clerk."""
     today = issue_date or timezone.localdate()
     proposal = propose(point.customer, today=today, points=[point])
-    is_plain = all(
-        each.billed.basis == "estimated" and not each.other for found in proposal.reviews for each in found.periods
-    )
+    is_plain = all(each.only_settles_estimate for found in proposal.reviews for each in found.periods)
     if issue_date and is_plain and not proposal.waiting:
         with contextlib.suppress(Refusal), transaction.atomic():  # a refused correction stays a draft
             papers.store(proposal.papers)
@@ -165,7 +173,8 @@ def settle_estimate(point: Point, issue_date: date | None, *, user: Any) -> None
 
 @transaction.atomic
 def decide(customer: Customer, point_id: int, choice: Choice, *, seen: str, today: date) -> None:
-    fix = Fix.objects.select_for_update().get(customer=customer)
+    lock_for_billing([customer.pk])
+    fix = Fix.objects.get(customer=customer)
     fix.decisions[str(point_id)] = [choice, seen]
     fix.save()
     refresh(customer, today=today)
@@ -178,7 +187,7 @@ def customers_to_correct(
     keys, reference = list(customers.order_by("pk").values_list("pk", flat=True)), Reference()
     found = set(Fix.objects.filter(customer__in=customers).values_list("customer", flat=True))
     for place, part in enumerate(bulk.chunks(keys, CUSTOMERS_PER_PART)):
-        found |= {each.book.point.customer_id for each in reviews_of(_billed_points(part), reference, today=today)}
+        found |= {each.book.point.customer_id for each in reviews_of(billed_points(part), reference, today=today)}
         if progress:
             progress(place * CUSTOMERS_PER_PART + len(part), len(keys))
     return list(bulk.matching(Customer.objects.order_by("pk"), "pk", sorted(found)))

@@ -5,61 +5,87 @@ from datetime import date
 from typing import Any
 
 from django.contrib import messages
-from django.db.models import Q
+from django.db.models import F, Q, QuerySet
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
-from billing import corrections
-from billing.loading import Reference
-from billing.models import BilledPeriod, Fix
+from billing import corrections, differences
+from billing.models import BilledPeriod, Difference, Fix
 from billing.rating.fixes import Choice
-from billing.rerating import Review, left_out, why_undecided
+from billing.rerating import WRONG_BUYER, Review, left_out, why_undecided, why_waiting
 from common import access, bulk
 from common.admin.blocks import link, record_url, url_of
 from common.consequences import Effect, Probe
+from common.days import month_of
 from common.wording import say
 from customers.models import Customer, Estimate, Meter, OverrunWaiver, Point, Reading, Terms
 from tariffs.models import CalorificValue, GroupOffer, TariffVersion, VatRate
 
-POINTS_PER_PART = 500
 FIXES_MADE_AT_ONCE = 200
 
 
 def probe_for(records: Sequence[Any]) -> Probe:
+    """Each look also records what it finds, so that whatever is saved is never left unflagged."""
     keys = _reached_points(records)
+    owners = set(bulk.matching(Point.objects.values_list("customer", flat=True), "pk", keys))
 
     def probe() -> list[Effect]:
-        found: list[Effect] = []
-        reference = Reference() if keys else None
-        for part in bulk.chunks(keys, POINTS_PER_PART):
-            points = list(Point.objects.filter(pk__in=part).select_related("customer"))
-            reviews = corrections.reviews_of(points, reference or Reference(), today=timezone.localdate())
-            found += [effect for each in reviews for effect in _effects(each)]
-        return found
+        return [
+            effect
+            for found in differences.looking_at(keys, today=timezone.localdate(), also=owners)
+            for effect in _effects(found)
+        ]
 
     return probe
 
 
 def _reached_points(records: Sequence[Any]) -> list[int]:
     """The points with a billed period that the records could bear on."""
-    open_to_change = BilledPeriod.objects.filter(settled_by=None).order_by().values_list("point", "last_day")
-    since: dict[int, date] = {}
-    reached = set()
+    since: dict[int, date] = dict.fromkeys(_also_concerned(records), date.min)
     wide: dict[tuple[str, Any], date] = {}
     for record in records:
         if own := _own_point(record):
             since[own[0]] = min(own[1], since.get(own[0], date.max))
         elif shared := _shared(record):
             wide[shared[0]] = min(shared[1], wide.get(shared[0], date.max))
-    if since:
-        found = bulk.matching(open_to_change.filter(last_day__gte=min(since.values())), "point", since)
-        reached |= {key for key, last_day in found if last_day >= since[key]}
+    reached = _reached_by_own(since) if since else set()
     for (kind, value), day in wide.items():
-        reached |= set(
-            open_to_change.filter(_users_of(kind, value), last_day__gte=day).values_list("point", flat=True).distinct()
-        )
+        users = _open_to_change().filter(_users_of(kind, value)).values_list("point", flat=True).distinct()
+        reached |= {*users.filter(last_day__gte=month_of(day)), *users.filter(difference__isnull=False)}
     return sorted(reached)
+
+
+def _open_to_change() -> QuerySet[BilledPeriod]:
+    return BilledPeriod.objects.filter(settled_by=None).order_by()
+
+
+def _reached_by_own(since: dict[int, date]) -> set[int]:
+    """A day also bears on the period that closed earlier in its month, and on an estimate that it may settle."""
+    held = Reading.objects.exclude(hold="").order_by().values_list("meter__point", "date")
+    for key, day in held:  # the change may release one
+        if key in since:
+            since[key] = min(since[key], day)
+    periods = _open_to_change().values_list("point", "last_day")
+    recent = bulk.matching(periods.filter(last_day__gte=month_of(min(since.values()))), "point", since)
+    estimated = Estimate.objects.filter(last_day=F("meter__point__billed_until")).order_by()
+    return (
+        {key for key, last_day in recent if last_day >= month_of(since[key])}
+        | (since.keys() & estimated.values_list("meter__point", flat=True))
+        | (since.keys() & Difference.objects.values_list("billed__point", flat=True))
+    )
+
+
+def _also_concerned(records: Sequence[Any]) -> set[int]:
+    """The point that a meter is leaving, and those whose individual price rests on a customer's other points."""
+    meters = [record.pk for record in records if isinstance(record, Meter) and record.pk]
+    found = set(bulk.matching(Meter.objects.values_list("point", flat=True), "pk", meters))
+    points = [record for record in records if isinstance(record, Point)]
+    stored = {point.pk for point in points if point.pk} | {each.point_id for each in records if isinstance(each, Terms)}
+    customers = {point.customer_id for point in points}
+    customers |= set(bulk.matching(Point.objects.values_list("customer", flat=True), "pk", stored))
+    individual = Terms.objects.exclude(individual_price=None).order_by().values_list("point", flat=True)
+    return found | set(bulk.matching(individual, "point__customer", customers))
 
 
 def _own_point(record: Any) -> tuple[int, date] | None:
@@ -113,7 +139,12 @@ def _effects(review: Review) -> list[Effect]:
     choice = review.automatic or Choice.ALL
     for each in review.periods:
         note = left_out(each, choice) if review.automatic else why_undecided(is_barred=each.gap.is_barred)
+        if review.inherited:
+            note = why_waiting(review)
+        elif each.is_recut:
+            note = f"{say(each.cause).capitalize()}. {note}".strip()
         effects.append(effect(each.billed, after=each.billed.net + each.correction(choice), note=note))
+    effects += [effect(billed, after=billed.net, note=str(WRONG_BUYER)) for billed in review.misaddressed]
     return effects
 
 
@@ -122,9 +153,6 @@ def prepare_corrections(request: Any, effects: Sequence[Effect]) -> None:
     for customer in Customer.objects.filter(pk__in=keys[:FIXES_MADE_AT_ONCE]):
         corrections.refresh(customer, today=timezone.localdate())
     # The rest get their drafts when they are opened or issued.
-    Fix.objects.bulk_create(
-        [Fix(customer_id=key, state=Fix.State.READY) for key in keys[FIXES_MADE_AT_ONCE:]], ignore_conflicts=True
-    )
     fixes = list(access.limit(Fix.objects.filter(customer__in=keys[:2]), request.user))
     address = record_url(fixes[0]) if len(keys) == 1 and fixes else url_of(Fix)
     messages.warning(

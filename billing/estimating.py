@@ -91,13 +91,13 @@ def work_out_no_access(
 ) -> Estimate:
     book, fact = _meter_facts(meter)
     days = estimates.unread_days(fact, through)
-    if through > min(meter.removed_on or date.max, meter.point.end_date or date.max) or through < book.first_unbilled:
+    # A contract's last day needs a state even where late news has put it among days that are billed or read.
+    is_end = through == meter.point.end_date
+    last_in_use = min(meter.removed_on or date.max, meter.point.end_date or date.max)
+    if through > last_in_use or (through < book.first_unbilled and not is_end):
         raise Refusal(_("Choose a day that is not billed yet, while the contract and the meter are in use."))
-    if (
-        days is None
-        or any(reading.day > through for reading in fact.readings)
-        or any(each.last >= through for each in fact.estimates)
-    ):
+    known = [*(reading.day for reading in fact.readings), *(each.last for each in fact.estimates)]
+    if days is None or (not is_end and any(day > through for day in known)):
         raise Refusal(_("The meter's state is known for that day or a later one."))
     if agreed:
         return _stored(meter.pk, estimates.as_agreed(Estimate.Cause.NO_ACCESS, days, agreed))

@@ -3,10 +3,11 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from billing.books import Book
+from billing.books import Book, book_of
 from billing.models import Invoice
 from billing.papers import digest
 from billing.rating.results import Bill
+from billing.rerating import review
 from common.money import to_grosz
 from common.phrases import Phrase, phrase
 from common.unusual import is_far_from_all
@@ -31,8 +32,14 @@ def follows_changed_reading(book: Book, bill: Bill) -> bool:
     return any(closing.get(meter.serial, meter.opening.value) != meter.opening.value for meter in bill.meters)
 
 
+def _awaits_correction(book: Book, bill: Bill) -> bool:
+    """Readings that all moved alike change no amount, and there is then nothing to wait for."""
+    found = review(book_of(book.point), today=bill.period.last)
+    return bool(found.periods or found.blocked)
+
+
 def doubt_about(book: Book, bill: Bill) -> Doubt | None:
-    if follows_changed_reading(book, bill) and book.billed[-1].basis != "estimated":
+    if follows_changed_reading(book, bill) and book.billed[-1].basis != "estimated" and _awaits_correction(book, bill):
         reason = phrase(
             "The last invoiced reading of point %(point)s has changed. Issue its correction first.",
             point=book.point.code,

@@ -10,14 +10,15 @@ from django.db.models import Max, QuerySet
 from django.utils import timezone
 
 from billing import hooks
-from billing.models import BilledPeriod, Invoice
-from billing.numbering import Numbers
+from billing.models import BilledPeriod, Invoice, InvoicePeriod
+from billing.numbering import Numbers, too_far_ahead
 from billing.papers import Paper
 from billing.sections import in_polish
 from billing.standing import record_standing
 from common import bulk
 from common.days import DAY, add_months
 from common.errors import Refusal
+from common.locks import hold_facts_still
 from common.phrases import Phrase, phrase
 from common.wording import say
 from common.working_days import deadline
@@ -64,6 +65,12 @@ def lock_customer_keys(keys: Sequence[int]) -> None:
     list(_locking(keys).values_list("pk"))
 
 
+def lock_for_billing(keys: Sequence[int]) -> list[Customer]:
+    """For whoever rates: no fact changes, and nobody else bills these customers, until the transaction ends."""
+    hold_facts_still()
+    return lock_customers(keys)
+
+
 def _locking(keys: Sequence[int]) -> QuerySet[Customer]:
     return Customer.objects.select_for_update(no_key=True, of=["self"]).filter(pk__in=bulk.listed(keys)).order_by("pk")
 
@@ -87,6 +94,7 @@ def issue(papers: Sequence[Paper], issue_date: date, *, user: Any = None) -> Iss
     numbers = Numbers(papers[0].invoice.seller, issue_date.year)
     steps = [step(papers, issue_date) for step in sorted(hooks.issue_steps, key=lambda step: step.order)]
     order, now = _Order(papers), timezone.now()
+    too_late = too_far_ahead(issue_date, today=timezone.localdate(now))
     with in_polish():
         for paper in papers:
             invoice = paper.invoice
@@ -94,6 +102,8 @@ def issue(papers: Sequence[Paper], issue_date: date, *, user: Any = None) -> Iss
                 continue
             settlement = list(invoice.settlement)
             try:
+                if too_late:
+                    raise NotIssuable(too_late)
                 order.check_date(paper, issue_date)
                 _stamp(invoice, numbers, issue_date, user, now)
                 for step in steps:
@@ -125,7 +135,7 @@ def _stamp(invoice: Invoice, numbers: Numbers, issue_date: date, user: Any, now:
 
 
 class _Order:
-    """Keeps each point's days in sequence, and its forecasts as far apart as the tariff asks."""
+    """Keeps each point's days and each invoice's corrections in sequence, and forecasts as far apart as tariffs ask."""
 
     def __init__(self, papers: Sequence[Paper]) -> None:
         keys = {period.point_id for paper in papers for period in paper.periods}
@@ -136,8 +146,11 @@ class _Order:
         billed = BilledPeriod.objects.order_by().values_list("point")
         ends = billed.filter(is_forecast=False).annotate(last=Max("last_day"))
         self.next_day |= {key: last + DAY for key, last in bulk.matching(ends, "point", keys)}
-        forecasts = billed.filter(is_forecast=True).annotate(last=Max("invoice__issue_date"))
-        self.last_forecast: dict[int, date] = dict(bulk.matching(forecasts, "point", keys))
+        forecasts = billed.filter(is_forecast=True).annotate(Max("invoice__issue_date"), Max("invoice__due_date"))
+        self.last_forecast = {key: (issued, due) for key, issued, due in bulk.matching(forecasts, "point", keys)}
+        issued = Invoice.objects.filter(status=Invoice.Status.ISSUED).order_by().values_list("corrects")
+        corrected = {paper.invoice.corrects_id for paper in papers} - {None}
+        self.last_correction = dict(bulk.matching(issued.annotate(Max("issue_date")), "corrects", corrected))
 
     def is_next(self, paper: Paper) -> bool:
         return paper.invoice.type != Invoice.Type.INVOICE or all(
@@ -150,24 +163,31 @@ class _Order:
             raise NotIssuable(
                 phrase("A correction cannot be dated before its invoice, %(day)s.", day=invoice.corrects.issue_date)
             )
+        if issue_date < (last := self.last_correction.get(invoice.corrects_id, date.min)):
+            raise NotIssuable(phrase("A correction cannot be dated before the previous one, %(day)s.", day=last))
         for period in paper.periods:
             if period.basis != "forecast" and issue_date < period.last_day:
                 raise NotIssuable(phrase("The issue date is before the period's end, %(day)s.", day=period.last_day))
-            if (
-                invoice.type == Invoice.Type.FORECAST
-                and not period.continues
-                and (last := self.last_forecast.get(period.point_id))
-            ):
-                earliest = last + 7 * DAY if period.details["spacing"] == "weekly" else add_months(last, 1)
-                if issue_date < earliest:
-                    raise NotIssuable(
-                        phrase("The tariff allows the next forecast no sooner than %(day)s.", day=earliest)
-                    )
+            if invoice.type == Invoice.Type.FORECAST and not period.continues:
+                self._check_spacing(period, issue_date, due_date_of(invoice, issue_date))
+
+    def _check_spacing(self, period: InvoicePeriod, issue_date: date, due_date: date) -> None:
+        """Seven days lie between payments. A month lies between invoices, or a day off would cost a month's one."""
+        if period.point_id not in self.last_forecast:
+            return
+        issued, due = self.last_forecast[period.point_id]
+        if period.details["spacing"] == "weekly":
+            if due_date < (earliest := due + 7 * DAY):
+                raise NotIssuable(
+                    phrase("The tariff allows the next forecast to fall due no sooner than %(day)s.", day=earliest)
+                )
+        elif issue_date < (earliest := add_months(issued, 1)):
+            raise NotIssuable(phrase("The tariff allows the next forecast no sooner than %(day)s.", day=earliest))
 
     def advance(self, paper: Paper, issue_date: date) -> None:
         for period in paper.periods:
             if paper.invoice.type == Invoice.Type.FORECAST:
-                self.last_forecast[period.point_id] = issue_date
+                self.last_forecast[period.point_id] = issue_date, due_date_of(paper.invoice, issue_date)
             elif not period.continues:
                 self.next_day[period.point_id] = period.last_day + DAY
 

@@ -1,15 +1,17 @@
 """Stored records as the facts that rating reads, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
 from billing.rating import facts
 from common import bulk
+from common.days import Period
 from common.money import trimmed
 from common.phrases import Phrase
 from customers.models import Estimate, Meter, OverrunWaiver, Point, Reading, Terms
+from customers.quantities import agreed_quantities
 from tariffs.catalogue import price_lists
 from tariffs.models import CalorificValue, ExciseRate, VatRate
 
@@ -30,6 +32,9 @@ _TERMS = (
 _TARIFFS = ("tariff", "distribution_tariff", "second_tariff")
 _METER = ("serial", "digits", "installed_on", "initial_reading", "removed_on", "final_reading", "volume_factor")
 _READING = ("date", "value", "kind", "conversion_factor", "max_hourly_kwh", "max_hourly_m3", "rolled_over")
+
+# Each gives, by point, the days on which its supply was suspended. An app above billing registers it.
+suspensions: list[Callable[[Sequence[int]], Mapping[int, Sequence[Period]]]] = []
 
 
 class Reference:
@@ -54,10 +59,15 @@ class Reference:
 
 
 def load_facts(points: Sequence[Point], reference: Reference, *, since: date = date.min) -> dict[int, facts.Point]:
-    """Readings older than `since` are left out, except on meters with estimates, which build on earlier ones."""
+    """Readings older than `since` are left out, except at points whose estimates or forecasts build on them."""
     keys = [point.pk for point in points]
     reference.load_areas({point.calorific_area for point in points})
-    terms, meters = _terms(keys, reference), _meters(keys, since)
+    suspended = {key: tuple(days) for find in suspensions for key, days in find(keys).items()}
+    terms = _terms(keys, reference)
+    meters = _meters(keys, since, suspended, whole={point.pk for point in points if point.monthly_forecasts})
+    quantities = agreed_quantities(
+        {point.customer_id for point in points if any(each.individual_price is not None for each in terms[point.pk])}
+    )
     waivers: dict[int, dict[date, str]] = defaultdict(dict)
     for point_id, month, reason in bulk.matching(
         OverrunWaiver.objects.values_list("point", "month", "reason"), "point", keys
@@ -77,6 +87,10 @@ def load_facts(points: Sequence[Point], reference: Reference, *, since: date = d
             calorific=reference.calorific[point.calorific_area],
             vat_rates=reference.vat_rates,
             overrun_waivers=waivers[point.pk],
+            suspended=suspended.get(point.pk, ()),
+            annual_kwh_elsewhere=tuple(
+                (each.days, each.kwh) for each in quantities.get(point.customer_id, ()) if each.point != point.code
+            ),
         )
         for point in points
     }
@@ -92,7 +106,9 @@ def _terms(keys: list[int], reference: Reference) -> dict[int, list[facts.Terms]
     return found
 
 
-def _meters(keys: list[int], since: date) -> dict[int, list[facts.Meter]]:
+def _meters(
+    keys: list[int], since: date, suspended: Mapping[int, tuple[Period, ...]], *, whole: set[int]
+) -> dict[int, list[facts.Meter]]:
     stored = Meter.objects.order_by("installed_on", "id").values("id", "point", "replaces", *_METER)
     rows: dict[int, Any] = {row["id"]: row for row in bulk.matching(stored, "point", keys)}
     estimates: dict[int, list[facts.Estimate]] = defaultdict(list)
@@ -101,10 +117,9 @@ def _meters(keys: list[int], since: date) -> dict[int, list[facts.Meter]]:
     readings: dict[int, list[facts.Reading]] = defaultdict(list)
     held: dict[int, list[date]] = defaultdict(list)
     every = Reading.objects.order_by("date").values_list("meter", "hold", *_READING)
-    for queryset, meter_ids in (
-        (every, estimates.keys()),
-        (every.filter(date__gte=since), rows.keys() - estimates.keys()),
-    ):
+    whole = whole | {rows[key]["point"] for key in estimates}
+    in_full = {key for key, row in rows.items() if row["point"] in whole}
+    for queryset, meter_ids in ((every, in_full), (every.filter(date__gte=since), rows.keys() - in_full)):
         for meter_id, hold, *values in bulk.matching(queryset, "meter", meter_ids):
             if not hold:
                 readings[meter_id].append(facts.Reading(*values))
@@ -118,6 +133,7 @@ def _meters(keys: list[int], since: date) -> dict[int, list[facts.Meter]]:
             readings=tuple(readings[key]),
             held_days=tuple(held[key]),
             estimates=tuple(estimates[key]),
+            suspended=suspended.get(row["point"], ()),
             **{name: row[name] for name in _METER},
         )
         found[row["point"]].append(meter)

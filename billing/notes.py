@@ -3,11 +3,12 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.utils import timezone
 
 from billing import hooks
 from billing.issuing import lock_customers
 from billing.models import DebitNote
-from billing.numbering import Numbers
+from billing.numbering import Numbers, check_issue_date
 from common.working_days import deadline
 from customers.models import Customer
 from letters.writing import Payable, write_letter
@@ -19,6 +20,7 @@ TITLES = {"interest": "Nota odsetkowa", "debit": "Nota obciążeniowa"}
 def issue_note(
     customer: Customer, *, kind: str, amount: Decimal, on: date, template: str, user: Any, **context: Any
 ) -> DebitNote:
+    check_issue_date(on, today=timezone.localdate())
     lock_customers([customer.pk])
     numbers = Numbers(customer.seller, on.year)
     series, sequence = numbers.take(kind)

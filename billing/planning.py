@@ -15,6 +15,7 @@ from billing.rating.blocked import Blocked
 from billing.rating.engine import rate
 from billing.rating.rates import version_on
 from billing.rating.results import Bill
+from billing.rating.schedule import ClosedBy, Cut
 from common import bulk
 from common.days import DAY, Period, month_of
 from customers.models import Customer
@@ -91,8 +92,10 @@ def _invoice(
     paper, doubts = new_paper(customer, Invoice.Type.INVOICE), []
     for book, bill, earlier in bills:
         history = [*book.use_before(bill.period.first), *((each.period, each.kwh) for each in earlier)]
-        sections.add_bill(paper, bill, book.point, book.facts, history=history, reference=reference)
-        for forecast in book.open_forecasts:
+        period = sections.add_bill(paper, bill, book.point, book.facts, history=history, reference=reference)
+        closed_by = ClosedBy.CONTRACT if bill.period.last == book.point.end_date else ClosedBy.CYCLE
+        sections.note_cut(period, Cut(bill.period, closed_by, book.point.cycle_months))
+        for forecast in book.own_forecasts:
             if (
                 forecast.first_day in bill.period
                 or (not earlier and forecast.first_day < bill.period.first)

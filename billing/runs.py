@@ -13,15 +13,16 @@ from django.db import transaction
 from django.db.models import F, Q
 from django.utils import timezone
 
-from billing import corrections, estimating, holds, papers
+from billing import corrections, differences, estimating, holds, papers
 from billing.books import open_books
 from billing.issuing import Issued, issue, lock_customer_keys, rehearse
 from billing.loading import Reference
-from billing.models import BillingRun, Invoice, Problem
+from billing.models import BillingRun, Difference, Invoice, Problem
 from billing.planning import Plan, plan_month
 from billing.rating.blocked import Cause
 from common import bulk, rereading
 from common.days import month_end
+from common.locks import hold_facts_still
 from common.processes import Turns, processes_for, shared_out
 from customers import readings
 from customers.models import Customer, Point, Reading
@@ -112,14 +113,13 @@ def prepare(run: BillingRun, customer_ids: Sequence[int], order: Order) -> Prepa
 def work_on(
     run: BillingRun, customer_ids: Sequence[int], order: Order, *, user: Any = None, prepared: Prepared | None = None
 ) -> Tally:
+    hold_facts_still()
     lock_customer_keys(customer_ids)
-    if order.accept_warnings:
-        readings.accept_warnings(
-            Reading.objects.filter(meter__point__customer__in=bulk.listed(customer_ids), date__lte=month_end(run.month))
-        )
+    touched = _accept_warnings(run, customer_ids) if order.accept_warnings else set()
     estimating.drop_overtaken(customer_ids)
     plan = prepared.plan if prepared and prepared.reads.are_unchanged() else _plan(run, customer_ids)
     if order.estimate:
+        touched |= {book.point.pk for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING}
         plan = _with_estimates(plan, run, customer_ids, user)
     for paper in plan.papers:
         paper.invoice.link("run", run)
@@ -140,7 +140,20 @@ def work_on(
     for book in plan.overestimated:
         is_settled = book.point.pk in billed_points
         corrections.settle_estimate(book.point, order.issue_date if is_settled else None, user=user)
+    # The run has changed facts itself, and its invoices may have changed what was waiting.
+    waiting = Difference.objects.filter(billed__point__customer__in=bulk.listed(customer_ids))
+    touched |= set(waiting.values_list("billed__point", flat=True))
+    differences.look_at(touched, today=order.issue_date or timezone.localdate())
     return Tally(issued=len(issued.papers), changed=len(new) if order.reviewed else 0)
+
+
+def _accept_warnings(run: BillingRun, customer_ids: Sequence[int]) -> set[int]:
+    """Returns the keys of the points whose readings it looked at."""
+    own = Reading.objects.filter(meter__point__customer__in=bulk.listed(customer_ids), date__lte=month_end(run.month))
+    points = set(own.filter(hold__in=readings.WARNINGS).values_list("meter__point", flat=True))
+    if points:
+        readings.accept_warnings(own)
+    return points
 
 
 def _plan(run: BillingRun, customer_ids: Sequence[int]) -> Plan:

@@ -14,6 +14,7 @@ from billing.rating import facts
 from billing.rating.dials import share_of
 from billing.rating.estimates import measured_in
 from billing.rating.results import Bill, Line
+from billing.rating.schedule import Cut
 from billing.rating.usage import MeterUse
 from common import formatting
 from common.days import Period, add_months, month_end, month_of
@@ -58,7 +59,7 @@ def add_bill(
             "capacity": bill.capacity,
             "gas_days": point.has_recorder,
             "is_final": bill.period.last == point.end_date and bill.basis != "forecast",
-            "meters": [_meter_row(meter) for meter in bill.meters],
+            "meters": meter_rows(bill),
             "steps": [list(step) for step in steps],
             "year_earlier": None if last_year is None else to_whole(last_year),
             "chart": _chart([*history, (bill.period, bill.kwh)], bill.period),
@@ -75,6 +76,14 @@ def add_bill(
 
 def closing_of(bill: Bill) -> dict[str, int]:
     return {meter.serial: meter.closing.value for meter in bill.meters}
+
+
+def meter_rows(bill: Bill) -> list[dict[str, Any]]:
+    return [_meter_row(meter) for meter in bill.meters]
+
+
+def note_cut(period: InvoicePeriod, cut: Cut) -> None:
+    period.details["cut"] = [cut.closed_by.value, cut.cycle_months, cut.reach and str(cut.reach)]
 
 
 def _meter_row(meter: MeterUse) -> dict[str, Any]:
@@ -175,7 +184,16 @@ def add_waiver(paper: Paper, period: InvoicePeriod, waived: Decimal) -> None:
     name = say_in_polish(phrase("Undercharge not collected, as the tariff says"))
     if waived < 0:
         name = say_in_polish(phrase("Time-barred overcharge, not refunded"))
+    _leave_out(paper, period, name, waived)
+
+
+def add_left_standing(paper: Paper, period: InvoicePeriod, amount: Decimal) -> None:
+    period.details["left_standing"] = str(amount)
+    _leave_out(paper, period, say_in_polish(phrase("Earlier difference, left as it was invoiced")), amount)
+
+
+def _leave_out(paper: Paper, period: InvoicePeriod, name: str, amount: Decimal) -> None:
     vat_rate = Decimal(period.details["vat_rate"])
     paper.lines.append(
-        _single("waiver", name, period.period, -waived, vat_rate, period=period, point_code=period.point_code)
+        _single("waiver", name, period.period, -amount, vat_rate, period=period, point_code=period.point_code)
     )

@@ -7,15 +7,16 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing import corrections, papers, planning
+from billing import corrections, differences, papers, planning, sections
 from billing.books import book_of
-from billing.issuing import issue, lock_customers, print_soon
+from billing.issuing import issue, lock_customers, lock_for_billing, print_soon
 from billing.loading import Reference
-from billing.models import BilledPeriod, Fix, Invoice, Problem
+from billing.models import Fix, Invoice, Problem
 from billing.papers import Paper
 from billing.rating import schedule
 from billing.rating.blocked import Blocked
 from billing.rating.engine import rate
+from billing.rating.schedule import ClosedBy, Cut
 from billing.sections import in_polish
 from common import formatting
 from common.days import DAY, Period, add_months, month_of
@@ -26,7 +27,7 @@ from customers.models import Customer, Point
 
 def off_cycle(point: Point, through: date) -> list[Paper]:
     """Everything unbilled up to a day with a reading: first the months that were due, then the rest."""
-    reference = Reference()
+    reference, point = Reference(), _as_stored(point)
     book = book_of(point, reference)
     if through < book.first_unbilled:
         raise Refusal(
@@ -47,11 +48,19 @@ def off_cycle(point: Point, through: date) -> list[Paper]:
         raise Refusal(say(blocked.reason)) from blocked
     with in_polish():
         charges = planning.waiting_charges([point.customer])[point.customer_id]
-        return planning.invoices_for(point.customer, [(book, bills)], charges, reference)
+        made = planning.invoices_for(point.customer, [(book, bills)], charges, reference)
+    if through != point.end_date:
+        sections.note_cut(made[-1].periods[-1], Cut(periods[-1], ClosedBy.CLERK, point.cycle_months))
+    return made
+
+
+def _as_stored(point: Point) -> Point:
+    """The caller's copy was read before the lock was taken."""
+    return Point.objects.select_related("customer__seller").get(pk=point.pk)
 
 
 def forecast(point: Point, through: date, *, m3: int | None = None) -> list[Paper]:
-    reference = Reference()
+    reference, point = Reference(), _as_stored(point)
     book = book_of(point, reference)
     first = planning.first_day_to_forecast(book)
     if through < first:
@@ -79,8 +88,9 @@ def issue_now(
     customer: Customer, make: Callable[[], list[Paper]], issue_date: date, *, user: Any = None, seen: str | None = None
 ) -> list[Paper]:
     """Makes the papers again under the lock; `seen` is the fingerprint of the preview that the clerk approved."""
-    lock_customers([customer.pk])
+    lock_for_billing([customer.pk])
     made = make()
+    buyers = lock_customers([paper.invoice.customer_id for paper in made])
     if seen is not None and seen != fingerprint(made):
         raise Refusal(_("The facts changed while you were looking. Check the new amounts."))
     points = {period.point_id for paper in made for period in paper.periods}
@@ -89,13 +99,12 @@ def issue_now(
         paper.invoice.status = Invoice.Status.DRAFT  # the clerk has seen any doubt in the preview
     papers.store(made)
     issue(made, issue_date, user=user).require_all()
-    if [paper.invoice.corrects_what for paper in made] == [Invoice.Corrects.TO_ZERO]:
-        BilledPeriod.objects.filter(invoice=made[0].invoice.corrects).delete()
     Problem.objects.filter(point__in=points).delete()
     if made[0].invoice.type == Invoice.Type.INVOICE:
         for point in Point.objects.filter(pk__in=points, meters__estimates__isnull=False).distinct():
             corrections.settle_estimate(point, issue_date, user=user)
-    if Fix.objects.filter(customer=customer).exists():
-        corrections.refresh(customer, today=issue_date)
+    differences.look_at(points, today=issue_date)
+    for fix in Fix.objects.filter(customer__in=buyers).select_related("customer"):
+        corrections.refresh(fix.customer, today=issue_date)
     print_soon()
     return made

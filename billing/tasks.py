@@ -4,7 +4,7 @@ from django.utils import timezone
 from huey import crontab
 from huey.contrib.djhuey import HUEY, close_db, db_periodic_task, db_task, on_startup
 
-from billing import background, corrections
+from billing import background, corrections, proving
 from billing.printing import documents
 from common import bulk
 from common.processes import rare_collections
@@ -43,6 +43,18 @@ def sweep() -> None:
     if HUEY.pending_count() == 0:
         background.resume()
         queue_missing_pdfs.call_local()
+
+
+@db_task(priority=LAST)
+def prove_books() -> None:
+    proving.prove(timezone.now())
+
+
+@db_periodic_task(crontab(minute="7"), priority=LAST)
+def prove_books_nightly() -> None:
+    """Asked every hour, so that a night when the workers were down is made up for."""
+    if proving.is_due(timezone.now()):
+        prove_books.call_local()
 
 
 @on_startup()

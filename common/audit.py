@@ -10,7 +10,6 @@ from typing import Any
 
 from django.apps import apps
 from django.db.models import Model, OuterRef, QuerySet, Subquery
-from django.utils import timezone
 from django.utils.html import format_html, format_html_join
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
@@ -18,7 +17,7 @@ from django.utils.translation import gettext as _
 from common import access
 from common.admin.blocks import Grid, badge
 from common.admin.sellers_rows import SellersRows
-from common.formatting import plain
+from common.formatting import moment, plain
 from common.money import trimmed
 
 SHOWN = 200
@@ -142,7 +141,7 @@ def as_grid(changes: Sequence[Change]) -> Grid:
 
     rows = [
         [
-            f"{timezone.localtime(each.when):%d.%m.%Y %H:%M}",
+            moment(each.when),
             each.who,
             each.what,
             actions[each.action],

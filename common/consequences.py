@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from common.days import Period
+from common.locks import lock_facts
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,9 +37,13 @@ follow_ups: list[Callable[[Any, Sequence[Effect]], None]] = []
 
 
 class Watch:
-    """Made before records are saved or deleted, and asked afterwards in the same transaction."""
+    """Made before records are saved or deleted, and asked afterwards in the same transaction.
+
+    Asking also puts the differences before a clerk. Nothing is issued in between, so none can be missed.
+    """
 
     def __init__(self, records: Sequence[Any]) -> None:
+        lock_facts()
         self._probes = [make(records) for make in probe_makers]
         self._known = set(self._look())
 

@@ -1,7 +1,7 @@
 """Whole-day periods and months. A month is named by its first day."""
 
 import calendar
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import lru_cache
@@ -80,6 +80,11 @@ class Period:
             month = add_months(month, 1)
 
     def year_earlier(self) -> "Period":
-        # Shifting the day after keeps a whole February whole.
-        first = add_months(self.first, -12)
-        return Period(first, max(first, add_months(self.last + DAY, -12) - DAY))
+        """The same dates. Whole months stay whole, so only they gain or lose 29 February at their end."""
+        first, last = add_months(self.first, -12), add_months(self.last, -12)
+        is_whole_months = self.first.day == 1 and self.last == month_end(self.last)
+        return Period(first, month_end(last) if is_whole_months else last)
+
+    def days_outside(self, others: Iterable["Period"]) -> int:
+        """`others` must not overlap each other."""
+        return self.days - sum(map(self.shared_days, others))

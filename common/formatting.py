@@ -1,9 +1,9 @@
 """Numbers and dates as Polish documents write them, in either language."""
 
-from datetime import date
+from datetime import date, datetime
 from decimal import Decimal
 
-from common.days import Period
+from common.days import WARSAW, Period
 from common.money import trimmed
 
 NBSP = "\N{NO-BREAK SPACE}"
@@ -21,6 +21,10 @@ def money(value: Decimal) -> str:
 
 def day(value: date) -> str:
     return f"{value.day:02}.{value.month:02}.{value.year}"
+
+
+def moment(value: datetime) -> str:
+    return f"{value.astimezone(WARSAW):%d.%m.%Y %H:%M}"
 
 
 def month(value: date) -> str:

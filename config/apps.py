@@ -1,3 +1,4 @@
+import sys
 from typing import Any
 
 from django.apps import AppConfig, apps
@@ -5,6 +6,8 @@ from django.contrib.admin.apps import SimpleAdminConfig
 from django.db import connection
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_migrate
+from django.utils import timezone
+from django.utils.translation import gettext as _
 
 from common import frozen, sqlite
 from common.summaries import keeping
@@ -41,6 +44,16 @@ def _after_migrating(using: str, **kwargs: Any) -> None:
     if keeping.missing_triggers() and _is_up_to_date():
         keeping.rebuild()
     define_roles()
+    if _is_up_to_date():
+        _look_at_earlier_invoices(verbosity=kwargs.get("verbosity", 1), out=kwargs.get("stdout", sys.stdout))
+
+
+def _look_at_earlier_invoices(*, verbosity: int, out: Any) -> None:
+    from billing import upgrading
+
+    if (count := upgrading.look_at_earlier_invoices(today=timezone.localdate())) and verbosity:
+        text = _("Periods billed before the upgrade that wait for a supervisor under Corrections: %(count)s.")
+        out.write(text % {"count": count} + "\n")
 
 
 def _is_up_to_date() -> bool:

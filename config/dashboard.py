@@ -7,6 +7,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from billing import upgrading
+from billing.admin.proofs import standing_of_books
 from billing.models import BillingRun, Fix, Invoice
 from billing.statistics import sales_by_month
 from common import access, formatting
@@ -34,6 +36,8 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     blocks: list[Block] = []
     if not Invoice.objects.filter(seller__in=sellers, status=Invoice.Status.ISSUED).exists():
         blocks.append(Partial("admin/first_steps.html", {"steps": list(_first_steps(request, sellers, today))}))
+    else:
+        blocks.append(standing_of_books(timezone.now()))
     for seller in sellers:
         if Point.objects.filter(customer__seller=seller).exists():
             month = _asked_month(request, seller) or open_month(seller, today)
@@ -96,6 +100,8 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
 
     yield _("Held readings"), count(Reading.objects.exclude(hold="")), url_of(Reading, state="held"), "warn"
     yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
+    inherited = upgrading.waiting(Fix.objects.all())
+    yield _("To decide after the upgrade"), count(inherited), url_of(Fix, origin="upgrade"), "warn"
     filings: Any = access.limit(FilingTally.objects.all(), request.user)
     rejected = filings.filter(state="rejected").total()
     yield _("Rejected by KSeF"), shown(rejected), url_of(Filing, state__exact="rejected"), "bad"

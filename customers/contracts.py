@@ -1,6 +1,6 @@
 """Checking contract terms against their tariffs, so that a point is refused early and not blocked at month end."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from itertools import pairwise
@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from common.days import DAY
 from common.wording import say
 from customers.models import Point, Terms
+from customers.quantities import agreed_quantities
 from tariffs.pricelist import SMALL_CAPACITY, Group, NotInTariff, PriceList, Version
 
 CONTRACT_YEAR_START = (10, 1)  # month and day
@@ -24,7 +25,10 @@ def _blaming(field: str) -> Iterator[None]:
         raise ValidationError({field: say(refusal.reason)}) from refusal
 
 
-def check_terms(terms: Terms, point: Point, tariffs: Mapping[int, PriceList]) -> None:
+def check_terms(
+    terms: Terms, point: Point, tariffs: Mapping[int, PriceList], *, unsaved: Sequence[tuple[Point, Terms]] = ()
+) -> None:
+    """`unsaved` are further terms that will be stored together with these."""
     if terms.valid_from and not point.start_date < terms.valid_from <= (point.end_date or date.max):
         raise ValidationError(
             {"valid_from": _("A change must fall after the contract's first day and before its end.")}
@@ -36,16 +40,33 @@ def check_terms(terms: Terms, point: Point, tariffs: Mapping[int, PriceList]) ->
         raise ValidationError({"capacity": _("Above 110 kWh/h the billing cycle must be 1 month.")})
     if terms.heating_share is not None and terms.price_kind not in ("exempt", "heating"):
         raise ValidationError({"heating_share": _("Mixed use goes only with the exempt or the heating price.")})
-    day = max(terms.valid_from or point.start_date, point.billed_through + DAY if point.billed_through else date.min)
+    day = _first_day_billed(terms, point)
     version = _version(tariffs[terms.tariff_id], day, "tariff")
     with _blaming("group" if terms.group else "capacity"):
         group = version.group_for(capacity=terms.capacity, annual_kwh=terms.annual_kwh, named=terms.group)
     _check_prices(terms, version, group)
+    if terms.individual_price is not None:
+        agreed = agreed_quantities([point.customer_id], unsaved=[*unsaved, (point, terms)])[point.customer_id]
+        with _blaming("individual_price"):
+            version.check_individual_price(sum(each.kwh for each in agreed if day in each.days))
     _check_second_tariff(terms, tariffs, day)
     _check_distribution(terms, tariffs, day)
     if point.monthly_forecasts:
         with _blaming("tariff"):
             version.check_forecasts(group)
+
+
+def _first_day_billed(terms: Terms, point: Point) -> date:
+    return max(terms.valid_from or point.start_date, point.billed_through + DAY if point.billed_through else date.min)
+
+
+def missing_distribution(terms: Terms, point: Point, tariffs: Mapping[int, PriceList]) -> str:
+    """A warning and no refusal: the customer may have a contract of their own with the operator."""
+    version = tariffs[terms.tariff_id].nearest_version(_first_day_billed(terms, point))
+    if terms.distribution_tariff_id or not (version and version.rules.bills_distribution):
+        return ""
+    text = _("“%(tariff)s” bills distribution together with the gas, but the point has no distribution tariff.")
+    return text % {"tariff": version.name}
 
 
 def capacity_changes_in_mid_year(point: Point) -> list[date]:
@@ -88,9 +109,6 @@ def _check_prices(terms: Terms, version: Version, group: Group) -> None:
     with _blaming("price_kind"):
         for kind in _kinds(terms):
             version.price(group, kind)
-    if terms.individual_price is not None:
-        with _blaming("individual_price"):
-            version.check_individual_price(terms.annual_kwh)
     is_needed = terms.individual_price is not None and terms.heating_share is not None
     if is_needed != (terms.individual_heating_price is not None):
         message = _("Give this price exactly when there is both an individual price and a heating share.")

@@ -1,3 +1,4 @@
+from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
 from operator import attrgetter
@@ -19,7 +20,7 @@ from common.tables import cells
 from common.tables.reader import Table
 from common.wording import say
 from customers import recorder
-from customers.contracts import check_terms
+from customers.contracts import check_terms, missing_distribution
 from customers.models import Customer, Meter, Point, Reading, Terms
 from customers.plausibility import screen
 from customers.readings import HOLD_FIELDS, check_not_in_future, look_again
@@ -98,6 +99,28 @@ class WithTerms(TableResource):
     def seller_of(self, record: Any) -> int | None:
         raise NotImplementedError
 
+    def terms_of(self, record: Any) -> tuple[Point, Terms]:
+        raise NotImplementedError
+
+    def check(self, entry: Entry) -> None:
+        point, terms = self.terms_of(entry.record)
+        if terms.individual_price is None:
+            check_terms(terms, point, self.price_lists)
+        entry.warning = missing_distribution(terms, point, self.price_lists)
+
+    def check_together(self) -> None:
+        """An individual price rests on all of a customer's points, which may stand further down the file."""
+        by_customer = defaultdict(list)
+        for point, terms in (self.terms_of(entry.record) for entry in self.changed):
+            by_customer[point.customer_id].append((point, terms))
+        for entry in self.changed:
+            point, terms = self.terms_of(entry.record)
+            try:
+                if terms.individual_price is not None:
+                    check_terms(terms, point, self.price_lists, unsaved=by_customer[point.customer_id])
+            except ValidationError as error:
+                self.late_errors.append((entry.number, error))
+
     def resolve(self, name: str, code: str, record: Any) -> Any:
         if name not in TERMS_RELATIONS:
             return super().resolve(name, code, record)
@@ -156,9 +179,12 @@ class PointResource(WithTerms):
     def seller_of(self, record: Point) -> int | None:
         return record.customer.seller_id if record.customer_id else None
 
+    def terms_of(self, record: Point) -> tuple[Point, Terms]:
+        return record, record.first_terms
+
     def check(self, entry: Entry) -> None:
         entry.record.clean()
-        check_terms(entry.record.first_terms, entry.record, self.price_lists)
+        super().check(entry)
 
     def store(self) -> None:
         names = {*TERMS, *FURTHER_TERMS}
@@ -193,8 +219,8 @@ class TermsResource(WithTerms):
     def seller_of(self, record: Terms) -> int | None:
         return record.point.customer.seller_id if record.point_id else None
 
-    def check(self, entry: Entry) -> None:
-        check_terms(entry.record, entry.record.point, self.price_lists)
+    def terms_of(self, record: Terms) -> tuple[Point, Terms]:
+        return record.point, record
 
 
 @importable

@@ -10,10 +10,11 @@ class PaymentsConfig(AppConfig):
     verbose_name = _("Payments")
 
     def ready(self) -> None:
-        from billing import hooks
-        from payments import debtors, posting
+        from billing import hooks, loading
+        from payments import debtors, posting, supply
 
         hooks.issue_steps.append(posting.PostInvoices)
         hooks.posted_to_account.connect(posting.post_other)
+        loading.suspensions.append(supply.days_suspended)
         post_save.connect(debtors.follow_saved, sender="payments.LedgerEntry")
         frozen.guards.append(frozen.Guard("payments_ledgerentry"))

@@ -32,6 +32,7 @@ class Rules:
     lower_prices: str = "none"
     individual_price_above_mwh: int | None = None
     overrun_multiplier: int | None = None
+    bills_distribution: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -148,6 +149,7 @@ class Version:
         return rate
 
     def check_individual_price(self, annual_kwh: int | None) -> None:
+        """`annual_kwh` is the customer's, over all their points."""
         threshold = self.rules.individual_price_above_mwh
         if threshold is None:
             raise NotInTariff(phrase("“%(tariff)s” allows no individual prices.", tariff=self.name))

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from common import consequences
 from common.errors import Refusal
+from common.locks import lock_facts
 from tariffs.files import TariffFile
 from tariffs.models import Seller, Tariff, TariffVersion
 
@@ -38,6 +39,7 @@ def store_tariff(file: TariffFile, *, seller: Seller | None) -> Loaded:
     is_sale = file.tariff.kind == Tariff.Kind.SALE
     if is_sale and seller is None:
         raise Refusal(_("A sale tariff needs a seller; a distribution tariff has none."))
+    lock_facts()
     tariff, _created = Tariff.objects.get_or_create(
         code=file.tariff.code, kind=file.tariff.kind, seller=seller if is_sale else None
     )

@@ -33,6 +33,12 @@ def signed_in(db):
 
 
 @pytest.fixture
+def years_later(time_machine):
+    """For stories that reach limitation: nothing can be issued far ahead of the clock."""
+    time_machine.move_to("2040-01-02 12:00+00:00")
+
+
+@pytest.fixture
 def clerk(signed_in):
     return signed_in("clerk")
 

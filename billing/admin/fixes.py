@@ -5,89 +5,31 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
+from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import corrections, tasks
-from billing.admin.invoices import DECIDE, ISSUE
-from billing.admin.showing import IssueForm, paper_block
+from billing import corrections, rulings, tasks, upgrading
+from billing.admin import reviews
+from billing.admin.invoices import DECIDE, ISSUE, ReasonForm
+from billing.admin.showing import IssueForm, paper_block, preview_and_issue
 from billing.issuing import print_soon
-from billing.models import Fix, Waiver
+from billing.models import Fix, Proof, Waiver
 from billing.rating.fixes import Choice
-from billing.rerating import Review, cause_of
 from common import access, bulk, formatting
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
+from common.admin.blocks import Block, Button, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
-from common.admin.pages import attempt, done, page, posted, show
+from common.admin.pages import attempt, done, key_in_query, page, posted, show
 from common.errors import Refusal
-from common.formatting import money, signed_money
-from common.wording import say
-from customers.models import Customer
-
-CHOICES = {
-    Choice.LIMIT: _("Refund overcharges, collect only the last period"),
-    Choice.ALL: _("Correct every period"),
-    Choice.LIMIT_IN_TIME: _("Leave out time-barred overcharges, collect only the last period"),
-    Choice.ALL_IN_TIME: _("Leave out time-barred overcharges"),
-}
+from common.formatting import signed_money
+from customers.models import Customer, Point
 
 
 class CorrectionForm(IssueForm):
     reason = forms.CharField(
         label=_("Reason"), max_length=200, required=False, help_text=_("Empty keeps the reason shown above.")
     )
-
-
-def _outcome(review: Review, choice: Choice, title: Any) -> Grid:
-    rows = [
-        [
-            link_to(each.billed.invoice),
-            formatting.period(each.billed.period),
-            say(cause_of(each)),
-            money(each.billed.net),
-            money(each.fresh.net),
-            signed_money(each.waived(choice)) if each.waived(choice) else "",
-            signed_money(each.correction(choice)),
-        ]
-        for each in review.periods
-    ]
-    head = [
-        _("Invoice"),
-        _("Period"),
-        _("Cause"),
-        _("Net billed"),
-        _("Net by the facts"),
-        _("Left out"),
-        _("Correction"),
-    ]
-    return Grid(title, head, rows, 4, foot=[_("Total"), *[""] * 5, signed_money(review.net(choice))])
-
-
-def _doubts(review: Review) -> Iterable[Note]:
-    values = {"point": review.book.point}
-    if review.barred:
-        text = _(
-            "Point %(point)s was overcharged in periods that are time-barred, which the tariff leaves out of a "
-            "correction. Limitation may have been interrupted, or the seller may renounce it, so a supervisor chooses."
-        )
-        terms = [
-            _("%(number)s was due on %(due)s; the term ended on %(last)s.")
-            % {
-                "number": each.billed.invoice,
-                "due": formatting.plain(each.billed.invoice.due_date),
-                "last": formatting.plain(each.gap.barred_after),
-            }
-            for each in review.barred
-        ]
-        yield Note(text % values, "warn", terms)
-    if {Choice.LIMIT, Choice.LIMIT_IN_TIME} & set(review.choices):
-        text = _(
-            "Point %(point)s was overcharged in some periods and undercharged in others, and the tariff limits "
-            "undercharges to the last period. A supervisor chooses one of the outcomes."
-        )
-        yield Note(text % values, "warn")
 
 
 def _check_issue_date(customer: Customer, issue_date: date) -> None:
@@ -97,11 +39,22 @@ def _check_issue_date(customer: Customer, issue_date: date) -> None:
         raise Refusal(str(_("Other overcharges are time-barred on that day than today. Choose a day of this year.")))
 
 
+class InheritedFilter(admin.SimpleListFilter):
+    title = _("origin")
+    parameter_name = "origin"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return [("upgrade", _("billed before the upgrade"))]
+
+    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
+        return upgrading.waiting(queryset) if self.value() == "upgrade" else queryset
+
+
 @admin.register(Fix)
 class FixAdmin(PageAdmin):
     list_display = ["customer", "shown_state", "amount"]
     list_select_related = ["customer"]
-    list_filter = ["state", seller_filter(Fix)]
+    list_filter = ["state", InheritedFilter, seller_filter(Fix)]
     actions = ["issue_selected"]
     intro = _("When a fact behind an issued invoice changes, the period is rated again and the difference waits here.")
 
@@ -119,6 +72,7 @@ class FixAdmin(PageAdmin):
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield Button(_("Check all invoices against the facts"), url_of(Fix, "look"), "manage_search", ISSUE, post=True)
         yield Button(_("Amounts left out"), url_of(Waiver), "money_off")
+        yield Button(_("Checks of the books"), url_of(Proof), "verified")
         yield from super().list_pieces(request)
 
     def record_pieces(self, request: HttpRequest, record: Fix) -> Iterable[Block | Button]:
@@ -130,26 +84,11 @@ class FixAdmin(PageAdmin):
         if not proposal.reviews:
             yield Note(_("The invoices agree with the facts again. There is nothing to correct."), "good")
         for review, choice in proposal.going_ahead:
-            yield _outcome(review, choice, _("Point %(point)s") % {"point": review.book.point})
+            yield reviews.outcome(review, choice, _("Point %(point)s") % {"point": review.book.point})
         for review in proposal.waiting:
-            yield from self._waiting(record, review)
-
-    def _waiting(self, fix: Fix, review: Review) -> Iterable[Block | Button]:
-        point = review.book.point
-        if review.blocked:
-            causes = [
-                f"{formatting.period(billed.period)}: {say(blocked.reason)}" for billed, blocked in review.blocked
-            ]
-            yield Note(
-                _("Point %(point)s cannot be rated again until this is mended:") % {"point": point}, "bad", causes
-            )
-            return
-        yield from _doubts(review)
-        for choice in review.choices:
-            label = CHOICES[choice]
-            address = record_url(fix, "decide", point=point.pk, choice=choice, seen=review.fingerprint)
-            yield Button(f"{point}: {label}", address, "gavel", DECIDE, post=True)
-            yield _outcome(review, choice, f"{point}: {label}")
+            yield from reviews.waiting(record, review)
+        for review in proposal.reviews:
+            yield from reviews.wrong_buyer(record, review)
 
     @page("look/", permission=ISSUE, post_only=True)
     def look(self, request: HttpRequest) -> HttpResponse:
@@ -170,14 +109,39 @@ class FixAdmin(PageAdmin):
     @page("<int:pk>/decide/", permission=DECIDE, post_only=True)
     def decide(self, request: HttpRequest, fix: Fix) -> HttpResponse:
         point, choice = request.GET.get("point", ""), request.GET.get("choice", "")
-        if point.isdecimal() and choice in CHOICES:
+        if point.isdecimal() and choice in reviews.CHOICES:
             seen = request.GET.get("seen", "")
             corrections.decide(fix.customer, int(point), Choice(choice), seen=seen, today=timezone.localdate())
         return redirect(record_url(fix))
 
+    @page("<int:pk>/rule/", permission=DECIDE, post_only=True)
+    def rule(self, request: HttpRequest, fix: Fix) -> HttpResponse:
+        ruling, point = request.GET.get("ruling", ""), self._point(request, fix)
+        if ruling in rulings.Ruling.__members__.values():
+            seen, today = request.GET.get("seen", ""), timezone.localdate()
+            rulings.rule(point, rulings.Ruling(ruling), seen=seen, today=today, user=request.user)
+            messages.success(request, _("The decision is recorded."))
+        return redirect(record_url(fix) if Fix.objects.filter(pk=fix.pk).exists() else url_of(Fix))
+
+    @page("<int:pk>/reissue/", permission=DECIDE)
+    def reissue(self, request: HttpRequest, fix: Fix) -> HttpResponse:
+        point = self._point(request, fix)
+        return preview_and_issue(
+            request,
+            title=_("Issue again to the right buyer: %(point)s") % {"point": point},
+            about=_("Each invoice is corrected to zero, and issued again to the point's present customer."),
+            customer=fix.customer,
+            form=ReasonForm(initial={"reason": "Błędny nabywca"}, **posted(request)),
+            make=lambda typed: rulings.reissued(point, typed["reason"], today=timezone.localdate()),
+            back=record_url(fix),
+        )
+
+    def _point(self, request: HttpRequest, fix: Fix) -> Point:
+        return get_object_or_404(fix.customer.points, pk=key_in_query(request, "point"))
+
     @page("<int:pk>/issue/", permission=ISSUE)
     def issue(self, request: HttpRequest, fix: Fix) -> HttpResponse:
-        form = CorrectionForm(**posted(request))
+        form = CorrectionForm(seller_id=fix.customer.seller_id, kinds=["correction"], **posted(request))
 
         def apply() -> HttpResponse:
             _check_issue_date(fix.customer, form.cleaned_data["issue_date"])
@@ -229,8 +193,9 @@ class WaiverAdmin(PageAdmin):
     list_display_links = None
     list_select_related = ["billed__point", "user"]
     intro = _(
-        "Undercharges that the tariff does not let the seller collect (+), and time-barred overcharges that were not "
-        "refunded (−). They are not offered again. The opposite sign takes an amount back."
+        "Undercharges that the tariff does not let the seller collect (+), time-barred overcharges that were not "
+        "refunded (−), and differences that a supervisor let stand. They are not offered again. The opposite sign "
+        "takes an amount back."
     )
 
     @admin.display(description=_("delivery point"))

@@ -178,7 +178,7 @@ class InvoiceAdmin(PageAdmin):
         run = invoice.run
         if invoice.is_issued or run is None:
             return redirect(record_url(invoice))
-        form = IssueForm(**posted(request))
+        form = IssueForm(seller_id=invoice.seller_id, kinds=[invoice.type], **posted(request))
         about = Note(f"{invoice.parties['buyer']['name']}: {formatting.money(invoice.gross)}")
         return attempt(form, lambda: self._issue_one(request, invoice, run, form)) or show(
             request, _("Issue this invoice"), [about], form=form, submit=_("Issue"), back=record_url(invoice)

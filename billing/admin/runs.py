@@ -226,7 +226,8 @@ class BillingRunAdmin(PageAdmin):
 
     @page("<int:pk>/issue/", permission=ISSUE)
     def issue(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
-        form, totals = IssueForm(**posted(request)), run_totals(run)
+        form = IssueForm(seller_id=run.seller_id, kinds=("invoice", "forecast"), **posted(request))
+        totals = run_totals(run)
 
         def begin() -> HttpResponse:
             background.start(

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import singles
+from billing import numbering, singles
 from billing.models import Invoice
 from billing.papers import Paper
 from billing.printing import layout
@@ -24,24 +24,26 @@ DAYS_BACK_UNASKED = 7
 
 
 class IssueForm(StyledForm):
-    """An issue cannot be undone, so a date long past must be confirmed."""
+    """An issue cannot be undone, so a date long past, or before the last in its series, must be confirmed."""
 
     issue_date = PastDayField(label=_("Issue date"))
     backdated = forms.BooleanField(label=_("I do mean this earlier date"), required=False)
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, seller_id: int = 0, kinds: Iterable[str] = (), **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        self._confirmation = self.fields.pop("backdated")
+        self._confirmation, self._series = self.fields.pop("backdated"), ([seller_id], kinds)
 
     def clean(self) -> None:
-        day = self.cleaned_data.get("issue_date")
-        if day and (days := (timezone.localdate() - day).days) > DAYS_BACK_UNASKED:
+        if not (day := self.cleaned_data.get("issue_date")):
+            return
+        doubts = list(numbering.dated_later(*self._series, day))
+        if (days := (timezone.localdate() - day).days) > DAYS_BACK_UNASKED:
+            text = _("That was %(days)s days ago. The term of payment, the tax month and KSeF's deadline follow it.")
+            doubts.append(text % {"days": days})
+        if doubts:
             self.fields["backdated"] = self._confirmation
             if not self.data.get("backdated"):
-                text = _(
-                    "That was %(days)s days ago. The term of payment, the tax month and KSeF's deadline follow it."
-                )
-                self.add_error("issue_date", text % {"days": days})
+                self.add_error("issue_date", forms.ValidationError(doubts))
 
 
 def status_of(invoice: Invoice) -> Any:
@@ -86,9 +88,8 @@ def preview_and_issue(
     back: str,
 ) -> HttpResponse:
     """First the form, then exactly what would be issued, then the issue. `form` must be bound to any POST."""
-    issuing = IssueForm(request.POST if "seen" in request.POST else None)
 
-    def issue() -> HttpResponse:
+    def issue(issuing: IssueForm) -> HttpResponse:
         made = singles.issue_now(
             customer,
             lambda: make(form.cleaned_data),
@@ -100,9 +101,11 @@ def preview_and_issue(
         return done(request, _("Issued: %(numbers)s.") % {"numbers": numbers}, record_url(made[-1].invoice))
 
     def preview() -> HttpResponse:
-        if response := attempt(issuing, issue):
-            return response
         made = make(form.cleaned_data)
+        kinds = {paper.invoice.type for paper in made}
+        issuing = IssueForm(request.POST if "seen" in request.POST else None, seller_id=customer.seller_id, kinds=kinds)
+        if response := attempt(issuing, lambda: issue(issuing)):
+            return response
         carried = [(name, request.POST[name]) for name in form.fields if name in request.POST]
         return show(
             request,

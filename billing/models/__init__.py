@@ -2,8 +2,9 @@ from billing.models.charge import Charge
 from billing.models.comparison import ExternalInvoice
 from billing.models.invoice import Invoice, InvoiceFile, InvoiceLine, InvoicePeriod, NumberSeries
 from billing.models.note import DebitNote
+from billing.models.proof import Proof
 from billing.models.run import BillingRun, Problem, RunPart
-from billing.models.standing import BilledPeriod, Fix, Waiver
+from billing.models.standing import BilledPeriod, Difference, Fix, Waiver
 from billing.models.tally import SalesTally
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "BillingRun",
     "Charge",
     "DebitNote",
+    "Difference",
     "ExternalInvoice",
     "Fix",
     "Invoice",
@@ -19,6 +21,7 @@ __all__ = [
     "InvoicePeriod",
     "NumberSeries",
     "Problem",
+    "Proof",
     "RunPart",
     "SalesTally",
     "Waiver",

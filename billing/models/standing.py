@@ -1,10 +1,13 @@
 """What stands for each point: the invoices together with their corrections."""
 
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.models.invoice import Invoice, InvoicePeriod
+from billing.rating.schedule import ClosedBy, Cut
 from common import formatting
 from common.days import Period
 from common.fields import MoneyField
@@ -14,8 +17,20 @@ from common.numerous import Numerous
 from customers.models import Customer, Point
 
 
+class InForce(models.Manager["BilledPeriod"]):
+    def get_queryset(self) -> models.QuerySet["BilledPeriod"]:
+        return super().get_queryset().filter(is_void=False)
+
+
 class BilledPeriod(Numerous):
-    """Days of a point that are invoiced. `net` plus `waived` is what rating gave when it was last looked at."""
+    """Days of a point that are invoiced. `net`, `waived` and `left_standing` add up to what rating last gave."""
+
+    class Doubt(models.TextChoices):
+        """Why a supervisor must look at a period that an earlier version billed."""
+
+        UNCHECKED = "unchecked"
+        RULES = "rules"
+        WAIVER = "waiver"
 
     point = models.ForeignKey(Point, models.PROTECT, related_name="billed_periods", db_index=False)
     first_day = models.DateField()
@@ -32,6 +47,19 @@ class BilledPeriod(Numerous):
     is_forecast = models.BooleanField(default=False)
     forecast_vat = MoneyField(default=ZERO)
     settled_by = models.ForeignKey(Invoice, models.PROTECT, null=True, related_name="settled_forecasts", db_index=False)
+    # Corrected to zero, so that its days are free again. The row stays for its waivers.
+    is_void = models.BooleanField(default=False)
+    closed_by = models.CharField(max_length=8, default=ClosedBy.CLERK.value)
+    cycle_months = models.PositiveSmallIntegerField(null=True)
+    reach = models.DateField(null=True)
+    # The meters' rows, where readings have changed without a document. Else they are those of `standing`.
+    meters = models.JSONField(null=True)
+    left_standing = MoneyField(default=ZERO)
+    keeps_buyer = models.BooleanField(default=False)
+    doubt = models.CharField(max_length=9, choices=Doubt, blank=True)
+
+    objects = InForce()
+    with_void = models.Manager["BilledPeriod"]()
 
     seller_path = "point__customer__seller"
 
@@ -39,17 +67,32 @@ class BilledPeriod(Numerous):
         ordering = ["first_day", "id"]
         default_permissions = ()
         constraints = [
-            models.UniqueConstraint(fields=["point", "is_forecast", "first_day"], name="no_day_is_billed_twice"),
+            models.UniqueConstraint(
+                fields=["point", "first_day"],
+                condition=models.Q(is_forecast=False, is_void=False),
+                name="no_day_is_billed_twice",
+            ),
         ]
-        indexes = [index_where_set("settled_by", name="settled_forecasts")]
+        indexes = [
+            index_where_set("settled_by", name="settled_forecasts"),
+            models.Index(fields=["point", "is_forecast", "first_day"], name="billed_periods_of_points"),
+        ]
 
     @property
     def period(self) -> Period:
         return Period(self.first_day, self.last_day)
 
+    @property
+    def cut(self) -> Cut:
+        return Cut(self.period, ClosedBy(self.closed_by), self.cycle_months, self.reach)
+
+    @property
+    def meter_rows(self) -> list[dict[str, Any]]:
+        return self.standing.details["meters"] if self.meters is None else self.meters
+
 
 class Waiver(models.Model):
-    """What the tariff leaves out of a correction. A period's amounts add up to its `waived`.
+    """What is left out of a correction. A period's amounts add up to its `waived` and `left_standing`.
 
     An undercharge is above zero and an overcharge below; the opposite sign takes one back.
     """
@@ -57,6 +100,7 @@ class Waiver(models.Model):
     class Kind(models.TextChoices):
         UNDERCHARGE = "undercharge", _("undercharge not collected")
         BARRED = "barred", _("time-barred overcharge")
+        STANDING = "standing", _("left to stand by a supervisor")
 
     billed = models.ForeignKey(BilledPeriod, models.PROTECT, related_name="waivers")
     kind = models.CharField(_("kind"), max_length=11, choices=Kind, default=Kind.UNDERCHARGE)
@@ -101,3 +145,17 @@ class Fix(models.Model):
 
     def __str__(self) -> str:
         return str(self.customer)
+
+
+class Difference(models.Model):
+    """A billed period that is not as the facts now give it, and has been put before a clerk under a `Fix`."""
+
+    billed = models.OneToOneField(BilledPeriod, models.CASCADE, primary_key=True, related_name="difference")
+    amount = MoneyField(null=True)  # of the net; none while the period cannot be rated
+    correction = MoneyField(default=ZERO)  # the part that can be issued now
+    state = models.CharField(max_length=9, choices=Fix.State)
+
+    seller_path = "billed__point__customer__seller"
+
+    class Meta:
+        default_permissions = ()

@@ -138,6 +138,7 @@ def section_of(period: InvoicePeriod, lines: Sequence[InvoiceLine], invoice: Inv
         "use": _use(period.m3, period.conversion_factor, period.kwh),
         "before": before
         and {
+            "days": before.get("days", ""),
             "meters": _meters(before["meters"]),
             "use": _use(before["m3"], Decimal(before["conversion_factor"]), before["kwh"]),
         },

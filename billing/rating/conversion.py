@@ -1,13 +1,13 @@
 """The conversion factor Wk, in kWh/m³, rounded once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
 from billing.rating.blocked import Blocked, Cause
-from billing.rating.facts import Calorific, Point
+from billing.rating.facts import Calorific, Meter, Point
 from billing.rating.metering import Run
 from billing.rating.months import charged_days
 from common import formatting
@@ -18,11 +18,16 @@ from tariffs.pricelist import Rules
 
 PLACES = 3
 
+Covered = tuple[Decimal, int]  # a factor, and the m³ that it stands for
+
 
 def conversion_factor(point: Point, period: Period, runs: Sequence[Run], rules: Rules) -> tuple[Decimal, Phrase]:
     if point.terms_on(period.last).calorific_instrument:
-        return _from_instrument(runs)
-    return _from_closing_readings(runs, period) or _from_published_values(point, period, rules)
+        return _from_instrument(point, runs)
+    closing = [run.marks[-1].reading for run in runs if run.days.last == period.last]
+    if rules.calorific_month == "standard" and any(reading.conversion_factor for reading in closing):
+        return _from_readings(point, runs)
+    return _from_published_values(point, period, rules)
 
 
 def months_needed(point: Point, period: Period, rules: Rules) -> dict[date, int]:
@@ -43,45 +48,75 @@ def latest_published(point: Point, day: date) -> tuple[Decimal, Phrase]:
     return _mean(point, {month: 1})
 
 
-def _from_closing_readings(runs: Sequence[Run], period: Period) -> tuple[Decimal, Phrase] | None:
-    given = {
-        round_half_up(factor, PLACES): run
-        for run in runs
-        if run.days.last == period.last and (factor := run.marks[-1].reading.conversion_factor)
-    }
-    if not given:
-        return None
-    factor, run = given.popitem()
-    if given:
-        reason = phrase("The readings of %(day)s give different conversion factors.", day=period.last)
-        raise Blocked(Cause.WRONG_READING, reason, key=run.meter.key, day=period.last)
-    return factor, phrase("Conversion factor given with the reading: %(factor)s kWh/m³.", factor=factor)
+def _systems(point: Point, runs: Sequence[Run]) -> Iterator[tuple[tuple[Meter, ...], list[Run]]]:
+    for meters in point.systems:
+        if own := [run for meter in meters for run in runs if run.meter is meter]:
+            yield meters, own
 
 
-def _from_instrument(runs: Sequence[Run]) -> tuple[Decimal, Phrase]:
-    """A reading's factor stands for all gas since the last reading that had one."""
-    weighted: list[tuple[Decimal, int]] = []
-    for run in runs:
-        counted = 0
+def _covered(system: Sequence[Run]) -> list[Covered]:
+    """A reading's factor stands for all gas since the factor before it, also across an exchange of meters."""
+    found, counted = [], 0
+    for run in system:
         for mark in run.marks[1:]:
             if mark.reading.conversion_factor:
-                m3 = run.m3(mark.day)
-                weighted.append((mark.reading.conversion_factor, m3 - counted))
+                m3 = sum(each.m3(mark.day) for each in system)
+                found.append((mark.reading.conversion_factor, m3 - counted))
                 counted = m3
-        if not run.marks[-1].reading.conversion_factor:
-            reason = phrase(
-                "The contract agrees a calorific instrument, but the reading of meter %(meter)s for %(day)s "
-                "has no conversion factor.",
-                meter=run.meter.serial,
-                day=run.days.last,
-            )
-            raise Blocked(Cause.WRONG_READING, reason, key=run.meter.key, day=run.days.last)
-    volume = sum(m3 for _, m3 in weighted)
-    mean = sum(Fraction(value) * m3 for value, m3 in weighted) / Fraction(volume) if volume else weighted[-1][0]
-    factor = round_half_up(mean, PLACES)
+    return found
+
+
+def _by_volume(covered: Sequence[Covered]) -> Decimal:
+    volume = sum(m3 for _, m3 in covered)
+    mean = sum(Fraction(factor) * m3 for factor, m3 in covered) / Fraction(volume) if volume else covered[-1][0]
+    return round_half_up(mean, PLACES)
+
+
+def _from_readings(point: Point, runs: Sequence[Run]) -> tuple[Decimal, Phrase]:
+    covered = [each for _meters, system in _systems(point, runs) for each in _covered(system)]
+    factor = _by_volume(covered)
+    if len({given for given, _m3 in covered}) == 1:
+        return factor, phrase("Conversion factor given with the reading: %(factor)s kWh/m³.", factor=factor)
     return factor, phrase(
+        "Conversion factor from those given with the readings, as a mean weighted by volume: %(factor)s kWh/m³.",
+        factor=factor,
+    )
+
+
+def _from_instrument(point: Point, runs: Sequence[Run]) -> tuple[Decimal, Phrase]:
+    covered: list[Covered] = []
+    borrowed = None
+    for meters, system in _systems(point, runs):
+        own, last = _covered(system), system[-1]
+        if not last.marks[-1].reading.conversion_factor:
+            borrowed, given = _for_estimate(meters, last)
+            own.append((given, sum(run.m3(last.days.last) for run in system) - sum(m3 for _, m3 in own)))
+        covered += own
+    factor = _by_volume(covered)
+    step = phrase(
         "Conversion factor from the agreed instrument, as a mean weighted by volume: %(factor)s kWh/m³.", factor=factor
     )
+    return factor, phrase("%(first)s %(second)s", first=borrowed, second=step) if borrowed else step
+
+
+def _for_estimate(meters: Sequence[Meter], run: Run) -> tuple[Phrase, Decimal]:
+    """Estimated gas takes the instrument's last factor, until its next one says what that gas really had."""
+    given = sorted((each.day, each.conversion_factor) for m in meters for each in m.readings if each.conversion_factor)
+    if not (given and run.marks[-1].estimate):
+        reason = phrase(
+            "The contract agrees a calorific instrument, but the reading of meter %(meter)s for %(day)s "
+            "has no conversion factor.",
+            meter=run.meter.serial,
+            day=run.days.last,
+        )
+        raise Blocked(Cause.WRONG_READING, reason, key=run.meter.key, day=run.days.last)
+    day, factor = next((each for each in given if each[0] > run.days.last), given[-1])
+    if day > run.days.last:
+        return phrase("The estimated gas takes the instrument's next factor, of %(day)s.", day=day), factor
+    words = phrase(
+        "The estimated gas takes the instrument's last factor, of %(day)s; its next will settle it.", day=day
+    )
+    return words, factor
 
 
 def _from_published_values(point: Point, period: Period, rules: Rules) -> tuple[Decimal, Phrase]:

@@ -1,6 +1,6 @@
 """One meter's known states in order, real and estimated, each with the m³ since the one before."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
@@ -60,11 +60,13 @@ def _estimated_marks(
     """Estimates between two real readings. One that overshoots the later reading takes its days' share instead."""
     used, day = 0, before.day
     for estimate in estimates:
-        days = (estimate.last - day).days
-        gain = to_whole(Fraction(estimate.m3 * days, Period(estimate.first, estimate.last).days))
+        days = Period(day + DAY, estimate.last)
+        supplied = days.days_outside(meter.suspended)
+        gain = to_whole(Fraction(estimate.m3 * supplied, Period(estimate.first, estimate.last).days))
         lowered = False
         if after and room is not None and used + gain > room:
-            gain, lowered = to_whole(Fraction((room - used) * days, (after.day - day).days)), True
+            to_reading = Period(days.first, after.day).days_outside(meter.suspended)
+            gain, lowered = to_whole(Fraction((room - used) * supplied, to_reading)), True
         used, day = used + gain, estimate.last
         yield Mark(Reading(day, (before.value + used) % 10**meter.digits, "estimate"), gain, estimate, lowered)
 
@@ -75,11 +77,11 @@ def _without_faulty_gains(marks: list[Mark], fault: Estimate) -> Iterator[Mark]:
         yield replace(mark, gain=0, estimate=fault) if mark.day in stretch else mark
 
 
-def share_of(quantity: int, stretch: Period, part: Period) -> int:
-    """A part's share of a quantity by days, rounded so that all parts add up to it."""
+def share_of(quantity: int, stretch: Period, part: Period, *, without: Sequence[Period] = ()) -> int:
+    """A part's share of a quantity by days, rounded so that all parts add up to it. Days `without` forfeit theirs."""
 
     def through(day: date) -> int:
-        days = min(max((day - stretch.eve).days, 0), stretch.days)
-        return to_whole(Fraction(quantity * days, stretch.days))
+        so_far = stretch.clipped(None, day)
+        return to_whole(Fraction(quantity * so_far.days_outside(without), stretch.days)) if so_far else 0
 
     return through(part.last) - through(part.eve)

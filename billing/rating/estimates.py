@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from billing.rating.blocked import Blocked, Cause
 from billing.rating.conversion import latest_published
-from billing.rating.dials import marks_of, real_readings
+from billing.rating.dials import marks_of, real_readings, share_of
 from billing.rating.engine import rate_usage
 from billing.rating.facts import Estimate, Meter, Point
 from billing.rating.rates import slices_of, stretches
@@ -54,8 +54,8 @@ def measured_legs(system: Sequence[Meter]) -> list[Leg]:
     return legs
 
 
-def measured_in(legs: Sequence[Leg], days: Period) -> Fraction | None:
-    """None unless every one of the days was really measured."""
+def measured_in(legs: Sequence[Leg], days: Period, *, without: Sequence[Period] = ()) -> Fraction | None:
+    """None unless every one of the days was really measured. No gas passed on the days `without` supply."""
     inside = [(leg, m3) for leg, m3 in legs if leg.first <= days.last and days.first <= leg.last]
     reached = days.eve
     for leg, _ in sorted(inside):
@@ -63,21 +63,32 @@ def measured_in(legs: Sequence[Leg], days: Period) -> Fraction | None:
             reached = max(reached, leg.last)
     if reached < days.last:
         return None
-    return sum((Fraction(m3 * leg.shared_days(days), leg.days) for leg, m3 in inside), Fraction(0))
+    return sum((m3 * _part_of(leg, days, without) for leg, m3 in inside), Fraction(0))
 
 
-def _comparable(legs: Sequence[Leg], days: Period, billed: Sequence[Period]) -> tuple[Fraction, Phrase] | None:
-    """The daily average of the same dates a year earlier, else of the last measured period, times the days."""
+def _part_of(leg: Period, days: Period, without: Sequence[Period]) -> Fraction:
+    shared = Period(max(leg.first, days.first), min(leg.last, days.last))
+    return Fraction(shared.days_outside(without), leg.days_outside(without) or 1)
+
+
+def _comparable(
+    legs: Sequence[Leg], days: Period, billed: Sequence[Period], suspended: Sequence[Period]
+) -> tuple[Fraction, Phrase] | None:
+    """The daily average of the same dates a year earlier, else of the last measured period, times the days.
+
+    Days without supply say nothing of use. Those among `days` are taken off later, so a late record of them counts.
+    """
     earlier = [period for period in (*(leg for leg, _ in legs), *billed) if period.last < days.first]
     # The latest to end; of those that end together, the whole billing period before a part of it.
     latest_first = sorted(earlier, key=lambda period: (period.last, period.days), reverse=True)
     for like in (days.year_earlier(), *latest_first):
-        if (m3 := measured_in(legs, like)) is not None:
-            return m3 * days.days / like.days, phrase(
+        supplied = like.days_outside(suspended)
+        if supplied and (m3 := measured_in(legs, like, without=suspended)) is not None:
+            return m3 * days.days / supplied, phrase(
                 "the daily average of %(like)s (%(m3)s m³ ÷ %(like_days)s) × the number of days (%(days)s)",
                 like=like,
                 m3=to_whole(m3),
-                like_days=like.days,
+                like_days=supplied,
                 days=days.days,
             )
     return None
@@ -108,7 +119,7 @@ def unread_days(meter: Meter, through: date) -> Period | None:
 def for_no_access(
     point: Point, meter: Meter, days: Period, *, billed: Sequence[Period] = (), adjustment: Adjustment | None = None
 ) -> Estimate:
-    found = _comparable(measured_legs(_system_of(point, meter)), days, billed)
+    found = _comparable(measured_legs(_system_of(point, meter)), days, billed, point.suspended)
     if found is None:
         reason = phrase("Meter %(meter)s has no measured period to estimate from.", meter=meter.serial)
         raise Blocked(Cause.NO_HISTORY, reason, key=meter.key, day=days.last)
@@ -135,7 +146,7 @@ def for_unrecorded(
     if (m3 := measured_in(legs, days.year_earlier())) is not None:
         found = m3, phrase("the use of the same period a year earlier, %(like)s", like=days.year_earlier())
     elif slices[-1].version.rules.unrecorded_second_rung == "daily_average":
-        rung, found = 2, _comparable(legs, days, billed)
+        rung, found = 2, _comparable(legs, days, billed, point.suspended)
     else:
         rung, found = 2, _next_period(point, legs, days)
         if found is None and can_wait and point.end != days.last:
@@ -169,7 +180,7 @@ def for_correction(
 ) -> Estimate:
     """For billed days whose correction no reading can give."""
     legs = [leg for leg in measured_legs(_system_of(point, meter)) if not leg[0].shared_days(days)]
-    found = _comparable(legs, days, billed)
+    found = _comparable(legs, days, billed, point.suspended)
     if found is None:
         reason = phrase("Meter %(meter)s has no measured period to estimate from.", meter=meter.serial)
         raise Blocked(Cause.NO_HISTORY, reason, key=meter.key, day=days.last)
@@ -224,16 +235,29 @@ def forecast(point: Point, days: Period, *, billed: Sequence[Period] = (), m3: i
     factor, factor_step = latest_published(point, days.last)
     clause = last.version.clause("forecast")
     if m3 is None:
-        m3, steps = _expected(point, days, billed, factor)
+        m3, steps = _while_supplied(point, days, *_expected(point, days, billed, factor))
+    elif m3 and not days.days_outside(point.suspended):
+        raise Blocked(Cause.TERMS, phrase("Supply is suspended in %(days)s, so no gas can be forecast.", days=days))
     else:
         steps = [phrase("Expected use, as agreed: %(m3)s m³.", m3=m3)]
     steps = [*(step.citing(clause) for step in steps), factor_step]
     return rate_usage(point, days, Usage.even(days, m3), factor, basis="forecast", steps=steps)
 
 
+def _while_supplied(point: Point, days: Period, m3: int, steps: list[Phrase]) -> tuple[int, list[Phrase]]:
+    supplied = days.days_outside(point.suspended)
+    if supplied == days.days:
+        return m3, steps
+    m3 = share_of(m3, days, days, without=point.suspended)
+    values = {"supplied": supplied, "days": days.days, "m3": m3}
+    step = phrase("Supply is suspended, so only %(supplied)s of the %(days)s days count: %(m3)s m³.", **values)
+    return m3, [*steps, step]
+
+
 def _expected(point: Point, days: Period, billed: Sequence[Period], factor: Decimal) -> tuple[int, list[Phrase]]:
     working = [system for system in point.systems if days.clipped(system[0].installed_on, system[-1].removed_on)]
-    found = [(system[-1], each) for system in working if (each := _comparable(measured_legs(system), days, billed))]
+    like = [(system[-1], _comparable(measured_legs(system), days, billed, point.suspended)) for system in working]
+    found = [(meter, each) for meter, each in like if each]
     if found and len(found) == len(working):
         parts = [(to_whole(m3 * Fraction(meter.volume_factor or 1)), method) for meter, (m3, method) in found]
         steps = [phrase("Expected use: %(method)s = %(m3)s m³.", method=method, m3=m3) for m3, method in parts]

@@ -8,7 +8,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from billing.rating.blocked import Blocked, Cause
-from common.days import DAY
+from common.days import DAY, Period
 from common.phrases import Phrase, phrase
 from tariffs.pricelist import SMALL_CAPACITY, PriceList
 
@@ -64,6 +64,7 @@ class Meter:
     held_days: tuple[date, ...] = ()
     estimates: tuple[Estimate, ...] = ()
     key: int = 0
+    suspended: tuple[Period, ...] = ()  # its point's days without supply
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,6 +107,9 @@ class Point:
     calorific: Mapping[date, Calorific]
     vat_rates: tuple[tuple[date, Decimal], ...]
     overrun_waivers: Mapping[date, str] = field(default_factory=dict)
+    suspended: tuple[Period, ...] = ()
+    # The yearly kWh of the customer's other points, each with the days for which it is agreed.
+    annual_kwh_elsewhere: tuple[tuple[Period, int], ...] = ()
 
     @property
     def first_day_to_bill(self) -> date:
@@ -126,6 +130,10 @@ class Point:
             if terms.valid_from <= day:
                 return terms
         raise Blocked(Cause.TERMS, phrase("The point has no contract terms for %(day)s.", day=day))
+
+    def customers_annual_kwh(self, day: date) -> int:
+        others = sum(kwh for days, kwh in self.annual_kwh_elsewhere if day in days)
+        return (self.terms_on(day).annual_kwh or 0) + others
 
     def vat_rate_on(self, day: date) -> Decimal:
         for valid_from, rate in reversed(self.vat_rates):

@@ -24,7 +24,7 @@ _IN_TIME = {Choice.LIMIT: Choice.LIMIT_IN_TIME, Choice.ALL: Choice.ALL_IN_TIME}
 
 @dataclass(frozen=True, kw_only=True)
 class Gap:
-    """One billed period. `metering` is what changed readings alone add to its net.
+    """One billed period. `metering` is what wrong readings alone add to its net.
 
     `waived` is what is left out so far: an undercharge or, below zero, a time-barred overcharge.
     """
@@ -33,6 +33,7 @@ class Gap:
     waived: Decimal = ZERO
     is_last: bool = False
     barred_after: date | None = None  # set once the last day to claim a refund has passed
+    is_limited: bool = True  # whether the undercharge limit covers the point as it was in this period
 
     @property
     def undone(self) -> Decimal:
@@ -51,6 +52,7 @@ class Gap:
 
 
 def is_limited(point: Point, last_billed: Period) -> bool:
+    """Whether the limit covers the point, by the tariff and capacity of a billed period's last day."""
     terms = point.terms_on(last_billed.last)
     return version_on(terms.tariff, last_billed.last).rules.undercharge_limit == "all" or terms.is_small
 
@@ -64,7 +66,7 @@ def barred_after(due: date, *, years: int, today: date) -> date | None:
     return date(due.year + years, 12, 31) if today.year > due.year + years else None
 
 
-def choices(gaps: Sequence[Gap], *, limited: bool) -> tuple[Choice, ...]:
+def choices(gaps: Sequence[Gap], *, limited: bool = True) -> tuple[Choice, ...]:
     """Of several, a supervisor picks one. Limitation can be interrupted or renounced, so it never applies unasked."""
     found = _for_undercharges(gaps, limited)
     in_time = [gap for gap in gaps if not gap.is_barred]
@@ -74,14 +76,15 @@ def choices(gaps: Sequence[Gap], *, limited: bool) -> tuple[Choice, ...]:
 
 
 def _for_undercharges(gaps: Sequence[Gap], limited: bool) -> tuple[Choice, ...]:
-    if not limited or total(gap.owed for gap in gaps) <= 0:
+    applies = limited and any(gap.is_limited for gap in gaps if gap.owed > 0)
+    if not applies or total(gap.owed for gap in gaps) <= 0:
         return (Choice.ALL,)
     return (Choice.LIMIT, Choice.ALL) if any(gap.owed < 0 for gap in gaps) else (Choice.LIMIT,)
 
 
 def waived_after(gap: Gap, choice: Choice) -> Decimal:
     if gap.owed > 0:
-        is_left_out = choice in (Choice.LIMIT, Choice.LIMIT_IN_TIME) and not gap.is_last
+        is_left_out = choice in (Choice.LIMIT, Choice.LIMIT_IN_TIME) and gap.is_limited and not gap.is_last
     else:
         is_left_out = choice in _IN_TIME.values() and gap.is_barred
     return gap.waived - gap.undone + (gap.owed if is_left_out else ZERO)

@@ -31,6 +31,9 @@ class Run:
             if estimate.cause == "unrecorded" and self.days.clipped(estimate.first, estimate.last)
         ]
 
+    def share(self, quantity: int, fault: Estimate, days: Period) -> int:
+        return share_of(quantity, Period(fault.first, fault.last), days, without=self.meter.suspended)
+
     def dial_m3(self, through: date) -> int:
         return sum(mark.gain or 0 for mark in self.marks[1:] if mark.day <= through)
 
@@ -38,7 +41,7 @@ class Run:
         days = self.days.clipped(None, through)
         if days is None:
             return 0
-        unrecorded = sum(share_of(fault.m3, Period(fault.first, fault.last), days) for fault in self.faults)
+        unrecorded = sum(self.share(fault.m3, fault, days) for fault in self.faults)
         return to_whole((self.dial_m3(through) + unrecorded) * (self.meter.volume_factor or 1))
 
 
@@ -83,6 +86,7 @@ def measure(point: Point, period: Period) -> Measurement:
         tuple(_curve(system) for system in systems if system),
         tuple(unmetered for run in runs for unmetered in _unmetered_kwh(run)),
         tuple(peak for run in runs for peak in _peaks(run)),
+        closes_on_reading=all(run.marks[-1].reading.kind != "estimate" for run in runs),
     )
     return Measurement(usage, runs)
 
@@ -131,7 +135,7 @@ def _curve(system: list[Run]) -> Curve:
 def _unmetered_kwh(run: Run) -> Iterator[tuple[Period, int]]:
     for fault in run.faults:
         if fault.kwh and (days := run.days.clipped(fault.first, fault.last)):
-            yield days, share_of(fault.kwh, Period(fault.first, fault.last), days)
+            yield days, run.share(fault.kwh, fault, days)
 
 
 def _peaks(run: Run) -> Iterator[Peak]:
@@ -172,12 +176,22 @@ def _run_steps(run: Run, version: Version) -> Iterator[Phrase]:
                 "%(days)s of its %(whole)s days fall in this period: %(quantity)s %(unit)s.",
                 days=run.days.shared_days(stretch),
                 whole=stretch.days,
-                quantity=share_of(fault.kwh or fault.m3, stretch, run.days),
+                quantity=run.share(fault.kwh or fault.m3, fault, run.days),
                 unit="kWh" if fault.kwh else "m³",
             )
+    yield from _suspension_steps(run)
     if meter.volume_factor:
         yield phrase(
             "In normal conditions, with the volume factor %(factor)s: %(m3)s m³.",
             factor=trimmed(meter.volume_factor),
             m3=run.m3(run.days.last),
         ).citing(version.clause("volume"))
+
+
+def _suspension_steps(run: Run) -> Iterator[Phrase]:
+    estimates = {(each.first, each.last) for mark in run.marks[1:] if (each := mark.estimate)}
+    estimates |= {(fault.first, fault.last) for fault in run.faults}
+    for stretch in run.meter.suspended:
+        days = run.days.clipped(stretch.first, stretch.last)
+        if days and any(days.clipped(*estimated) for estimated in estimates):
+            yield phrase("Supply was suspended in %(days)s, so no gas is estimated for those days.", days=days)

@@ -49,10 +49,10 @@ class Pricing:
         values = {"part": part, "day": part.last, "m3": m3, "kwh": kwh}
         if part.last == self.period.last:
             step = phrase("The rest, %(kwh)s kWh, falls in %(part)s.", **values)
-        elif self.usage.was_read_on(part.last, recorder_only=self.recorder_only):
+        elif read_on := self.usage.read_for(part.last, recorder_only=self.recorder_only):
             step = phrase(
                 "The rate changed. By the reading of %(day)s, %(m3)s m³ had been used: %(kwh)s kWh in %(part)s.",
-                **values,
+                **{**values, "day": read_on},
             )
         else:
             step = phrase(

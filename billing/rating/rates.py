@@ -59,7 +59,7 @@ def slices_of(point: Point, period: Period) -> list[Slice]:
     starts = sorted({period.first, *(day for day in _change_days(point) if day in period)})
     ends = [*(day - DAY for day in starts[1:]), period.last]
     try:
-        return [_slice(point.terms_on(first), Period(first, last)) for first, last in zip(starts, ends, strict=True)]
+        return [_slice(point, Period(first, last)) for first, last in zip(starts, ends, strict=True)]
     except NotInTariff as refusal:
         raise Blocked(Cause.TERMS, refusal.reason) from refusal
 
@@ -92,8 +92,9 @@ def _change_days(point: Point) -> Iterator[date]:
                     yield each.valid_to + DAY
 
 
-def _slice(terms: Terms, period: Period) -> Slice:
+def _slice(point: Point, period: Period) -> Slice:
     day = period.first
+    terms = point.terms_on(day)
     version = version_on(terms.tariff, day)
     group = version.group_for(capacity=terms.capacity, annual_kwh=terms.annual_kwh, named=terms.group)
     offers = _offers(terms.tariff, version, group, day, signed=terms.offer)
@@ -103,7 +104,7 @@ def _slice(terms: Terms, period: Period) -> Slice:
         terms=terms,
         version=version,
         group=group,
-        gas=_individual_rate(terms, version) or _gas_rate(terms, version, group, offers),
+        gas=_individual_rate(point, day, version) or _gas_rate(terms, version, group, offers),
         second_gas=_second_rate(terms, day),
         subscription=_lowest(group.subscription or Decimal(0), lower, version),
         distribution=_distribution(terms, day),
@@ -138,10 +139,11 @@ def _gas_rate(terms: Terms, version: Version, group: Group, offers: list[Offer])
     return GasRate(prices, terms.heating_share, version.name)
 
 
-def _individual_rate(terms: Terms, version: Version) -> GasRate | None:
+def _individual_rate(point: Point, day: date, version: Version) -> GasRate | None:
+    terms = point.terms_on(day)
     if terms.individual_price is None:
         return None
-    version.check_individual_price(terms.annual_kwh)
+    version.check_individual_price(point.customers_annual_kwh(day))
     source = phrase("The price is the individual one agreed in the contract.").citing(version.clause("lower_price"))
     amounts = [terms.individual_price]
     if terms.heating_share is not None:

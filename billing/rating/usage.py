@@ -9,7 +9,7 @@ from typing import Any
 
 from billing.rating.dials import share_of
 from billing.rating.facts import Reading
-from common.days import Period
+from common.days import DAY, Period
 from common.money import to_whole
 
 # One measuring system's m³ so far at each reading that may split the period: (day, m³, is from a recorder).
@@ -44,6 +44,7 @@ class Usage:
     curves: tuple[Curve, ...]
     unmetered_kwh: tuple[tuple[Period, int], ...] = ()
     peaks: tuple[Peak, ...] = ()
+    closes_on_reading: bool = False  # and not on an estimate or a forecast
 
     @classmethod
     def even(cls, period: Period, m3: int) -> "Usage":
@@ -54,13 +55,37 @@ class Usage:
         return sum(curve[-1][1] for curve in self.curves)
 
     def m3_through(self, day: date, *, recorder_only: bool) -> int:
-        return to_whole(sum(_interpolate(curve, day, recorder_only) for curve in self.curves))
+        """`day` is the eve of a change of rate, or one of the period's ends."""
+        return to_whole(
+            sum(_interpolate(curve, self._dial_day(curve, day, recorder_only), recorder_only) for curve in self.curves)
+        )
 
     def was_read_on(self, day: date, *, recorder_only: bool) -> bool:
-        return all(any(known == day for known, _ in _usable(curve, recorder_only)) for curve in self.curves)
+        return self.read_for(day, recorder_only=recorder_only) == day
+
+    def read_for(self, eve: date, *, recorder_only: bool) -> date | None:
+        """The day whose readings give every dial at a change of rate, if there is one."""
+        days = {self._dial_day(curve, eve, recorder_only) for curve in self.curves}
+        is_read = all(days <= {known for known, _ in _usable(curve, recorder_only)} for curve in self.curves)
+        return days.pop() if is_read and len(days) == 1 else None
+
+    def _dial_day(self, curve: Curve, eve: date, recorder_only: bool) -> date:
+        """Where any reading counts and the eve has none, one taken on the day of the change stands for it."""
+        if recorder_only or not curve[0][0] < eve < curve[-1][0]:
+            return eve
+        read = {day for day, _m3, _recorded in (curve if self.closes_on_reading else curve[:-1])}
+        return eve + DAY if eve not in read and eve + DAY in read else eve
 
     def unmetered_in(self, part: Period) -> int:
         return sum(share_of(kwh, stretch, part) for stretch, kwh in self.unmetered_kwh)
+
+    def at_days_of(self, other: "Usage") -> "Usage":
+        """This use, as far as the readings that `other` was made from would show it."""
+        curves = tuple(
+            tuple((day, to_whole(_interpolate(own, day, False)), recorded) for day, _m3, recorded in theirs)
+            for own, theirs in zip(self.curves, other.curves, strict=True)
+        )
+        return Usage(curves, self.unmetered_kwh, self.peaks if other.peaks else (), other.closes_on_reading)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -70,6 +95,7 @@ class Usage:
                 [str(peak.period.first), str(peak.period.last), peak.kwh, None if peak.m3 is None else str(peak.m3)]
                 for peak in self.peaks
             ],
+            "closes_on_reading": self.closes_on_reading,
         }
 
     @classmethod
@@ -82,6 +108,7 @@ class Usage:
                 Peak(Period(day(first), day(last)), kwh, None if m3 is None else Decimal(m3))
                 for first, last, kwh, m3 in stored["peaks"]
             ),
+            stored.get("closes_on_reading", False),
         )
 
 

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -12,15 +13,19 @@ from billing.models import Invoice, InvoiceLine
 from billing.rating.totals import Amount, difference, vat_table
 from common.formatting import money
 from common.money import total
-from common.verifying import Fault, batches, check
+from common.verifying import EVERYTHING, Fault, Scope, batches, check
 
 # Quantity and price are stored rounded, so their product may miss the net by a little.
 _SLACK, _QUANTITY_STEP, _PRICE_STEP = Decimal("0.005"), Decimal("1e-6"), Decimal("1e-8")
 
 
-@check(gettext_lazy("Invoice amounts"))
-def amounts() -> Iterator[Fault]:
-    for invoices in batches(Invoice.objects.filter(status=Invoice.Status.ISSUED).order_by("pk")):
+def _issued(scope: Scope) -> QuerySet[Invoice]:
+    return scope.of(Invoice.objects.filter(status=Invoice.Status.ISSUED, last_day__gte=scope.since))
+
+
+@check(gettext_lazy("Invoice amounts"), narrows=True)
+def amounts(scope: Scope = EVERYTHING) -> Iterator[Fault]:
+    for invoices in batches(_issued(scope).order_by("pk")):
         numbers = {invoice.pk: invoice.number for invoice in invoices}
         lines = InvoiceLine.objects.filter(invoice__in=numbers).order_by()
         found: dict[int, list[Amount]] = defaultdict(list)
@@ -48,9 +53,9 @@ def _total_faults(invoice: Invoice, lines: Sequence[Amount]) -> Iterator[Fault]:
         yield Fault(invoice.number, _("the VAT table differs from the lines."))
 
 
-@check(gettext_lazy("Invoices with their corrections"))
-def corrected() -> Iterator[Fault]:
-    corrections = Invoice.objects.filter(status=Invoice.Status.ISSUED, corrects__isnull=False)
+@check(gettext_lazy("Invoices with their corrections"), narrows=True)
+def corrected(scope: Scope = EVERYTHING) -> Iterator[Fault]:
+    corrections = _issued(scope).filter(corrects__isnull=False)
     for keys in batches(corrections.order_by("corrects_id").values_list("corrects", flat=True).distinct()):
         for standing in standing_of(keys):
             documents = [standing.invoice, *standing.corrections]

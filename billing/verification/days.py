@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db.models import F, Sum
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -14,38 +15,35 @@ from billing.models import BilledPeriod, Invoice, InvoicePeriod
 from common import formatting
 from common.days import DAY
 from common.money import ZERO
-from common.verifying import Fault, batches, check
+from common.verifying import EVERYTHING, Fault, Scope, batches, check
 from customers.models import Point
 
-Key = tuple[date, date, bool]  # first day, last day, and whether it is a forecast
+_STANDING = ("point", "invoice", "standing", "first_day", "last_day", "is_forecast", "net")
 
 
-@check(gettext_lazy("Billed days"))
-def days() -> Iterator[Fault]:
-    for points in batches(Point.objects.order_by("pk").only("code", "start_date", "billed_through", "billed_until")):
+@check(gettext_lazy("Billed days"), narrows=True)
+def days(scope: Scope = EVERYTHING) -> Iterator[Fault]:
+    every = scope.of(Point.objects.order_by("pk").only("code", "start_date", "billed_through", "billed_until"))
+    for points in batches(every):
         periods = InvoicePeriod.objects.filter(point__in=points, invoice__status=Invoice.Status.ISSUED)
-        printed = defaultdict(list)
+        printed, standing = defaultdict(list), defaultdict(list)
         for period in (
-            periods.values("pk", "point", "first_day", "last_day", "basis", "continues", number=F("invoice__number"))
-            .annotate(net=Sum("lines__net"))
+            periods.values("pk", "point", "first_day", "last_day", number=F("invoice__number"))
+            .annotate(first_invoice=Coalesce("invoice__corrects", "invoice"), net=Sum("lines__net"))
             .order_by("first_day", "pk")
         ):
             printed[period["point"]].append(period)
-        standing: dict[int, dict[Key, Decimal]] = defaultdict(dict)
-        for key, first, last, is_forecast, net in BilledPeriod.objects.filter(point__in=points).values_list(
-            "point", "first_day", "last_day", "is_forecast", "net"
-        ):
-            standing[key][first, last, is_forecast] = net
+        for billed in BilledPeriod.objects.filter(point__in=points).values(*_STANDING):
+            standing[billed["point"]].append(billed)
         for point in points:
-            yield from _sequence_faults(point, printed[point.pk])
+            in_force = {billed["standing"] for billed in standing[point.pk] if not billed["is_forecast"]}
+            yield from _sequence_faults(point, [period for period in printed[point.pk] if period["pk"] in in_force])
             yield from _standing_faults(point, printed[point.pk], standing[point.pk])
 
 
 def _sequence_faults(point: Point, periods: Sequence[Any]) -> Iterator[Fault]:
     expected = point.billed_through + DAY if point.billed_through else point.start_date
     for period in periods:
-        if period["continues"] or period["basis"] == InvoicePeriod.Basis.FORECAST:
-            continue
         first, last = period["first_day"], period["last_day"]
         if first > expected:
             yield Fault(point, _("no invoice has the days %(days)s.") % {"days": _span(expected, first - DAY)})
@@ -58,17 +56,23 @@ def _sequence_faults(point: Point, periods: Sequence[Any]) -> Iterator[Fault]:
         yield Fault(point, _("it is marked as billed until %(marked)s, but its invoices reach %(day)s.") % ends)
 
 
-def _standing_faults(point: Point, periods: Sequence[Any], standing: dict[Key, Decimal]) -> Iterator[Fault]:
-    invoiced: dict[Key, Decimal] = defaultdict(lambda: ZERO)
+def _standing_faults(point: Point, periods: Sequence[Any], standing: Sequence[Any]) -> Iterator[Fault]:
+    """An invoice and its corrections add up to the periods that stand by it, which after a cancellation are none."""
+    unexplained: dict[int, Decimal] = defaultdict(lambda: ZERO)
+    spans: dict[int, tuple[date, date]] = {}
     for period in periods:
-        is_forecast = period["basis"] == InvoicePeriod.Basis.FORECAST
-        invoiced[period["first_day"], period["last_day"], is_forecast] += period["net"] or ZERO
-    for key in sorted(invoiced.keys() | standing.keys()):
-        first, last, is_forecast = key
-        # A cancelled forecast adds up to nothing, and leaves no record.
-        if invoiced.get(key) != standing.get(key, ZERO if is_forecast else None):
-            cause = _("the documents for %(days)s differ from what is recorded as billed.")
-            yield Fault(point, cause % {"days": _span(first, last)})
+        unexplained[period["first_invoice"]] += period["net"] or ZERO
+        spans.setdefault(period["first_invoice"], (period["first_day"], period["last_day"]))
+    printed = {(period["pk"], period["first_day"], period["last_day"]) for period in periods}
+    wrong = set()
+    for billed in standing:
+        unexplained[billed["invoice"]] -= billed["net"]
+        spans.setdefault(billed["invoice"], (billed["first_day"], billed["last_day"]))
+        if (billed["standing"], billed["first_day"], billed["last_day"]) not in printed:
+            wrong.add(billed["invoice"])
+    for key in sorted(wrong | {key for key, amount in unexplained.items() if amount}):
+        cause = _("the documents for %(days)s differ from what is recorded as billed.")
+        yield Fault(point, cause % {"days": _span(*spans[key])})
 
 
 def _span(first: date, last: date) -> str:

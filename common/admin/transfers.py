@@ -126,6 +126,7 @@ def _preview(request: HttpRequest, kind: str, title: str, typed: dict[str, Any])
         blocks.append(Note(_("Columns not used: %(columns)s.") % {"columns": ", ".join(outcome.table.ignored)}, "warn"))
     if outcome.noted:
         blocks.append(Note(_("Rows that will wait for review: %(count)s.") % {"count": len(outcome.noted)}, "warn"))
+    blocks += [Note(warning, "warn") for warning in outcome.warnings]
     if outcome.effects:
         blocks += effect_blocks(request, outcome.effects)
     if not outcome.resource.changed:

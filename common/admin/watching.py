@@ -13,6 +13,7 @@ from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Grid, Note, link
 from common.admin.pages import show
 from common.consequences import Effect
+from common.locks import lock_facts
 from common.money import total
 
 CONFIRMED = "_consequences_seen"
@@ -77,6 +78,7 @@ def confirming(request: HttpRequest, view: Callable[[], Any]) -> Any:
         return view()
     try:
         with transaction.atomic():
+            lock_facts()  # before the form is checked against what is billed
             return view()
     except Unconfirmed as pending:
         typed = [(name, value) for name in request.POST for value in request.POST.getlist(name)]

@@ -1,6 +1,8 @@
 """Importing one file: all of it, or nothing."""
 
+from collections import defaultdict
 from dataclasses import dataclass, field
+from textwrap import shorten
 from typing import Any
 
 from django.core.exceptions import NON_FIELD_ERRORS, ValidationError
@@ -13,6 +15,7 @@ from common.collisions import is_collision
 from common.errors import Refusal
 from common.importing.kinds import resources
 from common.importing.resource import Entry, TableResource
+from common.locks import lock_facts
 from common.tables.reader import Table, read_table
 
 MAX_ERRORS_SHOWN = 50
@@ -41,6 +44,19 @@ class Outcome:
         return [entry for entry in self.resource.changed if entry.note]
 
     @property
+    def warnings(self) -> list[str]:
+        """Each once, with its first rows."""
+        rows: dict[str, list[str]] = defaultdict(list)
+        for entry in self.resource.changed:
+            if entry.warning:
+                rows[entry.warning].append(str(entry.number))
+        return [
+            _("%(warning)s Rows: %(rows)s")
+            % {"warning": warning, "rows": shorten(", ".join(numbers), 80, placeholder="…")}
+            for warning, numbers in rows.items()
+        ]
+
+    @property
     def summary(self) -> str:
         return _("New: %(new)s. Changed: %(updated)s. Unchanged: %(unchanged)s.") % {
             "new": self.new,
@@ -60,6 +76,7 @@ def import_file(
         raise Refusal(*(f"{name}: {reason}" for reason in refusal.reasons)) from refusal
     try:
         with transaction.atomic():
+            lock_facts()  # before the rows are checked against what is stored
             outcome = Outcome(resource, resource.reduce(table))
             _check(resource, outcome.table, name)
             watch = consequences.Watch(resource.changed_records())

@@ -30,7 +30,8 @@ class Entry:
     record: Any
     is_new: bool
     before: dict[str, Any] = field(default_factory=dict)
-    note: str = ""
+    note: str = ""  # why the record waits for review
+    warning: str = ""
 
 
 class Index:

@@ -20,11 +20,13 @@ from common.summaries import keeping
 from config.backups import archive, secret, tables
 from config.backups.tables import Table
 
-# What `migrate` fills by itself. A user's change to a rate shows in its history table, which is not among these.
+# What `migrate` and `verify` fill by themselves.
+# A user's change to a rate shows in its history table, which is not among these.
 _REFERENCE = {
     "auth_group",
     "auth_group_permissions",
     "auth_permission",
+    "billing_proof",
     "django_content_type",
     "payments_interestrate",
     "tariffs_exciserate",

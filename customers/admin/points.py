@@ -18,7 +18,7 @@ from common.admin.transfers import TransferAdmin
 from common.admin.watching import WatchedAdmin
 from common.formatting import number, plain
 from customers.admin.readings import readings_grid
-from customers.contracts import capacity_changes_in_mid_year, check_terms, group_on
+from customers.contracts import capacity_changes_in_mid_year, check_terms, group_on, missing_distribution
 from customers.models import Meter, OverrunWaiver, Point, Reading, Terms
 from customers.resources import FURTHER_TERMS, TERMS
 from tariffs.catalogue import price_lists
@@ -156,7 +156,10 @@ class PointAdmin(WatchedAdmin, TransferAdmin):
             if terms.distribution_tariff_id:
                 address = url_of(OverrunWaiver, "add", point=record.pk)
                 yield Button(_("Waive an overrun"), address, "money_off", "customers.add_overrunwaiver")
-            group = group_on(terms, price_lists([terms.tariff_id]), timezone.localdate())
+            tariffs = price_lists([terms.tariff_id])
+            if warning := missing_distribution(terms, record, tariffs):
+                yield Note(warning, "warn")
+            group = group_on(terms, tariffs, timezone.localdate())
             yield Facts(
                 "",
                 [

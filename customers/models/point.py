@@ -93,9 +93,6 @@ class Point(Numerous, Addressed, Searchable, Audited):
         for name in ("start_date", "billed_through"):
             if getattr(self, name) != getattr(stored, name):
                 raise ValidationError({name: _("Invoices start from this day, so it can no longer change.")})
-        if self.end_date and self.end_date < stored.billed_until:
-            message = _("The point is already billed until %(day)s.") % {"day": formatting.day(stored.billed_until)}
-            raise ValidationError({"end_date": message})
 
     def terms_on(self, day: date) -> "Terms | None":
         begun = [terms for terms in self.terms.all() if (terms.valid_from or date.min) <= day]

@@ -5,7 +5,6 @@ from django import forms
 from django.contrib import admin
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
-from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common import access, formatting
@@ -58,7 +57,7 @@ class ConnectionForm(StyledForm):
 
 
 def _moment(moment: Any) -> str:
-    return f"{timezone.localtime(moment):%d.%m.%Y %H:%M}" if moment else "–"
+    return formatting.moment(moment) if moment else "–"
 
 
 def problem_note(connection: Connection) -> Note:

@@ -152,6 +152,9 @@ class TariffVersion(Dated, Audited):
     individual_price_above_mwh = models.PositiveIntegerField(
         _("individual price above (MWh a year)"), null=True, blank=True, help_text=_("Empty if none is allowed.")
     )
+    bills_distribution = models.BooleanField(
+        _("distribution is on the same bill"), default=False, help_text=_("A point without it then gets a warning.")
+    )
     overrun_multiplier = models.PositiveSmallIntegerField(_("capacity overrun multiplier"), null=True, blank=True)
     bonifikaty = models.CharField(
         _("bonifikaty are granted"),
@@ -209,6 +212,7 @@ SALE_RULES = (
     "forecast_groups",
     "lower_prices",
     "individual_price_above_mwh",
+    "bills_distribution",
     "bonifikaty",
     "termination_days",
 )

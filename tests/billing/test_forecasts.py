@@ -35,7 +35,7 @@ def test_the_settlement_takes_each_forecast_back_once():
 
 @pytest.mark.parametrize(
     ("tariff", "too_soon", "allowed"),
-    [("energomedia", "01-14", "01-15"), ("federal-mogul", "01-14", "01-15"), ("efengaz", "02-07", "02-08")],
+    [("energomedia", "01-12", "01-15"), ("federal-mogul", "01-12", "01-15"), ("efengaz", "02-07", "02-08")],
 )
 def test_forecasts_come_no_more_often_than_the_tariff_allows(tariff, too_soon, allowed):
     at = point(tariff=tariff)

@@ -19,7 +19,7 @@ from tariffs.versions import copy_version
 from tests import world
 from tests.world import bill, correct, day, point, read
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("years_later")]
 ENDS = ("2024-01-31", "2024-02-29", "2024-03-31")
 uses = st.lists(st.integers(0, 3000), min_size=3, max_size=3)
 prices = st.decimals(10, 30, places=3)

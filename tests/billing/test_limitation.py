@@ -20,7 +20,7 @@ from tests import world
 from tests.browsing import fill, submit, words
 from tests.world import bill, correct, day, decide, nets, point, read
 
-pytestmark = pytest.mark.django_db
+pytestmark = [pytest.mark.django_db, pytest.mark.usefixtures("years_later")]
 ENDS = ("2024-10-31", "2024-11-30", "2024-12-31")
 LAST_DAY, TOO_LATE = "2027-12-31", "2028-01-01"
 STEP = Decimal("545.69")

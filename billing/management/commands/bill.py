@@ -6,7 +6,7 @@ from django.db.models import Count, Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing import runs
+from billing import numbering, runs
 from billing.models import BillingRun, Invoice
 from billing.printing import documents
 from common import commands, formatting
@@ -35,6 +35,10 @@ class Command(commands.Command):
             accept_warnings=options["accept_warnings"],
             issue_date=(options["issue_date"] or timezone.localdate()) if options["issue"] else None,
         )
+        if order.issue_date:
+            numbering.check_issue_date(order.issue_date, today=timezone.localdate())
+            for warning in numbering.dated_later(sellers, ("invoice", "forecast"), order.issue_date):
+                self.tell(warning)
         for each in sellers:
             run = runs.run_for(each, month)
             self._report(run, runs.work_through(run, order, progress=self.progress(_("Customers"))))

@@ -5,13 +5,13 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing import corrections
+from billing import corrections, numbering
 from billing.printing import documents
-from billing.rerating import left_out, why_undecided
+from billing.rerating import WRONG_BUYER, left_out, why_waiting
 from common import commands, formatting
 from common.errors import Refusal
-from common.wording import say
 from customers.models import Customer
+from tariffs.models import Seller
 
 
 class Command(commands.Command):
@@ -24,6 +24,10 @@ class Command(commands.Command):
 
     def handle(self, *args: Any, issue: bool, issue_date: date | None, no_pdf: bool, **options: Any) -> None:
         count, today = 0, issue_date or timezone.localdate()
+        if issue:
+            numbering.check_issue_date(today, today=timezone.localdate())
+            for warning in numbering.dated_later(Seller.objects.all(), ["correction"], today):
+                self.tell(warning)
         progress = self.progress(_("Customers"))
         for customer in corrections.customers_to_correct(Customer.objects.all(), today=today, progress=progress):
             proposal = corrections.refresh(customer, today=today)
@@ -41,9 +45,14 @@ class Command(commands.Command):
         )
 
     def _report(self, proposal: corrections.Proposal) -> None:
-        for review in proposal.waiting:
-            cause = say(review.blocked[0][1].reason) if review.blocked else why_undecided(is_barred=bool(review.barred))
-            self.tell(_("Held: %(what)s: %(cause)s") % {"what": review.book.point, "cause": cause})
+        held = [(review.book.point, why_waiting(review)) for review in proposal.waiting]
+        held += [
+            (review.book.point, f"{invoice}: {WRONG_BUYER}")
+            for review in proposal.reviews
+            for invoice in review.to_reissue
+        ]
+        for point, cause in held:
+            self.tell(_("Held: %(what)s: %(cause)s") % {"what": point, "cause": cause})
         for review, choice in proposal.going_ahead:
             for each in review.periods:
                 if words := left_out(each, choice):

@@ -25,6 +25,8 @@ class Command(commands.Command):
             self.tell(_("Columns not used: %(columns)s.") % {"columns": ", ".join(outcome.table.ignored)})
         for entry in outcome.noted:
             self.tell(_("%(file)s, row %(row)s: %(cause)s") % {"file": file, "row": entry.number, "cause": entry.note})
+        for warning in outcome.warnings:
+            self.tell(f"{file}: {warning}")
         if outcome.effects:
             self.tell(
                 _("Billed periods that this changes: %(count)s. Run `correct`.") % {"count": len(outcome.effects)}

@@ -1,0 +1,70 @@
+"""A supervisor's word on differences that no clerk may settle: those that an upgrade found, and a wrong buyer."""
+
+from datetime import date
+from enum import StrEnum
+from typing import Any
+
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from billing import amending, corrections
+from billing.books import book_of
+from billing.issuing import lock_for_billing
+from billing.models import BilledPeriod, Invoice, Waiver
+from billing.papers import Paper
+from billing.rerating import Rerated, Review, review
+from common.errors import Refusal
+from common.money import ZERO
+from customers.models import Point
+
+
+class Ruling(StrEnum):
+    CORRECT = "correct"  # as any other difference, and a doubtful waiver is taken back
+    LET_STAND = "let_stand"
+    KEEP_BUYER = "keep_buyer"
+
+
+@transaction.atomic
+def rule(point: Point, ruling: Ruling, *, seen: str, today: date, user: Any = None) -> None:
+    """`seen` is the fingerprint of the review that the supervisor saw."""
+    lock_for_billing([point.customer_id])
+    found = _review(point, today)
+    if seen != found.fingerprint or found.book.point.customer_id != point.customer_id:
+        raise Refusal(_("The facts changed while you were looking. Check the new amounts."))
+    if ruling == Ruling.KEEP_BUYER:
+        BilledPeriod.objects.filter(pk__in=[each.pk for each in found.misaddressed]).update(keeps_buyer=True)
+    else:
+        for rerated in found.inherited:
+            (_let_stand if ruling == Ruling.LET_STAND else _release)(rerated, today, user)
+    corrections.refresh(point.customer, today=today)
+
+
+def _review(point: Point, today: date) -> Review:
+    return review(book_of(Point.objects.get(pk=point.pk)), today=today)
+
+
+def _release(rerated: Rerated, today: date, user: Any) -> None:
+    billed = rerated.billed
+    if billed.doubt == BilledPeriod.Doubt.WAIVER:
+        Waiver.objects.create(billed=billed, date=today, amount=-billed.waived, user=user)
+        BilledPeriod.objects.filter(pk=billed.pk).update(waived=ZERO)
+    BilledPeriod.objects.filter(pk=billed.pk).update(doubt="")
+
+
+def _let_stand(rerated: Rerated, today: date, user: Any) -> None:
+    billed = rerated.billed
+    if rerated.is_recut and not billed.is_forecast:  # news since the upgrade has changed its very days
+        BilledPeriod.objects.filter(pk=billed.pk).update(doubt="")
+        return
+    if amount := rerated.difference:
+        Waiver.objects.create(billed=billed, kind=Waiver.Kind.STANDING, date=today, amount=amount, user=user)
+    corrections.take_as_seen(rerated, left_standing=billed.left_standing + amount, doubt="")
+
+
+def reissued(point: Point, reason: str, *, today: date) -> list[Paper]:
+    """Each of the point's invoices that has the wrong buyer, corrected to zero and made out to the right one."""
+    keys = [invoice.pk for invoice in _review(point, today).to_reissue]
+    if not keys:
+        raise Refusal(_("The point's invoices are made out to its customer."))
+    invoices = Invoice.objects.filter(pk__in=keys).order_by("first_day", "pk")
+    return [paper for invoice in invoices for paper in amending.cancellation(invoice, reason, reissue=True)]
