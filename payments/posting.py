@@ -11,14 +11,14 @@ from django.utils.translation import gettext as _
 
 from billing import hooks
 from billing.issuing import lock_customers
-from billing.models import Invoice
+from billing.models import Invoice, InvoiceLine
 from billing.papers import Paper
 from common import bulk, formatting
 from common.errors import Refusal
 from common.money import ZERO, total
 from customers.models import Customer
 from payments import debtors
-from payments.accounts import Debt, account_of, accounts_of
+from payments.accounts import Account, Debt, account_of, accounts_of
 from payments.models import Claimed, LedgerEntry
 
 Kind = LedgerEntry.Kind
@@ -27,7 +27,8 @@ Kind = LedgerEntry.Kind
 class PostInvoices(hooks.IssueStep):
     """An overpayment lowers the next invoice's amount to pay, and an underpayment is added to it once.
 
-    An ordinary invoice that is wholly unpaid is no underpayment: it is a debt, and reminders pursue it.
+    What a settlement asks for beyond its forecasts is an underpayment. An ordinary invoice that is wholly unpaid is
+    not: it is a debt, and reminders pursue it.
     """
 
     order = 10
@@ -39,16 +40,7 @@ class PostInvoices(hooks.IssueStep):
         found = list(bulk.matching(sums, "customer", {paper.invoice.customer_id for paper in papers}))
         self.balances: dict[int, Decimal] = {key: balance for key, balance, _others in found}
         accounts = accounts_of([key for key, balance, others in found if balance > 0 and others], issue_date)
-        overdue = [debt.entry.pk for account in accounts.values() for debt in account.overdue]
-        carried = set(
-            bulk.matching(
-                Claimed.objects.filter(kind=Claimed.Kind.CARRIED).values_list("debt", flat=True), "debt", overdue
-            )
-        )
-        self.underpaid = {
-            key: [debt for debt in account.overdue if _is_underpayment(debt) and debt.entry.pk not in carried]
-            for key, account in accounts.items()
-        }
+        self.underpaid = _not_yet_carried(accounts)
         self.posted: list[Invoice] = []
         self.claims: list[Claimed] = []
 
@@ -68,7 +60,7 @@ class PostInvoices(hooks.IssueStep):
 
     def _carried_by(self, invoice: Invoice) -> list[Debt]:
         # The correction to zero that goes with a reissue has just changed what is left of these.
-        is_plain = invoice.type == Invoice.Type.INVOICE and "replaces" not in invoice.parties
+        is_plain = invoice.type != Invoice.Type.CORRECTION and "replaces" not in invoice.parties
         return self.underpaid.get(invoice.customer_id, []) if is_plain else []
 
     def accept(self, paper: Paper) -> None:
@@ -126,9 +118,23 @@ def _deductions(invoice: Invoice) -> list[dict[str, Any]]:
     return [item for item in invoice.settlement if "charge" in item]
 
 
-def _is_underpayment(debt: Debt) -> bool:
-    kind = debt.entry.kind
-    return kind in (Kind.FORECAST, Kind.CORRECTION) or (kind == Kind.INVOICE and debt.is_partly_paid)
+def _not_yet_carried(accounts: dict[int, Account]) -> dict[int, list[Debt]]:
+    """Each customer's overdue underpayments that no invoice has asked for."""
+    overdue = [debt.entry for account in accounts.values() for debt in account.overdue]
+    claims = Claimed.objects.filter(kind=Claimed.Kind.CARRIED).values_list("debt", flat=True)
+    carried = set(bulk.matching(claims, "debt", [entry.pk for entry in overdue]))
+    taken_back = InvoiceLine.objects.filter(kind="forecast").order_by().values_list("invoice", flat=True)
+    settlements = set(bulk.matching(taken_back, "invoice", [each.invoice_id for each in overdue if each.invoice_id]))
+    return {
+        key: [debt for debt in account.overdue if _is_underpayment(debt, settlements) and debt.entry.pk not in carried]
+        for key, account in accounts.items()
+    }
+
+
+def _is_underpayment(debt: Debt, settlements: set[int]) -> bool:
+    if debt.entry.kind == Kind.INVOICE:
+        return debt.is_partly_paid or debt.entry.invoice_id in settlements
+    return debt.entry.kind in (Kind.FORECAST, Kind.CORRECTION)
 
 
 def post_other(sender: Any, signal: Any = None, **values: Any) -> None:
