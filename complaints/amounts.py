@@ -12,16 +12,15 @@ from common.days import DAY, Period, month_of
 from common.errors import Refusal
 from common.formatting import money, number
 from common.money import to_grosz, trimmed
-from complaints.items import Items
+from complaints.items import OPERATORS, Items
 from complaints.models import Bonifikata, Complaint
-from customers.contracts import group_on
 from customers.models import Customer, Point
-from tariffs.catalogue import price_lists
-from tariffs.models import Seller
-from tariffs.models.tariff import split_codes
+from tariffs.models import Seller, TariffBonifikata
 
 # These fail the customer, whatever the point; the others can happen at each point separately.
 OF_THE_CUSTOMER = ("billing_information", "resumption_information", "fault_report")
+OPERATORS_MARK = " (taryfa operatora)"
+NAME_LENGTH = 200
 KELVIN = Decimal("273.15")
 
 
@@ -49,21 +48,30 @@ def _needs_request(items: Items, customer_id: int, point_id: int | None, day: da
     return version is None or version.bonifikaty == "on_request"
 
 
-def for_delay(case: Complaint) -> Bonifikata:
+def _name(item: TariffBonifikata, key: str) -> str:
+    """On letters, invoices and the report, two items of one code would otherwise read alike."""
+    if not key.startswith(OPERATORS):
+        return item.name
+    return item.name[: NAME_LENGTH - len(OPERATORS_MARK)] + OPERATORS_MARK
+
+
+def for_delay(case: Complaint, *, of_operator: bool = False) -> Bonifikata:
+    """A late case is one failure, whichever tariff pays for it."""
     if case.answered_on is None or case.deadline is None:
         raise Refusal(_("Answer that case first: the delay grows until then."))
     items, first = Items([case.customer_id]), case.deadline + DAY
-    delay = items.delay(case, case.answered_on)
+    delay = items.delay(case, case.answered_on, of_operator=of_operator)
     if not delay.days:
         raise Refusal(_("That case was dealt with in time."))
     if delay.item is None:
         raise Refusal(_("The tariff in force on %(day)s has no such bonifikata.") % {"day": formatting.day(first)})
+    key = items.key_of(delay.item, case.customer_id, case.point_id, first)
     return Bonifikata(
         customer=case.customer,
         point=case.point,
         delayed=case,
-        cause=delay.item.code,
-        name=delay.item.name,
+        cause=key,
+        name=_name(delay.item, key),
         clause=delay.item.clause,
         failure=f"case:{case.pk}",
         failed_on=first,
@@ -76,30 +84,33 @@ def for_delay(case: Complaint) -> Bonifikata:
 
 
 def for_service(customer: Customer, point: Point | None, code: str, day: date) -> Bonifikata:
-    items = Items([customer.pk])
-    item = items.on(customer.pk, point.pk if point else None, day).get(code)
+    """`code` may begin with `OPERATORS`. The operator's failure is not the seller's, so each can be paid."""
+    items, point_id = Items([customer.pk]), point.pk if point else None
+    item = items.find(customer.pk, point_id, code, day)
+    if item is None and point is None and code.startswith(OPERATORS):
+        raise Refusal(_("Choose the delivery point."))
     if item is None:
         raise Refusal(_("The tariff in force on %(day)s has no such bonifikata.") % {"day": formatting.day(day)})
     if item.per_day:
         raise Refusal(_("A bonifikata for delay is worked out from the case that was late."))
-    if point is None and (item.groups or code not in OF_THE_CUSTOMER):
+    if point is None and (item.groups or item.code not in OF_THE_CUSTOMER):
         raise Refusal(_("Choose the delivery point."))
-    terms = point.terms_on(day) if point and item.groups else None
-    if terms and group_on(terms, price_lists([terms.tariff_id]), day) not in split_codes(item.groups):
+    if not items.covers(item, customer.pk, point_id, day):
         raise Refusal(_("This item is only for groups %(groups)s.") % {"groups": item.groups})
-    place = point.pk if point and code not in OF_THE_CUSTOMER else ""
+    key = items.key_of(item, customer.pk, point_id, day)
+    place = point.pk if point and item.code not in OF_THE_CUSTOMER else ""
     return Bonifikata(
         customer=customer,
         point=point,
-        cause=code,
-        name=item.name,
+        cause=key,
+        name=_name(item, key),
         clause=item.clause,
-        failure=f"{code}:{place}:{day}",
+        failure=f"{key}:{place}:{day}",
         failed_on=day,
         failed_until=day,
         amount=item.amount,
         calculation=f"kwota z taryfy: {money(item.amount)}",
-        needs_request=_needs_request(items, customer.pk, point.pk if point else None, day),
+        needs_request=_needs_request(items, customer.pk, point_id, day),
     )
 
 

@@ -67,8 +67,10 @@ def propose(request: Complaint, bonifikata: Bonifikata, today: date, *, user: An
 
 
 @transaction.atomic
-def request_for_delay(late: Complaint, *, received_on: date, channel: str, today: date, user: Any) -> Complaint:
-    bonifikata = amounts.for_delay(late)
+def request_for_delay(
+    late: Complaint, *, received_on: date, channel: str, today: date, user: Any, of_operator: bool = False
+) -> Complaint:
+    bonifikata = amounts.for_delay(late, of_operator=of_operator)
     request = Complaint(
         customer=late.customer,
         point=late.point,

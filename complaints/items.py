@@ -1,17 +1,24 @@
 """Which bonifikata items hold for a customer on a day, and what a delay is worth."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from functools import cached_property
 
 from common import bulk
 from common.days import DAY
 from complaints.models import CLOCKS, Complaint
+from customers.contracts import group_on
 from customers.models import Point, Terms
-from tariffs.catalogue import in_force
+from tariffs.catalogue import in_force, price_lists
 from tariffs.models import TariffBonifikata, TariffVersion
+from tariffs.models.tariff import split_codes
+from tariffs.pricelist import NotInTariff, PriceList
+
+# Before a code, it names the operator's item where the plain code names the seller's.
+OPERATORS = "operator:"
 
 
 @dataclass(frozen=True)
@@ -61,14 +68,60 @@ class Items:
                 found |= {item.code: item for item in version.bonifikata_items.all()}
         return found
 
-    def delay(self, case: Complaint, as_of: date) -> Delay:
+    def of_operator(self, customer_id: int, point_id: int | None, day: date) -> dict[str, TariffBonifikata]:
+        """By code: all the operator's items, whatever the seller's tariff has."""
+        terms = self.terms(customer_id, point_id, day)
+        version = self.version(terms.distribution_tariff_id, day) if terms else None
+        return {item.code: item for item in version.bonifikata_items.all()} if version else {}
+
+    def find(self, customer_id: int, point_id: int | None, key: str, day: date) -> TariffBonifikata | None:
+        listed = self.of_operator if key.startswith(OPERATORS) else self.on
+        return listed(customer_id, point_id, day).get(key.removeprefix(OPERATORS))
+
+    def key_of(self, item: TariffBonifikata, customer_id: int, point_id: int | None, day: date) -> str:
+        """The same however the item was asked for, so that no failure has two names."""
+        return item.code if self.on(customer_id, point_id, day)[item.code] == item else OPERATORS + item.code
+
+    def covers(self, item: TariffBonifikata, customer_id: int, point_id: int | None, day: date) -> bool:
+        """An item's groups are those of its own tariff: for the operator's, distribution groups."""
+        terms = self.terms(customer_id, point_id, day) if item.groups else None
+        if terms is None:
+            return True
+        group_of = group_on if item.version.tariff_id == terms.tariff_id else _distribution_group_on
+        return group_of(terms, self._price_lists, day).casefold() in split_codes(item.groups.casefold())
+
+    @cached_property
+    def _price_lists(self) -> dict[int, PriceList]:
+        return price_lists()
+
+    def daily_items(self, case: Complaint) -> dict[str, TariffBonifikata]:
+        """By key, the seller's first: those that could pay for this case's delay."""
+        if case.deadline is None:
+            return {}
+        code, where = CLOCKS[case.kind][1], (case.customer_id, case.point_id, case.deadline + DAY)
+        found = {code: self.on(*where).get(code), OPERATORS + code: self.of_operator(*where).get(code)}
+        return {key: item for key, item in found.items() if item and self.covers(item, *where)}
+
+    def delay(self, case: Complaint, as_of: date, *, of_operator: bool = False) -> Delay:
         """Each day after the deadline counts, up to and including the day it was done, at the rate of the first."""
         if case.deadline is None:
             return Delay()
         is_open = case.answered_on is None or case.answered_on > as_of
         days = max((min(case.answered_on or as_of, as_of) - case.deadline).days, 0)
-        item = self.on(case.customer_id, case.point_id, case.deadline + DAY).get(CLOCKS[case.kind][1])
+        listed = self.daily_items(case).items()
+        item = next((item for key, item in listed if key.startswith(OPERATORS) or not of_operator), None)
         return Delay(days, item.amount if item else None, item, grows_tomorrow=is_open and as_of >= case.deadline)
+
+
+def _distribution_group_on(terms: Terms, tariffs: Mapping[int, PriceList], day: date) -> str:
+    version = tariffs[terms.distribution_tariff_id].nearest_version(day) if terms.distribution_tariff_id else None
+    if version is None:
+        return ""
+    try:
+        group = version.group_for(capacity=terms.capacity, annual_kwh=terms.annual_kwh, named=terms.distribution_group)
+    except NotInTariff:
+        return ""
+    return group.code
 
 
 def delay_of(case: Complaint, as_of: date) -> Delay:

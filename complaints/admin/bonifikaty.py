@@ -18,10 +18,10 @@ from common.admin.filters import seller_filter
 from common.admin.pages import attempt, done, form_page, named_in_query, page, posted, show
 from common.errors import Refusal
 from complaints import amounts, granting
-from complaints.admin.forms import DelayForm, GasForm, IllegalUseForm, ServiceForm
+from complaints.admin.forms import DelayForm, GasForm, IllegalUseForm, ServiceForm, offer_operators_tariff
 from complaints.admin.showing import BONIFIKATA_TONES, bonifikata_facts
 from complaints.illegal_use import charge_illegal_use
-from complaints.items import Items
+from complaints.items import OPERATORS, Items
 from complaints.models import Bonifikata, Complaint
 from customers.models import Point, Terms
 from tariffs.models import TariffBonifikata
@@ -104,6 +104,7 @@ class BonifikataAdmin(PageAdmin):
         if ground == "delay":
             form = DelayForm(initial={"case": late.first()}, **posted(request))
             form.fields["case"].queryset = late  # type: ignore[attr-defined]
+            offer_operators_tariff(form, list(late))
         elif ground == "gas":
             form = GasForm(case.customer, initial={"point": case.point_id}, **posted(request))
         else:
@@ -125,16 +126,22 @@ class BonifikataAdmin(PageAdmin):
 
     def _service_items(self, case: Complaint) -> dict[str, str]:
         """Of every version of the customer's tariffs: the day of the failure then picks the amount."""
-        used = Terms.objects.filter(point__customer=case.customer).values_list("tariff", "distribution_tariff")
-        listed = TariffBonifikata.objects.filter(
-            version__tariff__in={key for pair in used for key in pair if key}, per_day=False
+        used = Terms.objects.filter(point__customer=case.customer)
+        listed = TariffBonifikata.objects.values_list("code", "name", "per_day")
+        sellers, operators = (
+            listed.filter(version__tariff__in=used.values(tariff)) for tariff in ("tariff", "distribution_tariff")
         )
-        return dict(listed.values_list("code", "name"))
+        taken = {code for code, _name, _per_day in sellers}
+        return {code: name for code, name, per_day in sellers if not per_day} | {
+            OPERATORS + code if code in taken else code: _("The operator's tariff: %(name)s") % {"name": name}
+            for code, name, per_day in operators
+            if not per_day
+        }
 
     def _worked_out(self, case: Complaint, form: forms.Form) -> Bonifikata:
         typed = form.cleaned_data
         if isinstance(form, DelayForm):
-            return amounts.for_delay(typed["case"])
+            return amounts.for_delay(typed["case"], of_operator=typed.get("of_operator", False))
         if not isinstance(form, GasForm):
             return amounts.for_service(case.customer, typed["point"], typed["item"], typed["day"])
         if typed["amount"] is not None:

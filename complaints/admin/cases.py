@@ -19,7 +19,7 @@ from common.errors import Refusal
 from common.phrases import phrase
 from complaints import cases, granting
 from complaints.admin import showing
-from complaints.admin.forms import AnswerForm, CaseForm, ClaimForm, DecisionForm, NoteForm
+from complaints.admin.forms import AnswerForm, CaseForm, ClaimForm, DecisionForm, NoteForm, offer_operators_tariff
 from complaints.admin.reporting import report_view
 from complaints.attachments import as_download
 from complaints.items import Items, delay_of
@@ -218,6 +218,7 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
     @page("<int:pk>/claim/", permission="change")
     def claim(self, request: HttpRequest, case: Complaint) -> HttpResponse:
         form = ClaimForm(**posted(request))
+        offer_operators_tariff(form, [case])
 
         def act() -> HttpResponse:
             claimed = granting.request_for_delay(

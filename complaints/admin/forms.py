@@ -1,3 +1,4 @@
+from collections.abc import Sequence
 from typing import Any
 
 from django import forms
@@ -5,6 +6,7 @@ from django.contrib.auth.models import User
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from unfold.widgets import UnfoldBooleanWidget
 
 from billing.models import Invoice
 from common import formatting
@@ -13,6 +15,7 @@ from common.errors import Refusal
 from common.forms import AmountField, DayField, NumberField, PastDayField, StyledForm, WholeField
 from complaints.amounts import PARAMETERS
 from complaints.attachments import AttachmentsField
+from complaints.items import Items
 from complaints.models import Complaint
 from customers.models import Customer, Point
 from tariffs.models import Seller
@@ -91,6 +94,18 @@ class DecisionForm(StyledForm):
 class ClaimForm(StyledForm):
     received_on = PastDayField(label=_("Request received on"))
     channel = forms.ChoiceField(label=_("Channel"), choices=[(each.value, each.label) for each in Complaint.WRITTEN])
+
+
+def offer_operators_tariff(form: forms.Form, late: Sequence[Complaint]) -> None:
+    """Asks only where the seller's tariff and the operator's both have an item for a delay."""
+    items = Items(case.customer_id for case in late)
+    if any(len(set(items.daily_items(case).values())) > 1 for case in late):
+        form.fields["of_operator"] = forms.BooleanField(
+            label=_("The operator was late"),
+            required=False,
+            widget=UnfoldBooleanWidget,
+            help_text=_("The daily amount is then taken from the operator's tariff."),
+        )
 
 
 class OfPoint(StyledForm):
