@@ -14,6 +14,7 @@ from billing.fees import fees_for, name_on_invoice
 from billing.issuing import lock_customers
 from billing.models import Charge
 from common import formatting
+from common.consequences import Watch
 from common.days import DAY
 from common.errors import Refusal
 from common.money import total
@@ -194,7 +195,9 @@ def has_lost_its_ground(suspension: Suspension, today: date) -> bool:
     )
 
 
+@transaction.atomic
 def record_suspended(suspension: Suspension, on: date) -> None:
+    watch = Watch([suspension.point])
     if suspension.suspended_on or suspension.ended_on or on < suspension.ordered_on:
         raise Refusal(_("This does not fit the order's dates."))
     _refuse(
@@ -202,6 +205,7 @@ def record_suspended(suspension: Suspension, on: date) -> None:
     )
     suspension.suspended_on = on
     suspension.save()
+    watch.effects()
 
 
 def withdraw(suspension: Suspension, today: date) -> None:
@@ -220,6 +224,7 @@ def why_not_resume(suspension: Suspension, today: date) -> str:
 @transaction.atomic
 def resume(suspension: Suspension, on: date, *, fee: Decimal | None = None, user: Any) -> None:
     """`fee` is needed only where the tariff charges one without giving its amount."""
+    watch = Watch([suspension.point])
     point = suspension.point
     lock_customers([point.customer_id])
     suspension.refresh_from_db()
@@ -244,3 +249,4 @@ def resume(suspension: Suspension, on: date, *, fee: Decimal | None = None, user
         charge=charge,
     )
     suspension.save()
+    watch.effects()
