@@ -22,6 +22,7 @@ from common.working_days import deadline
 from customers.models import Customer, Point
 from letters.writing import Payable, write_letter
 from payments.accounts import Account, Debt, account_of
+from payments.excessive_notes import Excess, excesses_of
 from payments.models import LedgerEntry, Notice, Suspension
 
 OVERDUE_DAYS = 30
@@ -45,6 +46,15 @@ class Arrears:
         return list(self.customer.notices.filter(kind__in=[Notice.Kind.REMINDER, Notice.Kind.WARNING]))
 
     @cached_property
+    def excesses(self) -> list[Excess]:
+        return excesses_of([self.customer.pk])
+
+    @property
+    def to_remind_of(self) -> list[Debt]:
+        too_high = {each.entry for each in self.excesses}
+        return [debt for debt in self.account.overdue if debt.entry not in too_high]
+
+    @cached_property
     def undisputed(self) -> list[Debt]:
         stays = self.customer.seller.complaint_stays_suspension
         disputed = {key for find in hooks.disputes for key in find(self.customer.pk)} if stays else set()
@@ -62,6 +72,8 @@ class Arrears:
     def why_not_remind(self) -> str:
         if not self.account.overdue:
             return _("Nothing is overdue.")
+        if not self.to_remind_of:
+            return _("Only notes that are too high are overdue. Put them right first.")
         last = max((notice.date for notice in self.notices), default=date.min)
         return _("A letter went less than 7 days ago.") if self.today < last + REMINDER_PAUSE else ""
 
@@ -134,7 +146,7 @@ def _notify(arrears: Arrears, kind: str, title: str, debts: list[Debt], user: An
 def remind(customer: Customer, today: date, *, user: Any) -> Notice:
     arrears = _locked(customer, today)
     _refuse(arrears.why_not_remind())
-    return _notify(arrears, Notice.Kind.REMINDER, "Przypomnienie o płatności", arrears.account.overdue, user)
+    return _notify(arrears, Notice.Kind.REMINDER, "Przypomnienie o płatności", arrears.to_remind_of, user)
 
 
 @transaction.atomic

@@ -18,6 +18,7 @@ from billing.issuing import lock_customer_keys
 from common import access, bulk
 from common.days import DAY
 from common.money import ZERO, total
+from payments import excessive_notes
 from payments.accounts import replay
 from payments.models import LedgerEntry, Overdue
 
@@ -57,11 +58,12 @@ def ledgers_of(customer_ids: Iterable[int]) -> dict[int, list[LedgerEntry]]:
 
 @transaction.atomic(savepoint=False)
 def follow(added: Sequence[LedgerEntry]) -> None:
-    """Called with entries just stored, in their transaction."""
+    """Called with entries just stored, in their transaction. It also flags the notes that they make too high."""
     new = _by_customer(added)
     for keys in bulk.chunks(sorted(new), CUSTOMERS_AT_ONCE):
         lock_customer_keys(keys)
         _store(keys, _bearing_on_debts({key: new[key] for key in keys}))
+        excessive_notes.flag(keys)
 
 
 def follow_saved(instance: LedgerEntry, created: bool, **kwargs: Any) -> None:

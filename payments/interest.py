@@ -78,6 +78,12 @@ class Interest:
                     self._add(result, debt.entry, days, amount, public_health)
         return result
 
+    def add_days(self, result: Accrued, debt: Debt, days: Period, *, public_health: bool) -> None:
+        """The interest of just these days, whether or not it is on a note."""
+        for unpaid, amount in _unpaid(debt, days.first, days.last):
+            if part := unpaid.clipped(None, days.last):
+                self._add(result, debt.entry, part, amount, public_health)
+
     def _add(self, result: Accrued, debt: LedgerEntry, days: Period, amount: Decimal, public_health: bool) -> None:
         for start, part in _half_years(days):
             if start not in self.rates:

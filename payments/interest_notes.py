@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from django.db import transaction
+from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
 from billing.issuing import lock_customers
@@ -19,7 +20,10 @@ from common.working_days import last_working_day
 from customers.models import Customer
 from payments.accounts import Debt, account_of
 from payments.interest import Accrued, Interest, is_late
-from payments.models import Claimed, EuroRate
+from payments.models import Claimed, EuroRate, LedgerEntry
+
+# Sent with `customer_id` once a note and its claims are stored.
+noted = Signal()
 
 
 def accrued_of(customer: Customer, on: date, *, paid_only: bool = False) -> Accrued:
@@ -39,6 +43,19 @@ def issue_interest_note(customer: Customer, on: date, *, paid_only: bool, user: 
     accrued = accrued_of(customer, on, paid_only=paid_only)
     if accrued.missing:
         raise Refusal(missing_rates(accrued))
+    return charge_interest(customer, accrued, on, public_health=customer.public_health, user=user)
+
+
+def charge_interest(
+    customer: Customer,
+    accrued: Accrued,
+    on: date,
+    *,
+    public_health: bool,
+    user: Any,
+    replaces: LedgerEntry | None = None,
+) -> DebitNote:
+    """The caller holds the customer's lock."""
     if not accrued.total:
         raise Refusal(_("There is no interest to charge."))
     note = issue_note(
@@ -49,12 +66,22 @@ def issue_interest_note(customer: Customer, on: date, *, paid_only: bool, user: 
         template="interest_note",
         user=user,
         stretches=accrued.stretches,
+        replaces=replaces,
     )
+    since = {stretch.debt: stretch.days.first for stretch in reversed(accrued.stretches)}
     through = {stretch.debt: stretch.days.last for stretch in accrued.stretches}
     Claimed.objects.bulk_create(
-        Claimed(debt=debt, kind=Claimed.Kind.INTEREST, through=last, number=note.number)
+        Claimed(
+            debt=debt,
+            kind=Claimed.Kind.INTEREST,
+            since=since[debt],
+            through=last,
+            number=note.number,
+            public_health=public_health,
+        )
         for debt, last in through.items()
     )
+    noted.send(DebitNote, customer_id=customer.pk)
     return note
 
 
@@ -99,6 +126,13 @@ def issue_compensation(customer: Customer, debt_ids: set[int], on: date, *, user
         raise Refusal(_("Choose at least one late payment."))
     if days := sorted({each.rate_day for each in chosen if each.rate is None}):
         raise Refusal(_("Enter the NBP's euro rate for: %(days)s.") % {"days": ", ".join(map(formatting.day, days))})
+    return charge_compensation(customer, chosen, on, user=user)
+
+
+def charge_compensation(
+    customer: Customer, chosen: list[Compensation], on: date, *, user: Any, replaces: LedgerEntry | None = None
+) -> DebitNote:
+    """The caller holds the customer's lock."""
     note = issue_note(
         customer,
         kind="debit",
@@ -107,8 +141,10 @@ def issue_compensation(customer: Customer, debt_ids: set[int], on: date, *, user
         template="compensation",
         user=user,
         items=chosen,
+        replaces=replaces,
     )
     Claimed.objects.bulk_create(
         Claimed(debt=each.debt.entry, kind=Claimed.Kind.COMPENSATION, through=on, number=note.number) for each in chosen
     )
+    noted.send(DebitNote, customer_id=customer.pk)
     return note

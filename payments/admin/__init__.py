@@ -1,3 +1,3 @@
-from payments.admin import collection, ledger, notices, panels, payments, rates
+from payments.admin import collection, excessive, ledger, notices, panels, payments, rates
 
-__all__ = ["collection", "ledger", "notices", "panels", "payments", "rates"]
+__all__ = ["collection", "excessive", "ledger", "notices", "panels", "payments", "rates"]

@@ -1,10 +1,11 @@
 """One customer's money on one page, and the list of those who are overdue."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, link, link_to, record_url, url_of
@@ -16,10 +17,12 @@ from customers.models import Customer
 from payments.accounts import Account, accounts_of
 from payments.collecting import Arrears
 from payments.debtors import overdue_on
+from payments.excessive_notes import Excess
 from payments.interest import Accrued
 from payments.interest_notes import accrued_of, compensations_of, missing_rates
-from payments.models import InterestRate, LedgerEntry, Notice, Suspension
+from payments.models import ExcessiveNote, InterestRate, LedgerEntry, Notice, Suspension
 
+NOTES = "billing.issue_invoices"
 ENTRIES_SHOWN = 30
 DEBTORS_SHOWN = 50
 
@@ -37,7 +40,7 @@ def balance_facts(customer: Customer, account: Account) -> list[tuple[Any, Any]]
     ]
 
 
-def interest_blocks(accrued: Accrued) -> list[Block]:
+def interest_blocks(accrued: Accrued, title: Any = "") -> list[Block]:
     blocks: list[Block] = []
     if accrued.missing:
         blocks.append(Note(missing_rates(accrued), "bad", [link(url_of(InterestRate), _("Interest rates"))]))
@@ -55,18 +58,42 @@ def interest_blocks(accrued: Accrued) -> list[Block]:
         ]
         head = [_("Document"), _("Period"), _("Unpaid"), _("Rate"), _("Days"), _("Interest")]
         foot = [_("Total"), *[""] * 4, money(accrued.total)] if accrued.total is not None else []
-        blocks.append(
-            Grid(_("Interest not yet on a note"), head, rows, 4, foot=foot, note=_("unpaid amount × rate × days ÷ 365"))
-        )
+        title = title or _("Interest not yet on a note")
+        blocks.append(Grid(title, head, rows, 4, foot=foot, note=_("unpaid amount × rate × days ÷ 365")))
     return blocks
+
+
+def excess_warning(excess: Excess, steps: Sequence[Any] = ()) -> Note:
+    """`steps` say what putting it right will do."""
+    words = _("Note %(number)s is too high: it asks for %(charged)s, and the right amount is %(right)s.")
+    amounts = {"charged": money(excess.charged), "right": money(excess.right_amount)}
+    text = words % {"number": excess.entry.number, **amounts}
+    meanwhile = _("Reminders leave it out until it is put right.")
+    return Note(text if steps else f"{text} {meanwhile}", "warn", steps)
+
+
+def put_right_button(excess: Excess) -> Button:
+    label = _("Put right note %(number)s") % {"number": excess.entry.number}
+    return Button(label, record_url(excess.entry, "put_right"), "published_with_changes", NOTES, primary=True)
+
+
+def excess_working(excess: Excess) -> list[Block]:
+    rows = [
+        [each.debt.entry.number, day(each.debt.due_date), each.euro, money(each.amount)]
+        for each in excess.note.compensations
+    ]
+    if rows:
+        return [Grid(_("What is really due"), [_("Document"), _("Due date"), "EUR", _("Amount")], rows, 2)]
+    return interest_blocks(excess.note.accrued, _("What is really due"))
 
 
 def account_view(request: HttpRequest, customer: Customer) -> HttpResponse:
     arrears = Arrears(customer, timezone.localdate())
     account, accrued = arrears.account, accrued_of(customer, arrears.today)
+    too_high = {each.entry for each in arrears.excesses}
     debts = [
         [
-            link_to(debt.entry),
+            format_html("{} {}", link_to(debt.entry), badge(_("too high"), "warn") if debt.entry in too_high else ""),
             day(debt.due_date),
             debt.days_overdue(arrears.today) or "",
             money(debt.entry.amount),
@@ -76,6 +103,7 @@ def account_view(request: HttpRequest, customer: Customer) -> HttpResponse:
     ]
     entries = customer.ledger.order_by("-date", "-pk")[:ENTRIES_SHOWN]
     blocks = [
+        *map(excess_warning, arrears.excesses),
         Facts("", [(_("Customer"), link_to(customer)), *balance_facts(customer, account)]),
         Grid(
             _("To pay"),
@@ -110,6 +138,7 @@ def account_view(request: HttpRequest, customer: Customer) -> HttpResponse:
 
 def _buttons(arrears: Arrears, accrued: Accrued) -> Iterable[Button]:
     whose = {"customer": arrears.customer.pk}
+    yield from map(put_right_button, arrears.excesses)
     if not arrears.why_not_remind():
         yield Button(
             _("Send a reminder"), url_of(Notice, "remind", **whose), "notifications", "payments.add_notice", post=True
@@ -123,11 +152,9 @@ def _buttons(arrears: Arrears, accrued: Accrued) -> Iterable[Button]:
             _("Order a suspension"), url_of(Suspension, "order", **whose), "block", "payments.order_suspension"
         )
     if accrued.stretches:
-        yield Button(_("Interest note"), url_of(LedgerEntry, "interest", **whose), "percent", "billing.issue_invoices")
+        yield Button(_("Interest note"), url_of(LedgerEntry, "interest", **whose), "percent", NOTES)
     if compensations_of(arrears.customer, arrears.today):
-        yield Button(
-            _("Recovery compensation"), url_of(LedgerEntry, "compensation", **whose), "euro", "billing.issue_invoices"
-        )
+        yield Button(_("Recovery compensation"), url_of(LedgerEntry, "compensation", **whose), "euro", NOTES)
     if arrears.account.credit:
         yield Button(
             _("Refund the overpayment"), url_of(LedgerEntry, "refund", **whose), "payments", "payments.add_ledgerentry"
@@ -188,6 +215,7 @@ def debtors_view(request: HttpRequest) -> HttpResponse:
         Button(_("Ledger"), url_of(LedgerEntry), "list"),
         Button(_("Notices"), url_of(Notice), "notifications"),
         Button(_("Suspensions"), url_of(Suspension), "block"),
+        Button(_("Notes that are too high"), url_of(ExcessiveNote), "published_with_changes"),
     ]
     if rows:
         remind = url_of(Notice, "remind", customers=",".join(map(str, keys)))

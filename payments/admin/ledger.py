@@ -20,12 +20,13 @@ from common.forms import AmountField, PastDayField, StyledForm
 from common.importing import exporter
 from common.money import total
 from customers.models import Customer
-from payments import account_letters, interest_notes, posting
+from payments import account_letters, interest_notes, posting, replacing
 from payments.accounts import account_of
 from payments.admin import account_page, registers
+from payments.excessive_notes import excess_of
 from payments.models import EuroRate, LedgerEntry
 
-NOTES = "billing.issue_invoices"
+NOTES = account_page.NOTES
 MONEY_OUT = "payments.add_ledgerentry"
 
 
@@ -71,6 +72,10 @@ class LedgerAdmin(PageAdmin):
         yield Button(_("Import opening balances"), url_of(LedgerEntry, "import_page"), "upload", MONEY_OUT)
 
     def record_pieces(self, request: HttpRequest, record: LedgerEntry) -> Iterable[Block | Button]:
+        if excess := excess_of(record):
+            yield account_page.put_right_button(excess)
+            yield account_page.excess_warning(excess)
+            yield from account_page.excess_working(excess)
         yield Button(_("Account"), account_page.address(record.customer_id), "account_balance_wallet")
         left, is_reversed = self._left(record), LedgerEntry.objects.filter(reverses=record).exists()
         if left:
@@ -146,6 +151,34 @@ class LedgerAdmin(PageAdmin):
 
         return form_page(
             request, _("Reverse: %(what)s") % {"what": entry}, form, act, submit=_("Reverse"), back=record_url(entry)
+        )
+
+    @page("<int:pk>/put-right/", permission=NOTES)
+    def put_right(self, request: HttpRequest, entry: LedgerEntry) -> HttpResponse:
+        excess, back = replacing.require_excess(entry), account_page.address(entry.customer_id)
+        form = StyledForm(**posted(request))
+
+        def act() -> HttpResponse:
+            note = replacing.put_right(entry, timezone.localdate(), user=request.user, seen=request.POST.get("seen"))
+            if note is None:
+                return done(request, _("Note %(number)s is reversed.") % {"number": entry}, back)
+            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
+
+        if excess.right_amount:
+            outcome = _("It will be reversed, and a new note issued for the right amount.")
+        else:
+            outcome = _("It will be reversed. Nothing is due, so no new note is issued.")
+        steps = [outcome, _("Anything paid on it stays on the account.")]
+        if excess.write_offs:
+            steps.append(_("What was written off it is reversed too."))
+        return attempt(form, act) or show(
+            request,
+            account_page.put_right_button(excess).label,
+            [account_page.excess_warning(excess, steps), *account_page.excess_working(excess)],
+            form=form,
+            submit=_("Reverse and issue the right note") if excess.right_amount else _("Reverse"),
+            carried=[("seen", str(excess.right_amount))],
+            back=back,
         )
 
     @page("refund/", permission=MONEY_OUT)

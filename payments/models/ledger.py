@@ -72,6 +72,9 @@ class Claimed(models.Model):
     kind = models.CharField(max_length=12, choices=Kind)
     through = models.DateField()
     number = models.CharField(max_length=32)
+    # Of interest, so that its note can be worked out again: the first day, and whether the lower rate applied.
+    since = models.DateField(null=True)
+    public_health = models.BooleanField(default=False, db_default=False)
 
     class Meta:
         default_permissions = ()

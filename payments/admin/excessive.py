@@ -1,0 +1,53 @@
+"""The list of notes that are too high. Each is put right from its ledger entry."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+
+from common.admin.base import PageAdmin
+from common.admin.blocks import figure, link, link_to, record_url
+from common.admin.filters import seller_filter
+from common.formatting import day, money
+from payments.admin import account_page
+from payments.models import ExcessiveNote
+
+
+@admin.register(ExcessiveNote)
+class ExcessiveNoteAdmin(PageAdmin):
+    intro = _(
+        "A later correction, payment or change of rate has lowered what these notes may ask for. "
+        "Reminders leave them out until they are put right."
+    )
+    list_display = ["document", "account", "issued", "charged", "right"]
+    list_display_links = None
+    list_select_related = ["entry", "customer"]
+    list_filter = [seller_filter(ExcessiveNote)]
+    search_fields = ["entry__number", "customer__search_text"]
+
+    @admin.display(description=_("number"))
+    def document(self, note: ExcessiveNote) -> str:
+        return link_to(note.entry)
+
+    @admin.display(description=_("customer"))
+    def account(self, note: ExcessiveNote) -> str:
+        return link(account_page.address(note.customer_id), note.customer)
+
+    @admin.display(description=_("date"))
+    def issued(self, note: ExcessiveNote) -> str:
+        return day(note.entry.date)
+
+    @admin.display(description=_("amount"))
+    def charged(self, note: ExcessiveNote) -> str:
+        return figure(money(note.entry.amount))
+
+    @admin.display(description=_("right amount"))
+    def right(self, note: ExcessiveNote) -> str:
+        return figure(money(note.right_amount))
+
+    def change_view(
+        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
+    ) -> HttpResponse:
+        return redirect(record_url(self.viewable(request, object_id).entry))
