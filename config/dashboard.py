@@ -25,7 +25,7 @@ from einvoices.deadlines import duty_not_met, nearest_deadline
 from einvoices.models import Connection, Filing, FilingTally
 from letters.models import Mail
 from payments.debtors import total_overdue
-from payments.models import LedgerEntry, Payment, Suspension
+from payments.models import ExcessiveNote, LedgerEntry, Payment, Suspension
 from tariffs.models import CalorificValue, Seller, TariffVersion
 
 
@@ -127,6 +127,7 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     yield _("Payments to match"), count(Payment.objects.filter(state="unmatched")), url_of(Payment, "match"), "warn"
     overdue = total_overdue(today, request.user)
     yield _("Overdue"), overdue and formatting.money(overdue), url_of(LedgerEntry, "debtors"), "bad"
+    yield _("Notes that are too high"), count(ExcessiveNote.objects.all()), url_of(ExcessiveNote), "warn"
     yield _("Suspensions"), count(Suspension.objects.filter(ended_on=None)), url_of(Suspension), "bad"
     yield _("Mail that needs a look"), count(Mail.objects.filter(state__in=Mail.STUCK)), url_of(Mail), "bad"
     if not settings.SENDS_MAIL:
