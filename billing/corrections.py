@@ -142,6 +142,8 @@ def apply(customer: Customer, issue_date: date, *, user: Any = None, seen: str |
 def _carry_out(proposal: Proposal, issue_date: date, user: Any) -> None:
     issue(proposal.papers, issue_date, user=user).require_all()
     for each, choice in proposal.going_ahead:
+        for rerated in each.shifted:
+            take_as_seen(rerated)
         for rerated in each.periods:
             billed, waived = rerated.billed, rerated.waived(choice)
             for kind, amount in rerated.newly_waived(choice).items():

@@ -91,8 +91,8 @@ def work_out_no_access(
 ) -> Estimate:
     book, fact = _meter_facts(meter)
     days = estimates.unread_days(fact, through)
-    # A contract's last day needs a state even where late news has put it among days that are billed or read.
-    is_end = through == meter.point.end_date
+    # Late news of a contract's end or of an exchange can leave a billed period's last day without a state.
+    is_end = through == meter.point.end_date or any(period.last == through for period in book.periods)
     last_in_use = min(meter.removed_on or date.max, meter.point.end_date or date.max)
     if through > last_in_use or (through < book.first_unbilled and not is_end):
         raise Refusal(_("Choose a day that is not billed yet, while the contract and the meter are in use."))

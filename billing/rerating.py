@@ -8,6 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
@@ -17,11 +18,13 @@ from billing.models import BilledPeriod, Invoice, Waiver
 from billing.papers import digest
 from billing.rating import fixes, schedule
 from billing.rating.blocked import Blocked
+from billing.rating.dials import real_readings
 from billing.rating.engine import rate, rate_usage
 from billing.rating.misreading import End, misread_net
 from billing.rating.results import Bill
 from billing.rating.schedule import Cut
 from billing.rating.usage import Usage
+from billing.sections import closing_of
 from common import formatting
 from common.money import ZERO, total
 from common.phrases import Phrase, phrase
@@ -109,6 +112,8 @@ class Review:
     choices: tuple[fixes.Choice, ...] = (fixes.Choice.ALL,)
     # Charged or credited to a customer other than the right one. They hold up no correction.
     misaddressed: list[BilledPeriod] = field(default_factory=list)
+    # Their dials have moved, both alike, so their amounts have not.
+    shifted: list[Rerated] = field(default_factory=list)
 
     @property
     def differences(self) -> dict[BilledPeriod, Decimal | None]:
@@ -175,6 +180,8 @@ def review(book: Book, *, today: date, since: date = date.min) -> Review:
         else:
             if rerated.differs or billed.doubt == BilledPeriod.Doubt.WAIVER:
                 result.periods.append(rerated)
+            elif rerated.fresh and closing_of(rerated.fresh) != billed.closing:
+                result.shifted.append(rerated)
     gaps = [each.gap for each in result.periods if each.gap.metering]
     if gaps and not result.blocked:
         result.choices = fixes.choices(gaps)
@@ -240,12 +247,29 @@ def _misread(book: Book, billed: BilledPeriod, usage: Usage, bills: Sequence[Bil
         return ZERO
     kept = {"opening": bills[0].period.first == billed.first_day, "closing": bills[-1].period.last == billed.last_day}
 
-    def end(row: Mapping[str, list], name: str) -> End:
-        _day, value, kind = row[name]
-        return End(value, is_firm=kept[name] and kind != "estimate")
+    moved = _moved_anchors(book, billed)
 
-    ends = {row["serial"]: (end(row, "opening"), end(row, "closing")) for row in billed.meter_rows}
+    def end(row: Mapping[str, Any], name: str, shift: int = 0) -> End:
+        _day, value, kind = row[name]
+        return End(value + shift, is_firm=False) if kind == "estimate" else End(value, is_firm=kept[name])
+
+    ends = {
+        row["serial"]: (end(row, "opening", moved.get(row["serial"], 0)), end(row, "closing"))
+        for row in billed.meter_rows
+    }
     return misread_net(book.facts, billed.period, usage, ends, bills[-1].conversion_factor)
+
+
+def _moved_anchors(book: Book, billed: BilledPeriod) -> dict[str, int]:
+    """By meter: how far the real reading has been corrected that the period's opening estimate counts on from."""
+    by_eve, moved = {each.period.eve: each for each in book.billed if each.last_day < billed.first_day}, {}
+    for meter in book.facts.meters:
+        anchor = next((each for each in reversed(real_readings(meter)) if each.day < billed.first_day), None)
+        for row in by_eve[anchor.day].meter_rows if anchor and anchor.day in by_eve else ():
+            _day, value, kind = row["opening"]
+            if anchor and row["serial"] == meter.serial and kind != "estimate":
+                moved[meter.serial] = anchor.value - value
+    return moved
 
 
 def _is_same_use(one: Usage, other: Usage) -> bool:

@@ -2,12 +2,14 @@ import sys
 from typing import Any
 
 from django.apps import AppConfig, apps
+from django.conf import settings
 from django.contrib.admin.apps import SimpleAdminConfig
 from django.db import connection
 from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_migrate
 from django.utils import timezone
 from django.utils.translation import gettext as _
+from django.utils.translation import override
 
 from common import frozen, sqlite
 from common.summaries import keeping
@@ -52,7 +54,8 @@ def _look_at_earlier_invoices(*, verbosity: int, out: Any) -> None:
     from billing import upgrading
 
     if (count := upgrading.look_at_earlier_invoices(today=timezone.localdate())) and verbosity:
-        text = _("Periods billed before the upgrade that wait for a supervisor under Corrections: %(count)s.")
+        with override(settings.LANGUAGE_CODE):  # `migrate` turns translation off
+            text = _("Periods billed before the upgrade that wait for a supervisor under Corrections: %(count)s.")
         out.write(text % {"count": count} + "\n")
 
 

@@ -4,15 +4,24 @@ import io
 from datetime import date
 from decimal import Decimal
 
+from django.contrib.auth.models import User
 from django.core.management import call_command
+from django.db import transaction
+from django.utils import translation
 from pypdf import PdfReader
 
 from billing import corrections, runs
 from billing.models import Invoice
 from billing.printing import documents
+from common import verifying
+from common.consequences import Watch
 from common.days import Period
+from common.importing.importer import import_file
 from config.demo.invented import invented_account, invented_nip
 from customers.models import Customer, Meter, Point, Reading, Terms
+from letters.models import Letter
+from letters.writing import write_letter
+from payments.models import Suspension
 from tariffs.files import BUILT_IN, read_tariff
 from tariffs.models import CalorificValue, Seller
 from tariffs.versions import store_tariff
@@ -127,3 +136,39 @@ def printed(invoice):
 
 def nets(invoices):
     return [str(invoice.net) for invoice in invoices]
+
+
+def imported(kind, *rows):
+    """Through the importer, which is how a change comes before a clerk. The first row is the header."""
+    return import_file(kind, "\n".join(rows).encode(), name="test.csv", replace=True)
+
+
+def change(record, **values):
+    """As the forms do it. Returns what it does to issued invoices."""
+    record.refresh_from_db()
+    with transaction.atomic():
+        watch = Watch([record])
+        for name, value in values.items():
+            setattr(record, name, value)
+        record.save()
+        return watch.effects()
+
+
+def suspend(at, first, resumed=None):
+    user = User.objects.get_or_create(username="kierownik")[0]
+    letter = Letter.objects.first() or write_letter(at.customer, "statement", title="Pismo", on=day(first), user=user)
+    dates = {"ordered_on": day(first), "suspended_on": day(first), "ended_on": resumed and day(resumed)}
+    with transaction.atomic():
+        watch = Watch([at])
+        Suspension.objects.create(point=at, ground="danger", ordered_by=user, letter=letter, **dates)
+        watch.effects()
+
+
+def paid_by(customer):
+    """The net of all that was issued to the customer."""
+    return str(sum((each.net for each in Invoice.objects.filter(customer=customer, status="issued")), Decimal("0.00")))
+
+
+def faults(**scope):
+    with translation.override("en"):
+        return [str(fault).replace("\xa0", " ") for fault in verifying.verify(verifying.Scope(**scope)).first]

@@ -18,7 +18,10 @@ from common.money import ZERO, to_whole
 
 @dataclass(frozen=True, slots=True)
 class End:
-    """A dial as it was billed. It is firm if it was really read, and still bounds the period."""
+    """A dial as it was billed. It is firm if it was really read, and still bounds the period.
+
+    An estimated one counts on from a real reading, so its value moves with that reading's correction.
+    """
 
     value: int
     is_firm: bool
@@ -46,7 +49,7 @@ def misread_net(
 
 def _firm_m3(now: Measurement, billed: Usage, ends: Mapping[str, tuple[End, End]]) -> int:
     """Today's volume, with the ends that are not firm put back where they were billed."""
-    if {run.meter.serial for run in now.runs} != ends.keys():
+    if not now.usage.closes_on_reading or {run.meter.serial for run in now.runs} != ends.keys():
         return billed.m3
     m3 = now.usage.m3 - sum(_gained_at_loose_ends(run, *ends[run.meter.serial]) for run in now.runs)
     slack = sum(bool(run.meter.volume_factor) for run in now.runs)  # each such volume is rounded

@@ -72,3 +72,77 @@ def test_a_final_bill_takes_back_a_forecast_for_days_that_never_came():
     at.save()
     bill("2024-01", "2024-02-05")
     assert sum(each.net for each in Invoice.objects.all()) == Decimal("10.06")
+
+
+def test_the_seven_days_lie_between_the_due_dates():
+    at = point()
+    assert forecast(at, "2024-01-07", "2024-01-06").due_date == day("2024-01-22")  # from a Saturday
+    with pytest.raises(Refusal, match="29.01.2024"):
+        forecast(at, "2024-01-14", "2024-01-12")
+    world.change(at.customer, payment_days=7)
+    with pytest.raises(Refusal, match="29.01.2024"):
+        forecast(at, "2024-01-14", "2024-01-15")
+    assert forecast(at, "2024-01-14", "2024-01-22").due_date == day("2024-01-29")
+
+
+def forecast_for_february():
+    at = point({"2024-01-31": 1000})
+    bill("2024-01", "2024-02-05")
+    forecast(at, "2024-02-29", "2024-02-05")
+    return at
+
+
+def test_a_forecast_that_no_settlement_will_take_back_is_corrected_to_zero():
+    at = forecast_for_february()
+    assert [(each.before, each.after) for each in world.change(at, end_date=day("2024-01-31"))] == [
+        (Decimal("154.05"), 0)
+    ]
+    (zero,) = correct()
+    assert (zero.net, zero.vat, world.paid_by(at.customer), world.faults()) == (
+        Decimal("-154.05"),
+        Decimal("-35.43"),
+        "1449.96",
+        [],
+    )
+
+
+def test_a_forecast_that_reaches_past_the_end_waits_for_the_final_bill_and_is_repriced_meanwhile():
+    at = forecast_for_february()
+    assert world.change(at, end_date=day("2024-02-10")) == []
+    new_price("2024-02-01", "14.09")
+    assert nets(correct("2024-02-12")) == ["11.00"]
+    read(at, {"2024-02-10": 1000})
+    bill("2024-02", "2024-03-05")
+    assert (world.paid_by(at.customer), correct(), world.faults()) == ("1460.02", [], [])
+
+
+def test_days_can_be_forecast_again_after_their_forecast_was_corrected_to_zero():
+    at = forecast_for_february()
+    world.change(at, end_date=day("2024-01-31"))
+    correct("2024-02-06")
+    world.change(at, end_date=None)
+    assert forecast(at, "2024-02-29", "2024-02-07").first_day == day("2024-02-01")
+    assert (world.paid_by(at.customer), world.faults()) == ("1604.01", [])
+
+
+@pytest.mark.parametrize("corrects_first", [True, False])
+def test_a_forecast_is_never_taken_back_from_another_customer(corrects_first):
+    at = point({"2024-01-31": 1000})
+    wrong = forecast(at, "2024-01-31", "2024-01-02").customer
+    world.change(at, customer=world.customer())
+    if corrects_first:
+        correct("2024-02-01")
+    assert bill("2024-01", "2024-02-05")[-1].net == Decimal("1449.96")
+    correct()
+    assert (world.paid_by(wrong), world.paid_by(at.customer), world.faults()) == ("0.00", "1449.96", [])
+
+
+@pytest.mark.parametrize("with_an_older_point", [False, True])
+def test_a_forecast_finds_last_years_use_whichever_points_share_its_run(with_an_older_point):
+    readings = {"2022-12-31": 900, "2023-12-31": 4550, "2024-06-30": 4550}
+    at = point(readings, start="2022-12-01")
+    if with_an_older_point:
+        point(start="2022-12-01")
+    bill("2024-06", "2024-07-05")
+    world.change(at, cycle_months=6, monthly_forecasts=True)
+    assert bill("2024-07")[-1].periods.get().m3 == 310  # 3650 m³ × 31 ÷ 365

@@ -164,3 +164,19 @@ def test_an_overrun_without_a_multiplier_blocks():
 def test_days_before_the_operators_tariff_block():
     with pytest.raises(Blocked, match="No version of tariff operator"):
         january(terms(distribution_tariff=operator(("2024-01-02", "3", "40", "1"))))
+
+
+@pytest.mark.parametrize(
+    ("tariff", "on", "readings", "kwh"),
+    [
+        (ENERGOMEDIA, "01-11", {"01-11": 500}, ["5500", "5500"]),
+        (FEDERAL_MOGUL, "01-11", {"01-11": 500}, ["5500", "5500"]),
+        (ENERGOMEDIA, "01-11", {"01-10": 400, "01-11": 500}, ["4400", "6600"]),
+        (ENERGOMEDIA, "01-31", {}, ["11000", "0"]),
+        (EFENGAZ, "01-11", {"01-11": 500}, ["3553", "7447"]),  # 1000 × 10/31 is 323 m³
+    ],
+)
+def test_a_reading_on_the_day_of_a_change_is_the_dial_at_the_change(tariff, on, readings, kwh):
+    read = {f"2024-{when}": value for when, value in {**readings, "01-31": 1000}.items()}
+    bill = rate(point(terms(changed(tariff, f"2024-{on}", price="20")), readings=read))
+    assert [quantity for quantity, _net in lines(bill, "gas")] == kwh

@@ -12,6 +12,7 @@ from tests.rating.build import (
     FEDERAL_MOGUL,
     changed,
     day,
+    days,
     january,
     lines,
     meter,
@@ -172,3 +173,11 @@ def test_every_line_explains_itself_and_cites_its_clause():
         ("Natural gas E (gas exempt from excise): 11 000 kWh × 13,090 gr/kWh = 1 439,90 zł.", "5.1"),
         ("Subscription, in full for each started month: 1 × 10,06 zł = 10,06 zł.", "5.2"),
     ]
+
+
+def test_the_20000_mwh_are_the_customers_over_all_points_supplied_that_day():
+    own = terms(individual_price=Decimal(12), annual_kwh=12_000_000)
+    supplied, ended = days("2023-01-01", "2024-12-31"), days("2023-01-01", "2023-12-31")
+    assert january(own, annual_kwh_elsewhere=((supplied, 8_000_001),)).net_of("gas") == Decimal("1320.00")
+    with pytest.raises(Blocked, match="only above"):
+        january(own, annual_kwh_elsewhere=((supplied, 8_000_000), (ended, 1)))

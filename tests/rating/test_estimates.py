@@ -5,7 +5,19 @@ import pytest
 
 from billing.rating import estimates
 from billing.rating.blocked import Blocked
-from tests.rating.build import EFENGAZ, ENERGOMEDIA, FEDERAL_MOGUL, days, point, rate, terms
+from tests.rating.build import (
+    EFENGAZ,
+    ENERGOMEDIA,
+    FEDERAL_MOGUL,
+    changed,
+    days,
+    lines,
+    meter,
+    point,
+    rate,
+    reading,
+    terms,
+)
 
 FEBRUARY = days("2024-02-01", "2024-02-29")
 LAST_YEAR = {"2023-01-31": 100, "2023-02-28": 380, "2023-12-31": 3000, "2024-01-31": 3620}
@@ -115,3 +127,81 @@ def test_efengaz_forecasts_only_group_ws():
     assert estimates.forecast(point(terms(EFENGAZ)), FEBRUARY, m3=10).kwh == 110
     with pytest.raises(Blocked, match="no forecast invoices in group WR"):
         estimates.forecast(point(terms(EFENGAZ, capacity=111)), FEBRUARY, m3=10)
+
+
+@pytest.mark.parametrize(
+    ("period", "earlier"),
+    [
+        (("2024-02-01", "2024-02-28"), ("2023-02-01", "2023-02-28")),
+        (("2025-01-29", "2025-02-28"), ("2024-01-29", "2024-02-28")),
+        (("2025-02-01", "2025-02-28"), ("2024-02-01", "2024-02-29")),
+        (("2024-02-01", "2024-02-29"), ("2023-02-01", "2023-02-28")),
+        (("2024-02-29", "2024-02-29"), ("2023-02-28", "2023-02-28")),
+        (("2025-03-01", "2025-03-15"), ("2024-03-01", "2024-03-15")),
+    ],
+)
+def test_a_year_earlier_is_the_same_dates_also_around_29_february(period, earlier):
+    assert days(*period).year_earlier() == days(*earlier)
+
+
+def test_unrecorded_use_up_to_28_february_of_a_leap_year_is_all_of_last_february():
+    rated = point(start="2023-01-01", readings=LAST_YEAR)
+    assert estimates.for_unrecorded(rated, rated.meters[0], days("2024-02-01", "2024-02-28")).m3 == 280
+
+
+def cut_off(rated, first, last):
+    suspended = (days(first, last),)
+    return replace(rated, suspended=suspended, meters=(replace(rated.meters[0], suspended=suspended),))
+
+
+def february(rated, method=estimates.for_no_access):
+    return rate(having(rated, method(rated, rated.meters[0], FEBRUARY)), "2024-02-01", "2024-02-29")
+
+
+@pytest.mark.parametrize(("first", "m3"), [("2024-02-01", 0), ("2024-02-11", 100), ("2024-03-01", 290)])
+def test_no_gas_is_estimated_or_forecast_while_supply_is_suspended(first, m3):
+    rated = cut_off(point(readings={"2024-01-31": 310}), first, "9999-12-31")
+    assert (february(rated).m3, estimates.forecast(rated, FEBRUARY).m3) == (m3, m3)
+    assert any("suspended" in str(step) for step in february(rated).steps) == (m3 < 290)
+
+
+def test_unrecorded_use_leaves_out_the_days_without_supply():
+    rated = point(terms(EFENGAZ), readings={"2024-01-31": 310, "2024-02-29": 310})
+    assert february(cut_off(rated, "2024-02-21", "2024-03-05"), estimates.for_unrecorded).m3 == 200
+
+
+def test_days_without_supply_do_not_lower_a_comparable_average():
+    assert february(cut_off(point(readings={"2024-01-31": 210}), "2024-01-11", "2024-01-20")).m3 == 290
+
+
+def test_a_clerks_forecast_for_days_without_supply_is_refused():
+    with pytest.raises(Blocked, match="suspended"):
+        estimates.forecast(cut_off(point(), "2024-02-01", "2024-02-29"), FEBRUARY, m3=1)
+
+
+def test_an_overshot_estimate_shares_the_real_use_among_the_days_with_supply():
+    rated = cut_off(point(readings={"2024-01-31": 3100, "2024-03-31": 3510}), "2024-02-11", "2024-02-29")
+    assert february(rated).m3 == 100  # 410 m³ × 10 ÷ (10 + 31)
+
+
+@pytest.mark.parametrize(
+    ("later", "factor", "words"),
+    [
+        ([], "11.200", "last factor"),
+        ([reading("2024-03-31", 900, conversion_factor=Decimal("11.6"))], "11.600", "next"),
+    ],
+)
+def test_an_estimate_takes_the_instruments_last_factor_until_its_next_settles_it(later, factor, words):
+    given = [
+        reading("2024-01-15", 150, conversion_factor=Decimal(10)),
+        reading("2024-01-31", 310, conversion_factor=Decimal("11.2")),
+    ]
+    bill = february(point(terms(calorific_instrument=True), meters=[meter([*given, *later])]))
+    assert (bill.m3, bill.conversion_factor) == (290, Decimal(factor))
+    assert any(words in str(step) for step in bill.steps)
+
+
+def test_an_estimate_or_forecast_that_ends_on_the_day_of_a_change_is_no_reading_of_it():
+    rated = point(terms(changed(ENERGOMEDIA, "2024-02-29", price="20")), readings={"2024-01-31": 310})
+    for bill in (february(rated), estimates.forecast(rated, FEBRUARY)):
+        assert [kwh for kwh, _net in lines(bill, "gas")] == ["3080", "110"]

@@ -1,7 +1,7 @@
 import pytest
 
 from billing.rating.blocked import Blocked, Cause
-from billing.rating.schedule import periods_due
+from billing.rating.schedule import ClosedBy, Cut, cut_again, periods_due
 from tests.rating.build import day, days, meter, point
 
 
@@ -50,3 +50,65 @@ def test_a_held_last_reading_blocks_but_a_held_earlier_one_does_not():
     assert due(point(meters=[meter({"2024-01-31": 1}, held_days=(day("2024-01-15"),))]), "2024-01")
     with pytest.raises(Blocked, match="held"):
         due(point(meters=[meter({"2024-01-15": 1}, held_days=(day("2024-01-31"),))]), "2024-01")
+
+
+def cut(first, last, closed_by=ClosedBy.CYCLE, cycle=1, reach=None):
+    return Cut(days(f"2024-{first}", f"2024-{last}"), closed_by, cycle, reach and day(f"2024-{reach}"))
+
+
+def read_on(*on, **details):
+    return point(readings={f"2024-{each}": place for place, each in enumerate(on)}, **details)
+
+
+def test_a_month_that_is_read_late_gets_its_own_period():
+    assert cut_again(read_on("01-31", "02-29"), [cut("01-01", "02-29")]) == [
+        cut("01-01", "01-31"),
+        cut("02-01", "02-29"),
+    ]
+
+
+def test_a_later_reading_in_a_billed_month_moves_the_periods_end():
+    billed = [cut("01-01", "01-28"), cut("01-29", "02-29")]
+    assert cut_again(read_on("01-28", "01-31", "02-29"), billed) == [cut("01-01", "01-31"), cut("02-01", "02-29")]
+
+
+def test_days_that_were_not_due_after_all_are_given_back():
+    billed = [cut("01-01", "04-30", cycle=3)]
+    assert cut_again(read_on("03-31", "04-30"), billed) == [cut("01-01", "03-31", cycle=3)]
+
+
+def test_a_period_keeps_the_cycle_that_it_was_billed_by():
+    billed = [cut("01-01", "03-31", cycle=3)]
+    assert cut_again(read_on("01-31", "02-29", "03-31", cycle_months=1), billed) == billed
+
+
+@pytest.mark.parametrize("cycle", [1, None])
+def test_a_day_that_a_clerk_chose_stays(cycle):
+    billed = [cut("01-01", "01-15", ClosedBy.CLERK, cycle)]
+    assert cut_again(read_on("01-15", "01-31"), billed) == billed
+
+
+def test_a_period_billed_by_the_first_release_is_never_divided():
+    billed = [cut("01-01", "02-29", ClosedBy.CLERK, None)]
+    assert cut_again(read_on("01-31", "02-29"), billed) == billed
+
+
+def test_a_final_bill_keeps_its_month_when_the_contract_goes_on():
+    billed = [cut("01-01", "01-10", ClosedBy.CONTRACT, 3)]
+    assert cut_again(read_on("01-10", "01-31"), billed) == [cut("01-01", "01-31", ClosedBy.CONTRACT, 3)]
+
+
+def test_a_period_cut_short_by_the_contracts_end_grows_back():
+    whole, short = [cut("01-01", "03-31", cycle=3)], [cut("01-01", "02-10", cycle=3, reach="03-31")]
+    assert cut_again(read_on("02-10", "03-31", end="2024-02-10"), whole) == short
+    assert cut_again(read_on("02-10", "03-31"), short) == whole
+
+
+def test_an_end_that_lost_its_reading_stays_for_rating_to_refuse():
+    billed = [cut("01-01", "01-31"), cut("02-01", "02-29")]
+    assert cut_again(read_on("02-29"), billed) == billed
+
+
+def test_an_end_moves_only_to_a_day_when_every_meter_was_read():
+    meters = [meter({"2024-01-28": 1, "2024-01-31": 2}), meter({"2024-01-28": 1}, serial="N")]
+    assert cut_again(point(meters=meters), [cut("01-01", "01-28")]) == [cut("01-01", "01-28")]

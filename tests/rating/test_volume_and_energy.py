@@ -100,3 +100,35 @@ def test_a_meter_older_than_the_contract_needs_an_opening_reading():
     with pytest.raises(Blocked) as blocked:
         rate(point(meters=[meter({"2024-01-31": 5}, installed="2020-01-01")]))
     assert (blocked.value.cause, blocked.value.day) == (Cause.OPENING_READING, day("2023-12-31"))
+
+
+def with_factors(*given, **details):
+    return meter(
+        [reading(on, value, conversion_factor=factor and Decimal(factor)) for on, value, factor in given], **details
+    )
+
+
+def test_each_factor_on_a_reading_covers_the_gas_since_the_factor_before():
+    dial = with_factors(("2024-01-10", 100, "10"), ("2024-01-20", 200, None), ("2024-01-31", 400, "12"))
+    assert rate(point(meters=[dial])).conversion_factor == Decimal("11.500")  # (100 × 10 + 300 × 12) ÷ 400
+
+
+def test_factors_count_only_if_the_closing_reading_has_one():
+    assert rate(point(meters=[with_factors(("2024-01-10", 100, "10"), ("2024-01-31", 400, None))])).kwh == 4400
+
+
+def test_a_factor_covers_the_gas_of_the_meter_that_was_exchanged_too():
+    old = with_factors(("2024-01-05", 100, "10"), removed="2024-01-15", final_reading=300)
+    new = with_factors(("2024-01-31", 100, "12"), serial="N", installed="2024-01-15", replaces="M")
+    assert rate(point(meters=[old, new])).conversion_factor == Decimal("11.500")
+
+
+def test_two_meters_factors_are_weighted_by_their_volumes():
+    meters = [with_factors(("2024-01-31", 100, "10")), with_factors(("2024-01-31", 300, "12"), serial="N")]
+    assert rate(point(meters=meters)).conversion_factor == Decimal("11.500")
+
+
+@pytest.mark.parametrize(("is_agreed", "factor"), [(False, "11.000"), (True, "12.000")])
+def test_federal_mogul_takes_a_readings_factor_only_from_an_agreed_instrument(is_agreed, factor):
+    contract = terms(FEDERAL_MOGUL, calorific_instrument=is_agreed)
+    assert rate(point(contract, meters=[with_factors(("2024-01-31", 100, "12"))])).conversion_factor == Decimal(factor)
