@@ -69,11 +69,12 @@ class MeterAdmin(WatchedAdmin, TransferAdmin):
 
     @page("<int:pk>/exchange/", permission="add change")
     def exchange(self, request: HttpRequest, meter: Meter) -> HttpResponse:
-        if meter.removed_on:
-            raise Refusal(str(_("This meter is already removed.")))
+        _require_in_use(meter)
         form = ExchangeForm(initial={"digits": meter.digits}, **posted(request))
 
         def store() -> HttpResponse:
+            meter.refresh_from_db()  # it was read before the lock was taken
+            _require_in_use(meter)
             watch = Watch([meter])
             try:
                 exchange_meter(meter, **form.cleaned_data)
@@ -86,3 +87,8 @@ class MeterAdmin(WatchedAdmin, TransferAdmin):
         return confirming(request, lambda: attempt(form, store)) or show(
             request, title, form=form, submit=_("Save"), back=record_url(meter)
         )
+
+
+def _require_in_use(meter: Meter) -> None:
+    if meter.removed_on:
+        raise Refusal(str(_("This meter is already removed.")))

@@ -64,11 +64,16 @@ def sheet_view(request: HttpRequest) -> HttpResponse:
         asked
     )
     typed = [key for name in request.POST if (key := name.removeprefix("value-")).isdecimal()]
-    rows = _rows(list(meters.filter(pk__in=typed or list(sheet))), min(Period.month(month).last, today))
-    if typed:
+    rows: list[Row] = []
+
+    def read_and_store() -> HttpResponse | None:
+        rows.extend(_rows(list(meters.filter(pk__in=typed or list(sheet))), min(Period.month(month).last, today)))
         readings = _typed_readings(request, rows, filters.cleaned_data.get("kind") or Reading.Kind.OPERATOR, today)
-        if not any(row.error for row in rows):
-            return confirming(request, lambda: _store(request, readings))
+        return _store(request, readings) if typed and not any(row.error for row in rows) else None
+
+    if response := confirming(request, read_and_store):
+        return response
+    if typed:
         messages.error(request, _("Nothing was saved. Mend the marked rows."))
     held = Button(_("Held readings"), url_of(Reading, state="held"), "pause_circle")
     return show(

@@ -43,7 +43,11 @@ def recent(choices, pick):
 class Story(RuleBasedStateMachine):
     """Five points share their runs. Time passes by itself, since Hypothesis leaves some rules out of each story."""
 
-    salt = 0
+    salt, seen = 0, Counter()
+
+    def __init__(self):
+        super().__init__()
+        self.savepoint = transaction.savepoint()
 
     @initialize(number=st.integers(0, 2**32))
     def begin(self, number):
@@ -183,13 +187,9 @@ class Story(RuleBasedStateMachine):
             if hasattr(self, "sites") and not sys.exception():
                 self.end_every_contract()
                 self.compare()
-                Story.lives_ended += len(self.sites)
+                self.count()
         finally:
             transaction.savepoint_rollback(self.savepoint)
-
-    def __init__(self):
-        super().__init__()
-        self.savepoint = transaction.savepoint()
 
     def end_every_contract(self):
         """Wrong readings and estimates may stay. Only what blocks a bill is put right."""
@@ -201,6 +201,11 @@ class Story(RuleBasedStateMachine):
             self.decide_and_correct(self.chance.randrange(2))
             self.bill(estimate=False)
         assert (Fix.objects.count(), world.faults()) == (0, [])
+
+    def count(self):
+        documents = Invoice.objects.filter(status="issued").values_list("type", "reason")
+        Story.seen.update(each.lower() for kind, reason in documents for each in (reason or kind).split(", "))
+        Story.seen.update(lives=len(self.sites), waivers=Waiver.objects.count())
 
     def compare(self):
         expected = Counter()
@@ -226,9 +231,10 @@ class Story(RuleBasedStateMachine):
 @pytest.mark.django_db
 @pytest.mark.parametrize("part", range(LIVES // LIVES_A_STORY // STORIES_A_TEST))
 def test_each_customer_pays_in_the_end_what_the_final_facts_give(part):
-    Story.salt, Story.lives_ended = f"{SEED}-{part}", 0
+    Story.salt, Story.seen = f"{SEED}-{part}", Counter()
     options = settings(
         max_examples=STORIES_A_TEST, stateful_step_count=STEPS, phases=[Phase.generate], derandomize=False
     )
     run_state_machine_as_test(seed(Story.salt)(Story), settings=options)
-    assert Story.lives_ended >= STORIES_A_TEST * LIVES_A_STORY
+    print(dict(Story.seen))  # with -rP: what the stories went through
+    assert Story.seen["lives"] >= STORIES_A_TEST * LIVES_A_STORY
