@@ -102,9 +102,10 @@ def _add_periods(
     book, billed = found.book, rerated.billed
     if not rerated.bills:
         standing.put_to_zero(paper, billed)
+    history = book.use_before(billed.first_day)
     for bill, cut in zip(rerated.bills, rerated.cuts, strict=True):
-        history = book.use_before(bill.period.first)
         period = sections.add_bill(paper, bill, book.point, book.facts, history=history, reference=reference)
+        history = [*history, (bill.period, bill.kwh)]
         if billed.is_forecast:
             period.details["spacing"] = billed.standing.details["spacing"]
         else:

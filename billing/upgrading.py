@@ -23,7 +23,7 @@ Doubt = BilledPeriod.Doubt
 
 
 def look_at_earlier_invoices(*, today: date) -> int:
-    """Returns how many periods it has put before a supervisor. If it is interrupted, the next call goes on."""
+    """Returns how many periods now wait for a supervisor. If it is interrupted, the next call goes on."""
     unchecked = BilledPeriod.objects.filter(doubt=Doubt.UNCHECKED).order_by("point__customer")
     keys = list(unchecked.values_list("point__customer", flat=True).distinct())
     return sum(_look_at(part, today) for part in bulk.chunks(keys, corrections.CUSTOMERS_PER_PART))
@@ -59,7 +59,7 @@ def _look_at(customer_ids: Sequence[int], today: date) -> int:
     bulk.update_rows(doubted, ["doubt"])
     differences.record(points, reviews)
     papers.discard(differences.draft_corrections(unexplained).exclude(status=Invoice.Status.ISSUED))
-    return len(suspect) + len(doubted)
+    return Difference.objects.filter(billed__point__customer__in=customer_ids).exclude(state=Fix.State.READY).count()
 
 
 def _was_estimated(billed: BilledPeriod) -> bool:

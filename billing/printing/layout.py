@@ -84,6 +84,11 @@ def _tables(lines: Sequence[InvoiceLine], *, is_correction: bool, name_point: bo
     ]
 
 
+def _correction_tables(lines: Sequence[InvoiceLine], period: InvoicePeriod) -> list[dict[str, Any]]:
+    """A period that the correction adds, by dividing another, had no state before."""
+    return _tables(lines, is_correction=True)[0 if period.continues else 1 :]
+
+
 def _meters(rows: Sequence[dict[str, Any]]) -> list[dict[str, str]]:
     return [
         {
@@ -142,7 +147,9 @@ def section_of(period: InvoicePeriod, lines: Sequence[InvoiceLine], invoice: Inv
             "meters": _meters(before["meters"]),
             "use": _use(before["m3"], Decimal(before["conversion_factor"]), before["kwh"]),
         },
-        "tables": _tables(lines, is_correction=invoice.type == Invoice.Type.CORRECTION),
+        "tables": _correction_tables(lines, period)
+        if invoice.type == Invoice.Type.CORRECTION
+        else _tables(lines, is_correction=False),
         "steps": steps,
         "year_earlier": None if details["year_earlier"] is None else number(details["year_earlier"]),
     }

@@ -111,7 +111,8 @@ class Site:
         send_readings([(self, day, self.truth[day] + error)])
 
     def mistype(self, day):
-        """Far too low, so it is held until it is sent again."""
+        """Far too low, so it is held until it is sent again. Past zero it is far too high, and a run accepts it."""
+        self.was_misread |= self._dial(day, self.truth[day]) < 5000
         self.mistyped.add(day)
         world.imported("readings", "meter,date,value", self.row(day, self.truth[day] - 5000))
 
