@@ -81,7 +81,7 @@ def _add_point(result: WhatIf, book: Book, point: facts.Point, after: date) -> N
                 result.left_out[f"{point.code}: {say(blocked.reason)}"] = None
             else:
                 result.kwh += bill.kwh
-                result.billed += billed.net + billed.waived
+                result.billed += billed.net + billed.waived + billed.left_standing
                 result.other += bill.net
 
 

@@ -36,7 +36,10 @@ def _stored(meter_id: int, estimate: facts.Estimate) -> Estimate:
 
 
 def drop_overtaken(customer_ids: Sequence[int]) -> None:
-    """An estimate that is not invoiced yet gives way to a real reading from its month on."""
+    """An estimate that is not invoiced yet gives way to a real reading from its month on.
+
+    A contract's last day needs its own state, so there no later reading will do.
+    """
     unbilled = Q(meter__point__billed_until=None) | Q(meter__point__billed_until__lt=F("last_day"))
     later = Reading.objects.filter(meter=OuterRef("meter"), hold="", date__gte=OuterRef("month")).filter(
         date__gte=OuterRef("first_day")
@@ -44,7 +47,9 @@ def drop_overtaken(customer_ids: Sequence[int]) -> None:
     waiting = Estimate.objects.filter(
         unbilled, cause=Estimate.Cause.NO_ACCESS, meter__point__customer__in=bulk.listed(customer_ids)
     )
-    waiting.annotate(month=TruncMonth("last_day")).filter(Exists(later)).delete()
+    goes_on = Q(meter__point__end_date=None) | Q(meter__point__end_date__gt=F("last_day"))
+    is_overtaken = Exists(later.filter(date__lte=OuterRef("last_day"))) | (Exists(later) & goes_on)
+    waiting.annotate(month=TruncMonth("last_day")).filter(is_overtaken).delete()
 
 
 def estimate_unread(books: Sequence[Book], month: date, *, user: Any) -> dict[int, Blocked]:

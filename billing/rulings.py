@@ -15,7 +15,7 @@ from billing.papers import Paper
 from billing.rerating import Rerated, Review, review
 from common.errors import Refusal
 from common.money import ZERO
-from customers.models import Point
+from customers.models import Customer, Point
 
 
 class Ruling(StrEnum):
@@ -34,9 +34,24 @@ def rule(point: Point, ruling: Ruling, *, seen: str, today: date, user: Any = No
     if ruling == Ruling.KEEP_BUYER:
         BilledPeriod.objects.filter(pk__in=[each.pk for each in found.misaddressed]).update(keeps_buyer=True)
     else:
-        for rerated in found.inherited:
-            (_let_stand if ruling == Ruling.LET_STAND else _release)(rerated, today, user)
+        _rule_on(found, ruling, today, user)
     corrections.refresh(point.customer, today=today)
+
+
+@transaction.atomic
+def rule_on_inherited(customer: Customer, ruling: Ruling, *, today: date, user: Any = None) -> int:
+    """One word for all of a customer's points that an upgrade listed and that can be rated. Returns how many."""
+    lock_for_billing([customer.pk])
+    reviews = [found for found in corrections.propose(customer, today=today).reviews if not found.blocked]
+    count = sum(_rule_on(found, ruling, today, user) for found in reviews)
+    corrections.refresh(customer, today=today)
+    return count
+
+
+def _rule_on(found: Review, ruling: Ruling, today: date, user: Any) -> bool:
+    for rerated in found.inherited:
+        (_let_stand if ruling == Ruling.LET_STAND else _release)(rerated, today, user)
+    return bool(found.inherited)
 
 
 def _review(point: Point, today: date) -> Review:

@@ -29,6 +29,8 @@ def check_terms(
     terms: Terms, point: Point, tariffs: Mapping[int, PriceList], *, unsaved: Sequence[tuple[Point, Terms]] = ()
 ) -> None:
     """`unsaved` are further terms that will be stored together with these."""
+    if _is_left_behind(terms, point):
+        return
     if terms.valid_from and not point.start_date < terms.valid_from <= (point.end_date or date.max):
         raise ValidationError(
             {"valid_from": _("A change must fall after the contract's first day and before its end.")}
@@ -54,6 +56,12 @@ def check_terms(
     if point.monthly_forecasts:
         with _blaming("tariff"):
             version.check_forecasts(group)
+
+
+def _is_left_behind(terms: Terms, point: Point) -> bool:
+    """A stored change that the contract's end has since moved before. It waits, in case the end moves again."""
+    is_beyond = bool(terms.valid_from and point.end_date and terms.valid_from > point.end_date)
+    return is_beyond and Terms.objects.filter(pk=terms.pk, valid_from=terms.valid_from).exists()
 
 
 def _first_day_billed(terms: Terms, point: Point) -> date:

@@ -55,19 +55,22 @@ class FixAdmin(PageAdmin):
     list_display = ["customer", "shown_state", "amount"]
     list_select_related = ["customer"]
     list_filter = ["state", InheritedFilter, seller_filter(Fix)]
-    actions = ["issue_selected"]
+    actions = ["issue_selected", "correct_inherited", "let_inherited_stand"]
     intro = _("When a fact behind an issued invoice changes, the period is rated again and the difference waits here.")
 
     @admin.display(description=_("state"))
     def shown_state(self, fix: Fix) -> Any:
         return badge(fix.get_state_display(), {"ready": "info", "undecided": "warn", "blocked": "bad"}[fix.state])
 
-    @admin.display(description=_("net difference"))
+    @admin.display(description=_("net to issue"))
     def amount(self, fix: Fix) -> Any:
-        return figure(signed_money(fix.net))
+        return figure(signed_money(fix.net) if fix.net or fix.state == Fix.State.READY else "–")
 
     def has_issue_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(ISSUE)
+
+    def has_decide_permission(self, request: HttpRequest) -> bool:
+        return request.user.has_perm(DECIDE)
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield Button(_("Check all invoices against the facts"), url_of(Fix, "look"), "manage_search", ISSUE, post=True)
@@ -184,6 +187,21 @@ class FixAdmin(PageAdmin):
                 messages.error(request, f"{fix}: {refusal}")
         print_soon()
         messages.success(request, _("Corrections issued: %(count)s.") % {"count": count})
+
+    @admin.action(description=_("After the upgrade: prepare the corrections"), permissions=["decide"])
+    def correct_inherited(self, request: HttpRequest, queryset: Any) -> None:
+        self._rule_on_all(request, queryset, rulings.Ruling.CORRECT)
+
+    @admin.action(description=_("After the upgrade: let the invoices stand"), permissions=["decide"])
+    def let_inherited_stand(self, request: HttpRequest, queryset: Any) -> None:
+        self._rule_on_all(request, queryset, rulings.Ruling.LET_STAND)
+
+    def _rule_on_all(self, request: HttpRequest, fixes: Any, ruling: rulings.Ruling) -> None:
+        count = sum(
+            rulings.rule_on_inherited(fix.customer, ruling, today=timezone.localdate(), user=request.user)
+            for fix in upgrading.waiting(fixes).select_related("customer")
+        )
+        messages.success(request, _("Points decided: %(count)s.") % {"count": count})
 
 
 @admin.register(Waiver)

@@ -48,7 +48,7 @@ class ProofAdmin(PageAdmin):
     def started(self, proof: Proof) -> str:
         return str(proof)
 
-    @admin.display(description=_("outcome"))
+    @admin.display(description=_("result"))
     def outcome(self, proof: Proof) -> Any:
         if proof.ended_at is None:
             return badge(_("not finished"), "warn")

@@ -1,9 +1,11 @@
 """One meter's known states in order, real and estimated, each with the m³ since the one before."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from fractions import Fraction
+from operator import attrgetter
 
 from billing.rating.facts import Estimate, Meter, Reading
 from common.days import DAY, Period
@@ -26,6 +28,17 @@ class Mark:
 
 
 def marks_of(meter: Meter) -> list[Mark]:
+    return marks_between(meter, date.min, date.max)
+
+
+def marks_between(meter: Meter, first: date, last: date) -> list[Mark]:
+    if "marks" not in meter.memo:
+        meter.memo["marks"] = _marks(meter)
+    marks, day = meter.memo["marks"], attrgetter("day")
+    return marks[bisect_left(marks, first, key=day) : bisect_right(marks, last, key=day)]
+
+
+def _marks(meter: Meter) -> list[Mark]:
     real = real_readings(meter)
     marks = [Mark(real[0])]
     unread = [estimate for estimate in meter.estimates if estimate.cause == "no_access"]

@@ -6,6 +6,7 @@ from datetime import date
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from billing.rating.blocked import Blocked, Cause
 from common.days import DAY, Period
@@ -65,6 +66,8 @@ class Meter:
     estimates: tuple[Estimate, ...] = ()
     key: int = 0
     suspended: tuple[Period, ...] = ()  # its point's days without supply
+    # What rating has worked out from the above, so that a long history is not gone through for each of its periods.
+    memo: dict[str, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -6,7 +6,7 @@ from datetime import date
 from itertools import pairwise
 
 from billing.rating.blocked import Blocked, Cause
-from billing.rating.dials import Mark, marks_of, share_of
+from billing.rating.dials import Mark, marks_between, share_of
 from billing.rating.facts import Estimate, Meter, Point
 from billing.rating.usage import Curve, MeterUse, Peak, Usage
 from common.days import DAY, Period
@@ -92,13 +92,11 @@ def measure(point: Point, period: Period) -> Measurement:
 
 
 def _run(meter: Meter, days: Period) -> Run:
-    marks = marks_of(meter)
-    run = Run(meter, days, tuple(mark for mark in marks if days.eve <= mark.day <= days.last))
-    known = {mark.day for mark in marks}
+    run = Run(meter, days, tuple(marks_between(meter, days.eve, days.last)))
     needed = [(days.eve, Cause.OPENING_READING), (days.last, Cause.NO_READING)]
     needed += [(day, Cause.OPENING_READING) for fault in run.faults for day in (fault.first - DAY, fault.last)]
     for day, cause in needed:
-        if day in known:
+        if marks_between(meter, day, day):
             continue
         if day in meter.held_days:
             raise held_reading(meter, day)

@@ -120,7 +120,7 @@ def reading_days(point: Point) -> set[date]:
 
 def _closes_its_month(estimate: Estimate, meter: Meter) -> bool:
     """Unless the meter turns out to have been read that month after all."""
-    days = Period(max(estimate.first, month_of(estimate.last)), month_end(estimate.last))
+    days = Period(max(estimate.first, month_of(estimate.last)), estimate.last)
     return estimate.cause == "no_access" and not any(reading.day in days for reading in meter.readings)
 
 

@@ -13,6 +13,7 @@ from customers.readings import exchange_meter
 from tariffs.models import CalorificValue
 from tariffs.versions import copy_version
 from tests import world
+from tests.browsing import fill, submit, words
 from tests.world import bill, change, correct, day, faults, nets, paid_by, point
 
 pytestmark = pytest.mark.django_db
@@ -174,6 +175,18 @@ def test_a_contract_ended_among_billed_days_has_the_days_beyond_corrected_to_zer
     assert (at.billed_until, paid_by(at.customer), faults()) == (day("2024-02-10"), "1891.99", [])
 
 
+def test_the_form_takes_an_end_before_a_later_change_of_terms_and_shows_its_consequences(clerk):
+    at = point(QUARTER)
+    Terms.objects.create(
+        point=at, valid_from=day("2024-03-01"), tariff=at.terms.get().tariff, capacity=90, price_kind="exempt"
+    )
+    bill("2024-03", "2024-04-05")
+    asked = fill(clerk, f"/customers/point/{at.pk}/change/", end_date="29.02.2024")
+    assert ("Zmiana daty końca umowy.1 449,96 zł0,00 zł" in words(asked), Fix.objects.count()) == (True, 0)
+    submit(clerk, asked)
+    assert Fix.objects.get().net == Decimal("-1449.96")
+
+
 @pytest.mark.parametrize("bills_first", [False, True])
 def test_an_end_moved_forward_again_comes_to_what_was_first_billed(bills_first):
     at = billed({**QUARTER, "2024-02-10": 1300})
@@ -195,6 +208,16 @@ def test_an_end_without_its_reading_is_recorded_and_waits_for_one_or_an_estimate
     estimating.save_estimate(estimating.work_out_no_access(at.meters.get(), through=day("2024-02-10"), adjustment=None))
     correct()
     assert paid_by(at.customer) == "1925.11"  # 1000 m³, 323 m³ and two months
+
+
+@pytest.mark.parametrize("by_hand", [False, True])
+def test_a_contracts_last_day_can_be_estimated_though_the_meter_was_read_later(by_hand):
+    at = point({"2024-01-31": 310, "2024-02-29": 900}, end_date=day("2024-02-10"))
+    if by_hand:
+        estimating.save_estimate(
+            estimating.work_out_no_access(at.meters.get(), through=day("2024-02-10"), adjustment=None)
+        )
+    assert nets(bill("2024-02", "2024-03-05", estimate=not by_hand)) == ["456.43", "154.05"]
 
 
 def test_an_exchange_recorded_after_its_month_was_estimated_takes_a_new_estimate():

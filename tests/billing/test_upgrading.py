@@ -55,6 +55,15 @@ def test_the_supervisor_has_it_corrected(underbilled, clerk, supervisor):
     assert (nets(correct()), faults()) == (["130.90"], [])
 
 
+@pytest.mark.parametrize(("action", "corrected"), [("correct_inherited", ["130.90"]), ("let_inherited_stand", [])])
+def test_a_supervisor_rules_on_many_from_the_list(underbilled, clerk, supervisor, action, corrected):
+    asked = {"action": action, "_selected_action": Fix.objects.get().pk}
+    clerk.post("/billing/fix/", asked)
+    assert Fix.objects.get().state == "undecided"
+    assert "Rozstrzygnięte punkty: 1" in words(supervisor.post("/billing/fix/", asked, follow=True))
+    assert (nets(correct()), Fix.objects.count(), faults()) == (corrected, 0, [])
+
+
 def test_what_is_let_stand_is_recorded_and_stays_out_of_later_corrections(underbilled):
     rule(underbilled, Ruling.LET_STAND)
     assert (correct(), Fix.objects.count(), faults()) == ([], 0, [])

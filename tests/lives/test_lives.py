@@ -22,6 +22,7 @@ from billing import singles
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
 from billing.verification.fresh import fresh
 from common.days import Period, add_months, month_end
+from common.processes import rare_collections
 from payments.accounts import account_of
 from tests import world
 from tests.lives import office
@@ -235,6 +236,7 @@ def test_each_customer_pays_in_the_end_what_the_final_facts_give(part):
     options = settings(
         max_examples=STORIES_A_TEST, stateful_step_count=STEPS, phases=[Phase.generate], derandomize=False
     )
-    run_state_machine_as_test(seed(Story.salt)(Story), settings=options)
+    with rare_collections():
+        run_state_machine_as_test(seed(Story.salt)(Story), settings=options)
     print(dict(Story.seen))  # with -rP: what the stories went through
     assert Story.seen["lives"] >= STORIES_A_TEST * LIVES_A_STORY

@@ -36,7 +36,7 @@ LEAST_ROLE = (
     ),
     (r"^tariffs_(calorificvalue|referenceprice)_(add|import)", "clerk"),
     (
-        r"^tariffs_|^einvoices_outage|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|illegal_use|order|write_off|refund)$|^payments_(interestrate|eurorate_delete|ledgerentry_import)",
+        r"^tariffs_|^einvoices_outage|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|rule|reissue|illegal_use|order|write_off|refund)$|^payments_(interestrate|eurorate_delete|ledgerentry_import)",
         "supervisor",
     ),
     (r"", "clerk"),
