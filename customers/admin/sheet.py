@@ -68,8 +68,10 @@ def sheet_view(request: HttpRequest) -> HttpResponse:
 
     def read_and_store() -> HttpResponse | None:
         rows.extend(_rows(list(meters.filter(pk__in=typed or list(sheet))), min(Period.month(month).last, today)))
+        if not typed:
+            return None
         readings = _typed_readings(request, rows, filters.cleaned_data.get("kind") or Reading.Kind.OPERATOR, today)
-        return _store(request, readings) if typed and not any(row.error for row in rows) else None
+        return None if any(row.error for row in rows) else _store(request, readings)
 
     if response := confirming(request, read_and_store):
         return response

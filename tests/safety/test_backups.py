@@ -61,10 +61,10 @@ def test_a_restore_that_fails_or_is_killed_leaves_nothing_and_the_next_gives_bac
     assert target.count("billing_invoice") == 0
 
     target.manage("restore", original.backup)
-    assert "No faults found." in target.manage("verify")
     assert len(documents(target)) == POINTS
     assert documents(target) == documents(original)
     assert json.loads(target.python(EVERYTHING)) == original.everything
+    assert "No faults found." in target.manage("verify")
     assert original.backup.stat().st_mode & 0o777 == 0o600
 
 

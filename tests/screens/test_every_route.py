@@ -83,6 +83,8 @@ def address_of(name, route, **whose):
         route = re.sub("<[^>]+>", str(record.pk), route)
     owner = {"customer__seller": whose["seller"]} if whose else {}
     point = Point.objects.filter(**owner).first()
+    if name in ("billing_fix_rule", "billing_fix_reissue"):
+        point = record.customer.points.first()
     case = Complaint.objects.filter(kind="bonifikata", **owner).first()
     version = TariffVersion.objects.filter(tariff__seller=point.customer.seller).first()
     asks = name.split("_")[-1] not in ("changelist", "export", "compare")
