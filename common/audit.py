@@ -21,7 +21,7 @@ from common.formatting import moment, plain
 from common.money import trimmed
 
 SHOWN = 200
-_DERIVED = {"id", "search_text", "billed_until", "hold_reason", "working"}
+_DERIVED = {"id", "search_text", "billed_until", "hold_reason", "working", "doubt"}
 
 
 @dataclass(frozen=True)

@@ -25,7 +25,8 @@ from einvoices.deadlines import duty_not_met, nearest_deadline
 from einvoices.models import Connection, Filing, FilingTally
 from letters.models import Mail
 from payments.debtors import total_overdue
-from payments.models import ExcessiveNote, LedgerEntry, Payment, Suspension
+from payments.models import ExcessiveNote, LedgerEntry, Payment, Statement, Suspension
+from payments.statements.gaps import after_gaps
 from tariffs.models import CalorificValue, Seller, TariffVersion
 
 
@@ -125,6 +126,8 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
         "warn",
     )
     yield _("Payments to match"), count(Payment.objects.filter(state="unmatched")), url_of(Payment, "match"), "warn"
+    recent = Statement.objects.filter(closed_on__gte=add_months(today, -3))
+    yield _("Gaps between bank statements"), count(after_gaps(recent)), url_of(Statement), "warn"
     overdue = total_overdue(today, request.user)
     yield _("Overdue"), overdue and formatting.money(overdue), url_of(LedgerEntry, "debtors"), "bad"
     yield _("Notes that are too high"), count(ExcessiveNote.objects.all()), url_of(ExcessiveNote), "warn"

@@ -20,6 +20,7 @@ class Debt:
     # Each amount that went towards it, with the day from whose end it stopped bearing interest.
     covered: list[tuple[date, Decimal]] = field(default_factory=list)
     is_partly_paid: bool = False
+    corrected_by: Decimal = ZERO  # what corrections took off
 
     @property
     def due_date(self) -> date:
@@ -67,6 +68,7 @@ def replay(entries: Iterable[LedgerEntry], as_of: date) -> Account:
     # Named debts first. What a correction takes off was never owed, so it bears no interest at all.
     for entry in sorted(standing, key=lambda entry: entry.kind != Kind.CORRECTION):
         if entry.pk in spare and (debt := debts.get(entry.target_id or 0)):
+            debt.corrected_by += min(spare[entry.pk], debt.left) if entry.kind == Kind.CORRECTION else ZERO
             spare[entry.pk] = debt.cover(
                 spare[entry.pk], debt.entry.date if entry.kind == Kind.CORRECTION else entry.date
             )

@@ -19,6 +19,8 @@ from payments.posting import reversal_of
 from tariffs.models import Seller
 
 _PAYMENTS_LOCK = 1
+# A shorter reference may be only the number of a line in its statement.
+UNIQUE_REFERENCE = 8
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ def book_many(splits: Sequence[tuple[Payment, Sequence[Part]]], *, user: Any) ->
     entries = []
     for payment, parts in splits:
         payment.state, payment.customer_id = Payment.State.MATCHED, parts[0].customer_id
+        payment.doubt = payment.twin_id = None
         common = {
             "kind": LedgerEntry.Kind.PAYMENT,
             "date": payment.date,
@@ -56,7 +59,7 @@ def book_many(splits: Sequence[tuple[Payment, Sequence[Part]]], *, user: Any) ->
         ]
     bulk.insert_rows(entries)
     debtors.follow(entries)
-    bulk.update_with_history([payment for payment, _parts in splits], ["state", "customer"], user=user)
+    bulk.update_with_history([payment for payment, _parts in splits], ["state", "customer", "doubt", "twin"], user=user)
 
 
 def _locked(payment: Payment, *states: str) -> Payment:
@@ -89,7 +92,7 @@ def _unbook(payment: Payment, *, on: Any, title: str, user: Any) -> None:
 @transaction.atomic
 def undo(payment: Payment, *, user: Any) -> None:
     """As if it had never been matched: the reversal has the payment's own date."""
-    payment = _locked(payment, Payment.State.MATCHED, Payment.State.IGNORED)
+    payment = _locked(payment, Payment.State.MATCHED, Payment.State.IGNORED, Payment.State.DUPLICATE)
     _unbook(payment, on=payment.date, title="Cofnięcie przypisania wpłaty", user=user)
     payment.state, payment.customer = Payment.State.UNMATCHED, None
     payment.save()
@@ -102,6 +105,15 @@ def ignore(payment: Payment) -> None:
     payment.save()
 
 
+@transaction.atomic
+def mark_as_duplicate(payment: Payment) -> None:
+    payment = _locked(payment, Payment.State.UNMATCHED)
+    if payment.twin_id is None:
+        raise Refusal(_("No booked payment is like this one."))
+    payment.state = Payment.State.DUPLICATE
+    payment.save()
+
+
 def pair_reversals(seller: Seller, *, user: Any) -> set[int]:
     """Undoes each payment that the bank took back, whichever of the two came first. Returns the keys of both."""
     paired = set()
@@ -110,6 +122,10 @@ def pair_reversals(seller: Seller, *, user: Any) -> set[int]:
             state=Payment.State.REVERSED
         )
         if original := _original(reversal, list(earlier.exclude(statement=None))):
+            if original.state == Payment.State.DUPLICATE and original.twin:  # the money stands under the typed one
+                _unbook(original.twin, on=reversal.date, title="Wpłata wycofana przez bank", user=user)
+                original.twin.state = Payment.State.REVERSED
+                original.twin.save()
             _unbook(original, on=reversal.date, title="Wpłata wycofana przez bank", user=user)
             for payment in (original, reversal):
                 payment.state, payment.customer_id = Payment.State.REVERSED, original.customer_id
@@ -119,10 +135,11 @@ def pair_reversals(seller: Seller, *, user: Any) -> set[int]:
 
 
 def _original(reversal: Payment, candidates: list[Payment]) -> Payment | None:
-    """By the bank's number, else by payer and title. If that could mean different customers, a clerk decides."""
-    by_number = [each for each in candidates if each.bank_reference and each.bank_reference == reversal.bank_reference]
+    """By the bank's number if that is unique, else by payer and title. If that leaves several customers, none."""
+    reference = reversal.bank_reference
+    by_number = [each for each in candidates if len(reference) >= UNIQUE_REFERENCE and each.bank_reference == reference]
     told = (squash(reversal.title), reversal.sender_account, reversal.virtual_account)
-    found = by_number or [
+    found = (by_number if len(by_number) == 1 else []) or [
         each
         for each in candidates
         if any(told) and (squash(each.title), each.sender_account, each.virtual_account) == told

@@ -96,7 +96,7 @@ class Compensation:
 
     @property
     def euro(self) -> int:
-        amount = self.debt.entry.amount
+        amount = self.debt.entry.amount - self.debt.corrected_by
         return 40 if amount <= 5000 else 70 if amount < 50_000 else 100
 
     @property

@@ -11,51 +11,21 @@ from typing import Any
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from billing import hooks
 from common import bulk
-from common.text import fold, squash
+from common.days import DAY
+from common.phrases import Phrase, phrase
+from common.text import fold
 from customers.models import Customer
 from customers.models.customer import OWN_ACCOUNTS
 from payments.accounts import accounts_of
 from payments.booking import Part, book_many
 from payments.models import LedgerEntry, Payment
+from payments.titles import Titles as Titles
 from tariffs.models import Seller
 
-_KSEF_NUMBER = re.compile(r"(\d{10})-?(\d{8})-?([0-9A-F]{12})-?([0-9A-F]{2})")
 SUGGESTED = 3
-
-
-class Titles:
-    """Finds the seller's documents that some payments' titles name, however a bank broke or spaced them."""
-
-    def __init__(self, seller: Seller, payments: Sequence[Payment]) -> None:
-        series = [
-            (each, re.compile(r"\W*".join([*each.prefix.split("/"), str(each.year), r"(\d+)"])))
-            for each in seller.series.all()
-        ]
-        self._numbers: dict[int, list[str]] = {}
-        for payment in payments:
-            tight = re.sub(r"\s", "", payment.title.upper())
-            self._numbers[id(payment)] = ["-".join(found.groups()) for found in _KSEF_NUMBER.finditer(tight)]
-            for each, pattern in series:
-                for digits in pattern.findall(tight):
-                    # Digits of a date or an amount may follow the number, which has five unless the series is vast.
-                    size = max(5, len(str(each.next_sequence - 1)))
-                    self._numbers[id(payment)] += [each.number(int(digits[:length])) for length in range(5, size + 1)]
-        wanted = {number for numbers in self._numbers.values() for number in numbers}
-        entries = LedgerEntry.objects.filter(customer__seller=seller).exclude(
-            kind__in=[LedgerEntry.Kind.CREDIT, LedgerEntry.Kind.REVERSAL]
-        )
-        self._entries = {entry.number: entry for entry in bulk.matching(entries, "number", wanted)}
-        official = {key: number for find in hooks.invoices_numbered for number, key in find(list(wanted)).items()}
-        self._entries |= {
-            official[entry.invoice_id or 0]: entry for entry in bulk.matching(entries, "invoice", official)
-        }
-
-    def named_by(self, payment: Payment) -> list[LedgerEntry]:
-        return list(
-            dict.fromkeys(self._entries[number] for number in self._numbers[id(payment)] if number in self._entries)
-        )
+# A payment may be typed in with the day of the transfer, or of the statement.
+TWIN_WITHIN = 4 * DAY
 
 
 def _virtual_accounts(seller: Seller, digits: set[str]) -> dict[str, int]:
@@ -85,21 +55,74 @@ def match_automatically(seller: Seller, payments: Sequence[Payment], *, user: An
     titles = Titles(seller, payments)
     virtual = _virtual_accounts(seller, {payment.virtual_account for payment in payments})
     senders = _known_senders(seller, (payment.sender_account for payment in payments))
-    found: list[tuple[Payment, int]] = []
+    twins, found, doubted = _Twins(seller, payments), [], []
     for payment in payments:
         given = payment.customer_id or virtual.get(payment.virtual_account)
-        owners = (
-            {given}
-            if given
-            else {entry.customer_id for entry in titles.named_by(payment)} or senders[payment.sender_account]
-        )
-        if len(owners) == 1:
+        owners, doubt = ({given}, None) if given else _owners(payment, titles, senders[payment.sender_account])
+        if twin := twins.take(payment, owners):
+            values = {"code": twin.code, "day": twin.date, "customer": str(twin.customer)}
+            payment.twin, doubt = (
+                twin,
+                phrase("It may repeat payment %(code)s of %(day)s, from %(customer)s.", **values),
+            )
+        if doubt:
+            payment.doubt, payment.customer = doubt.to_json(), None
+            doubted.append(payment)
+        elif owners:
             found.append((payment, next(iter(owners))))
+    bulk.update_with_history(doubted, ["doubt", "twin", "customer"], user=user)
     left = _debts_left([owner for _payment, owner in found])
     book_many(
         [(payment, _parts(payment, owner, titles.named_by(payment), left[owner])) for payment, owner in found],
         user=user,
     )
+
+
+def _owners(payment: Payment, titles: Titles, senders: set[int]) -> tuple[set[int], Phrase | None]:
+    """Whose it may be and, if that is more than one customer, why."""
+    named = {entry.customer_id for entry in titles.named_by(payment) if _tells_whose(entry, payment)}
+    if len(named) > 1:
+        return named, phrase("The title names documents of several customers.")
+    if not named and len(senders) > 1:
+        return senders, phrase("The sender's account has paid for several customers.")
+    if not (named or senders) and titles.has_unknown_number(payment):
+        return set(), phrase("The title has a number like ours that no document has.")
+    return named or senders, None
+
+
+def _tells_whose(entry: LedgerEntry, payment: Payment) -> bool:
+    """Another system's number, like 01/2024, may just as well be a month."""
+    is_bare = entry.kind == LedgerEntry.Kind.OPENING and not any(map(str.isalpha, entry.number))
+    return not is_bare or entry.amount == payment.amount
+
+
+class _Twins:
+    """Booked payments that came the other way, typed in or from a statement. Each can be repeated once."""
+
+    def __init__(self, seller: Seller, payments: Sequence[Payment]) -> None:
+        self._by_amount: dict[Decimal, list[Payment]] = defaultdict(list)
+        days = [payment.date for payment in payments]
+        for is_typed in {payment.statement_id is not None for payment in payments}:
+            booked = seller.payments.filter(
+                state=Payment.State.MATCHED,
+                statement__isnull=is_typed,
+                date__range=(min(days) - TWIN_WITHIN, max(days) + TWIN_WITHIN),
+            ).exclude(pk__in=seller.payments.exclude(twin=None).values("twin"))
+            for each in booked.select_related("customer"):
+                self._by_amount[each.amount].append(each)
+
+    def take(self, payment: Payment, owners: set[int]) -> Payment | None:
+        alike = [
+            each
+            for each in self._by_amount[payment.amount]
+            if (each.statement_id is None) != (payment.statement_id is None)
+            and abs(each.date - payment.date) <= TWIN_WITHIN
+            and (not owners or each.customer_id in owners)
+        ]
+        twin = min(alike, key=lambda each: abs(each.date - payment.date), default=None)
+        if twin:
+            self._by_amount[payment.amount].remove(twin)
+        return twin
 
 
 def _debts_left(customer_ids: Sequence[int]) -> dict[int, dict[LedgerEntry, Decimal]]:
@@ -111,13 +134,7 @@ def _parts(
     payment: Payment, customer_id: int, named: list[LedgerEntry], left: dict[LedgerEntry, Decimal]
 ) -> list[Part]:
     """Each named debt in turn; the last takes the rest, and the account passes on what that does not need."""
-    title = squash(payment.title)
     named = [entry for entry in named if entry.customer_id == customer_id and entry.amount > 0]
-    named += [
-        entry
-        for entry in left
-        if entry.kind == LedgerEntry.Kind.OPENING and len(squash(entry.number)) > 4 and squash(entry.number) in title
-    ]
     parts, rest = [], payment.amount
     for entry in named[:-1]:
         if share := min(rest, left.get(entry, Decimal(0))):

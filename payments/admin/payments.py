@@ -23,12 +23,14 @@ from common.identifiers import spaced_account
 from common.money import total
 from common.tables.limits import MAX_FILE_MB
 from common.text import fold
+from common.wording import say
 from payments import booking, matching
 from payments.models import LedgerEntry, Payment, Statement
+from payments.statements import gaps
 from payments.statements.importing import import_statement
 from tariffs.models import Seller
 
-TONES = {"unmatched": "warn", "matched": "good", "ignored": "", "reversed": "bad"}
+TONES = {"unmatched": "warn", "matched": "good", "ignored": "", "reversed": "bad", "duplicate": ""}
 MATCHED_AT_ONCE = 20
 SPLIT_ROWS = 6
 WHOSE = _("Document number, customer code, NIP or name")
@@ -39,7 +41,7 @@ class StatementForm(StyledForm):
     file = UploadField(
         label=_("File"),
         max_mb=MAX_FILE_MB,
-        help_text=_("MT940, MT942 or camt.053. A payment is booked once, however often it is imported."),
+        help_text=_("MT940, MT942, or camt.052, 053 or 054. A payment is booked once, however often it is imported."),
     )
 
 
@@ -128,6 +130,7 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
             (_("Sender"), payment.sender),
             (_("Sender's account"), payment.sender_account and spaced_account(payment.sender_account)),
             (_("Bank's reference"), payment.bank_reference),
+            (_("Left to a clerk because"), say(payment.doubt)),
         ]
         return Facts("", [fact for fact in facts if fact[1]])
 
@@ -158,7 +161,7 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
         )
         sheet = Paginator(waiting, MATCHED_AT_ONCE).get_page(request.GET.get("page"))
         suggestions = matching.suggestions_for(list(sheet))
-        rows = [(payment, suggestions[payment.pk]) for payment in sheet]
+        rows = [(payment, suggestions[payment.pk], say(payment.doubt)) for payment in sheet]
         block: Block = Partial("payments/match.html", {"rows": rows, "sheet": sheet, "whose": WHOSE})
         return show(
             request,
@@ -171,6 +174,8 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
     def assign(self, request: HttpRequest, payment: Payment) -> HttpResponse:
         if "ignore" in request.POST:
             booking.ignore(payment)
+        elif "duplicate" in request.POST:
+            booking.mark_as_duplicate(payment)
         else:
             part = part_for(
                 payment, request.POST.get("suggested") or request.POST.get("whose", "").strip(), payment.amount
@@ -210,8 +215,13 @@ class StatementAdmin(PageAdmin):
     list_select_related = ["seller"]
     list_filter = [seller_filter(Statement)]
 
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return gaps.marked(super().get_queryset(request))
+
     @admin.display(description=_("balances"))
-    def balances(self, statement: Statement) -> Any:
+    def balances(self, statement: Any) -> Any:
+        if statement.follows_a_gap:
+            return badge(_("a statement is missing before it"), "bad")
         if statement.discrepancy:
             return badge(_("off by %(amount)s") % {"amount": formatting.money(statement.discrepancy)}, "bad")
         return None if statement.discrepancy is None else badge(_("add up"), "good")

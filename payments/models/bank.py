@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common import formatting
 from common.fields import MoneyField
-from common.models import Audited
+from common.models import Audited, index_where_set
 from customers.models import Customer
 from tariffs.models import Seller
 
@@ -17,6 +17,11 @@ class Statement(models.Model):
     imported_at = models.DateTimeField(_("imported"), auto_now_add=True)
     # The closing balance less the opening one and all lines. Anything but zero means that lines are missing.
     discrepancy = MoneyField(_("discrepancy"), null=True)
+    # Empty for a file that has no balances of the account, and for one stored by the first release.
+    account = models.CharField(_("account"), max_length=40, blank=True)
+    opening = MoneyField(_("opening balance"), null=True)
+    closing = MoneyField(_("closing balance"), null=True)
+    closed_on = models.DateField(_("closed on"), null=True)
 
     seller_path = "seller"
 
@@ -38,6 +43,7 @@ class Payment(Audited):
         MATCHED = "matched", _("booked")
         IGNORED = "ignored", _("not from a customer")
         REVERSED = "reversed", _("reversed by the bank")
+        DUPLICATE = "duplicate", _("entered twice")
 
     code = models.CharField(_("code"), max_length=60, unique=True)
     seller = models.ForeignKey(Seller, models.PROTECT, related_name="payments", verbose_name=_("seller"))
@@ -58,12 +64,18 @@ class Payment(Audited):
         Statement, models.PROTECT, null=True, related_name="payments", verbose_name=_("bank statement")
     )
     state = models.CharField(_("state"), max_length=9, choices=State, default=State.UNMATCHED)
+    # Why it was left to a clerk, and the booked payment that it may repeat.
+    doubt = models.JSONField(null=True, editable=False)
+    twin = models.ForeignKey("self", models.PROTECT, null=True, editable=False, related_name="+", db_index=False)
 
     seller_path = "seller"
 
     class Meta:
         ordering = ["-date", "-id"]
-        indexes = [models.Index(fields=["state"], condition=models.Q(state="unmatched"), name="unmatched_payments")]
+        indexes = [
+            models.Index(fields=["state"], condition=models.Q(state="unmatched"), name="unmatched_payments"),
+            index_where_set("twin", name="doubled_payments"),
+        ]
         verbose_name = _("payment")
         verbose_name_plural = _("payments")
 

@@ -1,4 +1,4 @@
-"""ISO 20022 camt.053, in any of its versions."""
+"""ISO 20022 camt.052, 053 and 054, in any of their versions."""
 
 import re
 from collections.abc import Iterator
@@ -20,7 +20,7 @@ def read_camt(content: bytes) -> list[ParsedStatement]:
         root = etree.fromstring(content, etree.XMLParser(resolve_entities=False, no_network=True))
     except etree.XMLSyntaxError as error:
         raise Unreadable(error.lineno, _("This is not valid XML: %(cause)s") % {"cause": error.msg}) from error
-    return [_statement(element) for element in root.iter("{*}Stmt")]
+    return [_statement(element) for element in root.iter("{*}Stmt", "{*}Rpt", "{*}Ntfctn")]
 
 
 def _all(element: Any, path: str) -> list[Any]:
@@ -44,6 +44,8 @@ def _statement(element: Any) -> ParsedStatement:
     for balance in _all(element, "Bal"):
         if name := {"OPBD": "opening", "PRCD": "opening", "CLBD": "closing"}.get(_text(balance, "Tp/CdOrPrtry/Cd")):
             setattr(statement, name, _amount(balance, "Amt") * _sign(balance))
+            if name == "closing":
+                statement.closed_on = _day(balance, "Dt")
     statement.lines = [
         line
         for entry in _all(element, "Ntry")
@@ -59,7 +61,7 @@ def _fault(element: Any, name: str) -> Unreadable:
 
 def _amount(element: Any, *paths: str) -> Decimal:
     text = _text(element, *paths)
-    if not re.fullmatch(r"[0-9]{1,12}(\.[0-9]{1,2}0*)?", text):
+    if not re.fullmatch(r"\+?0*[0-9]{1,12}(\.([0-9]{1,2}0*)?)?", text):
         raise _fault(element, "Amt")
     return Decimal(text).quantize(Decimal("0.01"))
 
@@ -79,6 +81,14 @@ def _day(entry: Any, name: str) -> date | None:
         raise _fault(entry, name) from None
 
 
+def _title(transfer: Any) -> str:
+    """The free text, which a bank cuts into parts anywhere, and then all that the structured blocks name."""
+    free = "".join(part.text or "" for part in _all(transfer, "RmtInf/Ustrd"))
+    places = ("RmtInf/Strd/CdtrRefInf/Ref", "RmtInf/Strd/RfrdDocInf/Nb", "RmtInf/Strd/AddtlRmtInf")
+    named = [clean(found.text or "") for place in places for found in _all(transfer, place)]
+    return clean(" ".join([free, *(each for each in named if each not in free.split())]))
+
+
 def _lines(entry: Any) -> Iterator[Line]:
     """A batch entry holds several transfers, each with its own amount."""
     whole, transfers = _amount(entry, "Amt"), _all(entry, "NtryDtls/TxDtls") or [entry]
@@ -89,11 +99,8 @@ def _lines(entry: Any) -> Iterator[Line]:
     if (value_date := _day(entry, "ValDt") or booked_on) is None:
         raise _fault(entry, "ValDt")
     for transfer, amount in zip(transfers, amounts, strict=True):
-        title = "".join(part.text or "" for part in _all(transfer, "RmtInf/Ustrd")) or _text(
-            transfer, "RmtInf/Strd/CdtrRefInf/Ref"
-        )
         details = Details(
-            title=clean(title) or _text(entry, "AddtlNtryInf"),
+            title=_title(transfer) or _text(entry, "AddtlNtryInf"),
             sender=_text(transfer, "RltdPties/Dbtr/Nm", "RltdPties/Dbtr/Pty/Nm"),
             sender_account=account_digits(
                 _text(transfer, "RltdPties/DbtrAcct/Id/IBAN", "RltdPties/DbtrAcct/Id/Othr/Id")

@@ -1,6 +1,7 @@
 """The text of MT940's field :86:, which each Polish bank writes its own way."""
 
 import re
+from dataclasses import dataclass
 
 from common.text import clean
 from payments.statements.parsed import Details
@@ -8,6 +9,27 @@ from payments.statements.parsed import Details
 _KEYS = re.compile(r"(ID ?IPH|Z ?RACH\.|NA ?RACH\.|OD|DLA|TYT\.|TNR|DATA STEMPLA|WALUTA|KURS):")
 _MBANK = re.compile(r"ID ?IPH:|Z ?RACH\.:|TYT\.:|TNR:")
 _FIRST_SUBFIELD = re.compile(r"\s*\w{0,4}\s*([~?<>^])\d\d")
+
+
+@dataclass(frozen=True, kw_only=True)
+class Dialect:
+    """Which numbered subfields hold what. A bank is known by its mark, and by a subfield that fits a pattern."""
+
+    marks: str = "~?<>^"
+    sign: tuple[int, str] = (0, ".*")
+    title: range = range(20, 27)
+    sender: tuple[int, ...] = (32, 33)
+    sender_account: int = 38
+    reference: int | None = None
+    virtual_account: tuple[int, str] | None = None  # the subfield, and a pattern whose group is the number
+
+
+# The first that fits applies. Only BPH's was tried on a real file.
+DIALECTS = {
+    "BPH": Dialect(marks="?", sign=(20, r"\d{26}"), title=range(22, 29)),
+    "Bank Pocztowy": Dialect(marks="<", sign=(0, r"\d+ [CD] *"), sender_account=31, reference=0),
+    "PKO BP, ING, Alior": Dialect(virtual_account=(63, r"\s*SWRK\s*([\d ]{12,})")),
+}
 
 
 def account_digits(text: str) -> str:
@@ -46,7 +68,14 @@ def _subfields(text: str, mark: str) -> Details:
     def joined(*numbers: int) -> str:
         return "".join(fields.get(number, "") for number in numbers)
 
-    # BPH, the only bank with a sample, puts the account in 20 and a code in 21, and runs its title on to 28.
-    is_bph = mark == "?" and re.fullmatch(r"\d{26}", fields.get(20, ""))
-    title = joined(*range(22, 29)) if is_bph else joined(*range(20, 26))
-    return Details(title=clean(title), sender=clean(joined(32, 33)), sender_account=account_digits(joined(38)))
+    dialect = next(
+        each for each in DIALECTS.values() if mark in each.marks and re.fullmatch(each.sign[1], joined(each.sign[0]))
+    )
+    virtual = dialect.virtual_account and re.match(dialect.virtual_account[1], joined(dialect.virtual_account[0]))
+    return Details(
+        title=clean(joined(*dialect.title)),
+        sender=clean(joined(*dialect.sender)),
+        sender_account=account_digits(joined(dialect.sender_account)),
+        virtual_account=virtual[1].replace(" ", "")[-12:] if virtual else "",
+        reference="" if dialect.reference is None else clean(joined(dialect.reference)),
+    )

@@ -21,7 +21,7 @@ def read_statements(content: bytes, *, name: str) -> list[ParsedStatement]:
     except Unreadable as fault:
         raise Refusal(at_line(name, fault.line, fault)) from fault
     if not statements:
-        raise Refusal(_("%(file)s: this is no MT940, MT942 or camt.053 statement.") % {"file": name})
+        raise Refusal(_("%(file)s: this is no MT940, MT942 or camt statement.") % {"file": name})
     return statements
 
 

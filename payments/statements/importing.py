@@ -15,6 +15,7 @@ from common.errors import Refusal
 from common.text import squash
 from payments import booking, matching
 from payments.models import Payment, Statement
+from payments.statements import gaps
 from payments.statements.dialects import account_digits
 from payments.statements.formats import at_line, read_statements
 from payments.statements.parsed import Line, ParsedStatement
@@ -46,14 +47,18 @@ class Imported:
 
 
 def _is_of(seller: Seller, account: str) -> bool:
+    return bool(_own_account(seller, account))
+
+
+def _own_account(seller: Seller, account: str) -> str:
+    """The seller's account that is meant, in full."""
     named = account_digits(account.rpartition("/")[2]).removesuffix("PLN")
     own = [
         account_digits(each.rpartition("/")[2])
         for each in (seller.bank_account, *split_codes(seller.statement_accounts))
     ]
-    return named in own or (
-        len(named) >= SHORTEST_ACCOUNT and len(named) != 26 and any(each.endswith(named) for each in own)
-    )
+    is_short = len(named) >= SHORTEST_ACCOUNT and len(named) != 26
+    return next((each for each in own if each == named or (is_short and each.endswith(named))), "")
 
 
 @transaction.atomic
@@ -84,6 +89,9 @@ def import_statement(content: bytes, *, name: str, seller: Seller, user: Any = N
             }
             result.warnings.append(at_line(name, statement.line, cause))
         _add(statement, name, seller, result, user)
+    days = {statement.closed_on for statement in ours if statement.closed_on}
+    if days:
+        result.warnings += map(gaps.in_words, gaps.after_gaps(seller.statements.filter(closed_on__gte=min(days))))
     matching.match_automatically(seller, result.new, user=user)
     reversed_keys = booking.pair_reversals(seller, user=user)
     for payment in result.new:
@@ -93,8 +101,18 @@ def import_statement(content: bytes, *, name: str, seller: Seller, user: Any = N
 
 
 def _add(parsed: ParsedStatement, name: str, seller: Seller, result: Imported, user: Any) -> None:
-    lines = [line for line in parsed.lines if line.concerns_a_payment]
-    values = {"file_name": name[:200], "reference": parsed.reference[:80], "discrepancy": parsed.discrepancy}
+    # A move between the seller's own accounts, as of a split payment's VAT, is nobody's payment.
+    lines = [
+        line for line in parsed.lines if line.concerns_a_payment and not _is_of(seller, line.details.sender_account)
+    ]
+    values: dict[str, Any] = {
+        "file_name": name[:200],
+        "reference": parsed.reference[:80],
+        "discrepancy": parsed.discrepancy,
+    }
+    if parsed.closed_on and parsed.opening is not None:
+        values |= {name: getattr(parsed, name) for name in ("opening", "closing", "closed_on")}
+        values["account"] = _own_account(seller, parsed.account)[:40]
     identity = digest(
         [
             parsed.reference,
@@ -136,19 +154,31 @@ def _payment(line: Line, source: str, statement: Statement) -> Payment:
 def _unknown(payments: Sequence[Payment], seller: Seller) -> list[Payment]:
     """Each stored payment answers for one line of a statement, so two identical lines stay two."""
     stored = defaultdict(list)
-    for payment in bulk.matching(seller.payments.exclude(statement=None), "date", {each.date for each in payments}):
+    from_banks = seller.payments.exclude(statement=None).select_related("statement")
+    for payment in bulk.matching(from_banks, "date", {each.date for each in payments}):
         stored[payment.date, payment.amount].append(payment)
     left = list(payments)
     for is_same in (_has_same_reference, _looks_the_same):
         unmatched = []
         for payment in left:
             candidates = stored[payment.date, payment.amount]
-            if twin := next((each for each in candidates if is_same(each, payment)), None):
+            if twin := next(
+                (each for each in candidates if is_same(each, payment) and not _are_apart(each, payment)), None
+            ):
                 candidates.remove(twin)
             else:
                 unmatched.append(payment)
         left = unmatched
     return left
+
+
+def _are_apart(one: Payment, other: Payment) -> bool:
+    """However alike they look, lines are two payments if one statement begins where the other ends."""
+    first, second = one.statement, other.statement
+    if not (first and second and first.account and first.account == second.account) or first.opening == second.opening:
+        return False
+    follow = first.closing == second.opening or second.closing == first.opening
+    return follow or bool(one.source == other.source and one.booked_on and other.booked_on not in (None, one.booked_on))
 
 
 def _has_same_reference(one: Payment, other: Payment) -> bool:
@@ -164,4 +194,9 @@ def _looks_the_same(one: Payment, other: Payment) -> bool:
 
 def _tell_the_same(one: Payment, other: Payment) -> bool:
     pairs = [(getattr(one, name), getattr(other, name)) for name in ("sender_account", "virtual_account")]
-    return squash(one.title) == squash(other.title) and all(a == b or not (a and b) for a, b in pairs)
+    # One format may add structured references to the free text that another gives alone.
+    shorter, longer = sorted((squash(one.title), squash(other.title)), key=len)
+    is_same_number = one.bank_reference == other.bank_reference and len(one.bank_reference) >= booking.UNIQUE_REFERENCE
+    return (shorter == longer or (is_same_number and longer.startswith(shorter))) and all(
+        a == b or not (a and b) for a, b in pairs
+    )

@@ -17,7 +17,8 @@ from payments.statements.parsed import Details, Line, ParsedStatement, Unreadabl
 
 logging.getLogger("mt940").setLevel(logging.CRITICAL)  # we name the fault ourselves
 
-_TAG = re.compile(r"[ \t]*:(\d{2}[A-Z]?|NS):")
+# Alior opens a statement with a brace, and SWIFT's envelope with its blocks.
+_TAG = re.compile(r"[ \t]*(?:(?:\{\d:[^{}]*\})*\{(?:4:)?)?:(\d{2}[A-Z]?|NS):")
 _KNOWN = {
     "13",
     "13D",
@@ -92,6 +93,8 @@ def _statement(fields: list[Field]) -> ParsedStatement:
                 balance = _read(tags.OpeningBalance(), context, field)
                 statement.currency = balance["currency"]
                 setattr(statement, "opening" if field.tag.startswith("60") else "closing", _signed(balance, field))
+                if field.tag.startswith("62"):
+                    statement.closed_on = _balance_day(balance)
             case "90":
                 stated[field.tag[-1]] = _amount(_read(tags.SumCreditEntries(), context, field), field)
             case "61":
@@ -111,6 +114,13 @@ def _statement(fields: list[Field]) -> ParsedStatement:
     if stated.keys() == {"C", "D"} and statement.opening is None:  # an MT942 has sums in place of balances
         statement.opening, statement.closing = Decimal(0), stated["C"] - stated["D"]
     return statement
+
+
+def _balance_day(balance: dict[str, Any]) -> date | None:
+    try:
+        return date(2000 + int(balance["year"]), int(balance["month"]), int(balance["day"]))
+    except ValueError:
+        return None
 
 
 def _read(tag: Any, context: Any, field: Field) -> dict[str, Any]:
@@ -142,8 +152,7 @@ def _line(context: Any, field: Field, following: list[Field]) -> Line:
     tag = tags.Statement()
     values = _read(tag, context, field)
     amount = _signed(values, field)
-    # The library would take "12" from "12.50" or "12O,00", and leave the rest to the reference.
-    if not re.match(r"[NFS][A-Z0-9 ]{3}", values["id"] or "") or ("," not in values["amount"] and "," in values["id"]):
+    if not _is_whole(values):
         raise _unreadable(field)
     try:
         dates = tag(context, dict(values))
@@ -156,7 +165,7 @@ def _line(context: Any, field: Field, following: list[Field]) -> Line:
         if texts
         else Details()
     )
-    reference = details.reference or (values["bank_reference"] or "").strip()
+    reference = details.reference or _reference(values)
     return Line(
         value_date=_plain(dates["date"]),
         booked_on=_plain(dates["entry_date"]) if dates.get("entry_date") else None,
@@ -164,6 +173,22 @@ def _line(context: Any, field: Field, following: list[Field]) -> Line:
         is_reversal=values["status"].upper().startswith("R"),
         details=replace(details, reference=reference),
     )
+
+
+def _is_whole(values: dict[str, Any]) -> bool:
+    """The library would take "12" from "12.50" or "12O,00", and leave the rest to the reference."""
+    code, has_comma = values["id"] or "", "," in values["amount"]
+    if not code:  # Bank Pocztowy ends the line at the amount
+        return has_comma and not (values["customer_reference"] or "").strip()
+    return bool(re.match(r"[NFS][A-Z0-9 ]{3}", code)) and (has_comma or "," not in code)
+
+
+def _reference(values: dict[str, Any]) -> str:
+    """The bank's own. ING puts it straight after a code like S076; elsewhere that place is the payer's."""
+    own = values["bank_reference"] or (
+        values["customer_reference"] if re.fullmatch(r"S\d{3}", values["id"] or "") else ""
+    )
+    return "" if (reference := (own or "").strip()) == "NONREF" else reference
 
 
 def _plain(day: Any) -> date:

@@ -47,6 +47,7 @@ class ParsedStatement:
     opening: Decimal | None = None
     closing: Decimal | None = None
     lines: list[Line] = field(default_factory=list)
+    closed_on: date | None = None  # only where the balances are the account's own
 
     @property
     def discrepancy(self) -> Decimal | None:

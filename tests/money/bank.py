@@ -8,10 +8,10 @@ from tests import world
 PAYER = "61109010140000071219812874"
 
 
-def mt940(*lines, account=None, closing=None, on="240219"):
+def mt940(*lines, account=None, closing=None, on="240219", opening=100):
     """Each line is a mark, an amount, the text of :86:, and perhaps the bank's reference."""
-    rows = [":20:WYCIAG", f":25:PL{account or world.seller().bank_account}", ":28C:1/1", f":60F:C{on}PLN100,00"]
-    balance = Decimal(100)
+    rows = [":20:WYCIAG", f":25:PL{account or world.seller().bank_account}", ":28C:1/1", f":60F:C{on}PLN{opening},00"]
+    balance = Decimal(opening)
     for mark, amount, details, *reference in lines:
         rows += [
             f":61:{on}{on[2:]}{mark}N{amount}NTRFNONREF" + "".join(f"//{each}" for each in reference),
