@@ -18,7 +18,7 @@ from common import access
 from common.days import DAY, GAS_DAY_START, MIDNIGHT, WARSAW
 from common.dial import advance
 from common.importing import widgets
-from common.importing.columns import Column
+from common.importing.columns import Column, also_headed
 from common.importing.resource import Index
 from common.money import round_half_up, to_whole, total
 from common.tables import cells
@@ -32,6 +32,10 @@ def _quantity(label: Any, help_text: Any, *, blank: bool) -> "models.DecimalFiel
     return models.DecimalField(label, max_digits=20, decimal_places=8, null=True, blank=blank, help_text=help_text)
 
 
+METER_HEADERS = "gazomierz, licznik, numer gazomierza, numer licznika, numer fabryczny, numer seryjny"
+DIAL_HEADERS = (
+    "odczyt, stan, wskazanie, wartość, stan licznika, stan gazomierza, wskazanie licznika, wskazanie gazomierza"
+)
 COLUMNS = {
     "meter": Column(Reading, "meter", widgets.Reference("serial")),
     "time": Column(
@@ -47,7 +51,6 @@ COLUMNS = {
         _quantity(gettext_lazy("reading (m³)"), gettext_lazy("The dial at that time."), blank=False),
         "value",
         widgets.Quantity(),
-        aliases=("odczyt", "stan"),
     ),
     "kwh": Column(
         _quantity("kWh", gettext_lazy("The hour's energy, if the recorder gives it."), blank=True),
@@ -56,6 +59,7 @@ COLUMNS = {
     ),
     "conversion_factor": Column(Reading, "conversion_factor"),
 }
+also_headed(COLUMNS, meter=METER_HEADERS, value=DIAL_HEADERS)
 
 
 @dataclass
@@ -113,7 +117,7 @@ def daily_readings(table: Table, user: Any, errors: Errors) -> Table:
                 )
                 numbers.append(last.number)
     names = ["meter", "date", "value", "kind", "conversion_factor", "max_hourly_kwh", "max_hourly_m3"]
-    return Table(names, {**table.titles, "date": table.titles["time"]}, rows, numbers, table.ignored)
+    return Table(names, {**table.titles, "date": table.titles["time"]}, rows, numbers, table.ignored, table.warnings)
 
 
 def _closes(group: list[Sample]) -> bool:

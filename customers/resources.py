@@ -13,7 +13,7 @@ from django.utils.translation import gettext_lazy
 from common import bulk
 from common.errors import Refusal
 from common.importing import widgets
-from common.importing.columns import Column, columns_of
+from common.importing.columns import Column, also_headed, columns_of
 from common.importing.kinds import importable
 from common.importing.resource import Entry, TableResource
 from common.tables import cells
@@ -24,6 +24,7 @@ from customers.contracts import check_terms, missing_distribution
 from customers.models import Customer, Meter, Point, Reading, Terms
 from customers.plausibility import screen
 from customers.readings import HOLD_FIELDS, check_not_in_future, look_again
+from customers.recorder import DIAL_HEADERS, METER_HEADERS
 from tariffs.catalogue import price_lists
 from tariffs.models import GroupOffer, Tariff
 
@@ -78,6 +79,15 @@ class CustomerResource(TableResource):
         "unit_postal_code",
         "unit_city",
         virtual_account=widgets.Code(),
+    )
+    also_headed(
+        columns,
+        code="kod odbiorcy, numer odbiorcy, kod klienta, numer klienta",
+        name="nazwa odbiorcy, nazwa klienta, nazwa firmy",
+        nip="numer NIP",
+        street="ulica",
+        city="miasto",
+        email="adres e-mail",
     )
 
     class Meta:
@@ -152,6 +162,13 @@ class PointResource(WithTerms):
         ),
         **columns_of(Terms, *FURTHER_TERMS, through="first_terms", **TERMS_WIDGETS),
     }
+    also_headed(
+        columns,
+        code="kod punktu, numer punktu, punkt poboru, numer punktu poboru, PPG",
+        customer="kod odbiorcy, numer odbiorcy, klient",
+        street="ulica",
+        city="miasto",
+    )
 
     class Meta:
         model = Point
@@ -244,6 +261,7 @@ class MeterResource(TableResource):
         final_reading=widgets.Rounded(),
         replaces=widgets.Reference("serial"),
     )
+    also_headed(columns, serial=METER_HEADERS, point="kod punktu, numer punktu, numer punktu poboru, PPG")
     key = ("serial",)
 
     class Meta:
@@ -311,9 +329,9 @@ class MeterResource(TableResource):
 class ReadingResource(TableResource):
     kind = "readings"
     columns = {
-        "meter": Column(Reading, "meter", widgets.Reference("serial"), aliases=("numer gazomierza", "licznik")),
+        "meter": Column(Reading, "meter", widgets.Reference("serial")),
         "date": Column(Reading, "date", widgets.Day(cells.reading_day), aliases=("data odczytu",)),
-        "value": Column(Reading, "value", widgets.Rounded(), aliases=("odczyt", "stan", "wskazanie", "wartość")),
+        "value": Column(Reading, "value", widgets.Rounded()),
         "kind": Column(Reading, "kind", aliases=("rodzaj", "rodzaj odczytu")),
         **columns_of(
             Reading,
@@ -322,6 +340,7 @@ class ReadingResource(TableResource):
             max_hourly_m3=widgets.Number(),
         ),
     }
+    also_headed(columns, meter=METER_HEADERS, value=DIAL_HEADERS)
     key = ("meter", "date")
     guards_stored_values = True
 

@@ -44,7 +44,7 @@ class Column(Field):
         for language in ("pl", "en"):
             with translation.override(language):
                 labels.append(self.label)
-        return Heading(self.column_name, (*labels, *self.aliases), self.required)
+        return Heading(self.column_name, (*labels, *self.aliases), self.required, self.widget.number)
 
     def holder(self, record: Any) -> Any:
         return getattr(record, self.through) if self.through else record
@@ -72,3 +72,10 @@ class Column(Field):
 
 def columns_of(model: type[models.Model], *names: str, through: str = "", **widgets: Cell) -> dict[str, Column]:
     return {name: Column(model, name, widgets.get(name), through=through) for name in names}
+
+
+def also_headed(columns: dict[str, Column], **headers: str) -> dict[str, Column]:
+    """Adds the everyday headers of some columns, separated by commas."""
+    for name, titles in headers.items():
+        columns[name].aliases += tuple(titles.split(", "))
+    return columns

@@ -50,7 +50,7 @@ class Outcome:
         for entry in self.resource.changed:
             if entry.warning:
                 rows[entry.warning].append(str(entry.number))
-        return [
+        return self.table.warnings + [
             _("%(warning)s Rows: %(rows)s")
             % {"warning": warning, "rows": shorten(", ".join(numbers), 80, placeholder="…")}
             for warning, numbers in rows.items()

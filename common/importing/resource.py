@@ -8,7 +8,7 @@ from functools import lru_cache
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
-from django.db.models import Model, QuerySet
+from django.db.models import CharField, Model, QuerySet
 from django.utils.translation import gettext as _
 from import_export.resources import ModelResource
 from tablib import Dataset
@@ -16,6 +16,7 @@ from tablib import Dataset
 from common import access, bulk
 from common.formatting import plain
 from common.importing.columns import Column
+from common.importing.lookalikes import Lookalikes
 from common.models import Searchable
 from common.tables.reader import Table
 
@@ -182,6 +183,9 @@ class TableResource(ModelResource):
                 self.indexes[name] = Index(choices, column.widget.by, self.values_of(name))
         self.stored = {self._key_of(record): record for record in self.stored_records()}
         self.out_of_reach = access.out_of_reach(list(self.stored.values()), self.user)
+        keys = self.get_queryset().prefetch_related(None).order_by().values_list(*self.key_attributes)
+        codes = [name for name in self.key if isinstance(self.fields[name].model_field, CharField)]
+        self.lookalikes = Lookalikes(keys.iterator(), named=self.stored, column=codes[0]) if codes else None
 
     def get_or_init_instance(self, instance_loader: Any, row: dict[str, Any]) -> tuple[Any, bool]:
         typed = self.init_instance(row)
@@ -214,6 +218,8 @@ class TableResource(ModelResource):
             entry = self._update(Entry(number, stored, is_new=False), instance)
         if entry.is_new or entry.before:
             self.check(entry)
+        if entry.is_new and self.lookalikes:
+            entry.warning = self.lookalikes.check(key) or entry.warning
         self.entries[key] = entry
 
     def _differences(self, record: Any, typed: Any) -> list[str]:

@@ -17,6 +17,7 @@ from common.text import squash
 
 class Cell(Widget):
     is_text = False
+    number = ""
 
     def __init__(self, read: Callable[[Any], Any] = cells.text) -> None:
         super().__init__(coerce_to_string=False)
@@ -88,6 +89,7 @@ class YesOrNo(Cell):
 class Number(Cell):
     """A small number, where 39.604 can only be a decimal."""
 
+    number = "decimal"
     marks = frozenset(".,")
 
     def parse(self, cell: Any) -> Any:
@@ -108,6 +110,7 @@ class Percent(Number):
 
 
 class Amount(Number):
+    number = "money"
     marks = frozenset()
 
     def parse(self, cell: Any) -> Any:
@@ -123,6 +126,8 @@ class Amount(Number):
 
 
 class Whole(Cell):
+    number = "whole"
+
     def parse(self, cell: Any) -> int:
         number = cells.number(cell, marks=frozenset())
         if number != int(number):

@@ -10,6 +10,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.days import DAY, GAS_DAY_START, WARSAW
+from common.tables.month_names import month_number
 from common.text import clean, squash
 
 FORMULA_STARTS = ("=", "+", "-", "@")
@@ -22,12 +23,21 @@ _SPACED_NUMBER = re.compile(r"[+-]?\d{1,3}([ '’]\d{3})+([.,]\d+)?", re.ASCII)
 _GROUPED_NUMBER = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?", re.ASCII)
 _THOUSANDS_OR_DECIMALS = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
 _TIME = r"(?:[ T,]+(?P<clock>\d{1,2}:\d{2}(?::\d{2}(?:\.\d+)?)?) ?(?P<zone>Z|[+-]\d{2}:?\d{2})?)?"
+_YEAR = r"(?P<y>\d{4}|\d{2})(?: ?r(?:oku|\.)?)?"
+_NAMED = r"(?P<m>[^\W\d_]+)(?:\.? |[-./])"
 _DATES = (
     re.compile(r"(?P<y>\d{4})[-./](?P<m>\d{1,2})[-./](?P<d>\d{1,2})" + _TIME),
     re.compile(r"(?P<d>\d{1,2})[-./] ?(?P<m>\d{1,2})[-./] ?(?P<y>\d{4})(?: ?r\.?)?" + _TIME),
     re.compile(r"(?P<y>\d{4})(?P<m>\d{2})(?P<d>\d{2})" + _TIME),
+    # Not with dashes: 26-01-31 is as often written year first.
+    re.compile(r"(?P<d>\d{1,2})[./] ?(?P<m>\d{1,2})[./] ?" + _YEAR + _TIME),
+    re.compile(r"(?P<d>\d{1,2})(?:\.? |[-./])" + _NAMED + _YEAR + _TIME),
 )
-_MONTHS = (re.compile(r"(?P<y>\d{4})[-./](?P<m>\d{1,2})"), re.compile(r"(?P<m>\d{1,2})[-./](?P<y>\d{4})"))
+_MONTHS = (
+    re.compile(r"(?P<y>\d{4})[-./](?P<m>\d{1,2})"),
+    re.compile(r"(?P<m>\d{1,2})[-./](?P<y>\d{4})"),
+    re.compile(_NAMED + _YEAR),
+)
 _YES, _NO = {"1", "t", "tak", "true", "prawda", "y", "yes", "x"}, {"0", "n", "nie", "false", "falsz", "no"}
 
 
@@ -107,11 +117,19 @@ def moment(cell: Any) -> datetime:
     return found
 
 
+def _year_and_month(parts: re.Match[str]) -> tuple[int, int]:
+    year = int(parts["y"])
+    if len(parts["y"]) == 2:
+        year = YEARS.start + (year - YEARS.start) % 100
+    return year, month_number(parts["m"])
+
+
 def _typed_moment(words: str) -> datetime | None:
     for pattern in _DATES:
         if parts := pattern.fullmatch(words):
+            year, month = _year_and_month(parts)
             hour, _colon, rest = (parts["clock"] or "0:00").partition(":")
-            stamp = f"{parts['y']}-{parts['m']:0>2}-{parts['d']:0>2}T{hour:0>2}:{rest}{parts['zone'] or ''}"
+            stamp = f"{year}-{month:02}-{parts['d']:0>2}T{hour:0>2}:{rest}{parts['zone'] or ''}"
             try:
                 is_end_of_day = "T24:00" in stamp
                 found = datetime.fromisoformat(stamp.replace("T24:00", "T00:00")) + is_end_of_day * DAY
@@ -136,8 +154,10 @@ def reading_day(cell: Any) -> date:
 def month(cell: Any) -> date:
     words = text(cell)
     for pattern in _MONTHS:
-        if (parts := pattern.fullmatch(words)) and 1 <= int(parts["m"]) <= 12 and int(parts["y"]) in YEARS:
-            return date(int(parts["y"]), int(parts["m"]), 1)
+        if parts := pattern.fullmatch(words):
+            year, number = _year_and_month(parts)
+            if 1 <= number <= 12 and year in YEARS:
+                return date(year, number, 1)
     try:
         whole = day(cell)
     except ValueError:

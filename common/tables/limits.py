@@ -25,7 +25,7 @@ def check_rows(count: int, *, spare: int = SPARE_ROWS) -> None:
         )
 
 
-def check_shape(rows: int, columns: int) -> None:
+def check_shape(rows: int, columns: int, *, besides: int = 0) -> None:
     check_rows(rows)
-    if columns > MAX_COLUMNS or rows * columns > MAX_CELLS:
+    if columns > MAX_COLUMNS or rows * columns + besides > MAX_CELLS:
         raise Refusal(_("The sheet has cells far outside its table. Copy the table alone into a new sheet."))

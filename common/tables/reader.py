@@ -4,15 +4,16 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
-from common.tables import limits, workbooks
+from common.tables import doubts, limits, workbooks
 from common.tables.decoding import decode
+from common.tables.doubts import cell_at, is_filled
 from common.text import clean, squash
 
 HEADER_WITHIN = 30
@@ -27,6 +28,7 @@ class Heading:
     name: str
     labels: tuple[str, ...]
     required: bool
+    number: str = ""  # "whole", "decimal" or "money", for a column of numbers
 
 
 @dataclass(frozen=True)
@@ -38,21 +40,26 @@ class Table:
     rows: list[list[Any]]
     numbers: list[int]
     ignored: list[str]
+    warnings: list[str] = field(default_factory=list)
 
 
 def read_table(content: bytes, headings: Sequence[Heading]) -> Table:
     limits.check_file_size(len(content))
-    known = {squash(label): heading.name for heading in headings for label in (heading.name, *heading.labels)}
+    known = {_spelling(label): heading.name for heading in headings for label in (heading.name, *heading.labels)}
 
     def name_of(cell: Any) -> str | None:
         title = str(cell)
-        return known.get(squash(title)) or known.get(squash(re.sub(r"\s*[\[(].*[\])]\s*$", "", title)))
+        return known.get(_spelling(title)) or known.get(_spelling(re.sub(r"\s*[\[(].*[\])]\s*$", "", title)))
 
     if workbooks.is_workbook(content):
         rows = _workbook_rows(content, name_of, {heading.name for heading in headings if heading.required})
-    else:
-        rows = _text_rows(decode(content), name_of)
-    return _table(rows, headings, name_of)
+        return _table(rows, headings, name_of)
+    text, delimiter = _text_and_delimiter(decode(content), name_of)
+    return _table(_parse(text, delimiter, strict=True), headings, name_of, by_commas=delimiter == ",")
+
+
+def _spelling(title: str) -> str:
+    return squash(re.sub(r"(?i)\bnr(?![^\W_])", "numer", title))
 
 
 def _best_header(rows: NumberedRows, name_of: Callable[[Any], str | None]) -> tuple[set[str], int]:
@@ -72,21 +79,40 @@ def _workbook_rows(content: bytes, name_of: Callable[[Any], str | None], require
             _("Several sheets have these columns: %(sheets)s. Keep one of them in the file.")
             % {"sheets": ", ".join(complete)}
         )
-    best = max(grids, key=lambda each: (each[0] >= required, len(each[0])), default=None)
-    return enumerate(best[2] if best else [], 1)
+    if not grids:
+        return []
+    names, _title, best = max(grids, key=lambda each: (each[0] >= required, len(each[0])))
+    if names >= required:
+        _check_other_sheets(best, {title: grid for _names, title, grid in grids if grid is not best}, name_of, required)
+    return enumerate(best, 1)
 
 
-def _text_rows(text: str, name_of: Callable[[Any], str | None]) -> NumberedRows:
+def _check_other_sheets(
+    grid: workbooks.Grid, others: dict[str, workbooks.Grid], name_of: Callable[[Any], str | None], required: set[str]
+) -> None:
+    header = grid[_best_header(enumerate(grid[:HEADER_WITHIN]), name_of)[1]]
+    places = [index for index, cell in enumerate(header) if name_of(cell) in required]
+    samples = [row for row in grid[-HEADER_WITHIN:] if row is not header]
+    for title, other in others.items():
+        first = next((row for row in other if any(map(is_filled, row))), [])
+        if any(doubts.look_alike(first, row, places) for row in samples):
+            raise Refusal(
+                _("Sheet “%(sheet)s” seems to go on with the table. Move its rows under the header, or remove it.")
+                % {"sheet": title}
+            )
+
+
+def _text_and_delimiter(text: str, name_of: Callable[[Any], str | None]) -> tuple[str, str]:
     if max(text.count("\n"), text.count("\r")) > limits.MAX_ROWS:
         limits.check_rows(sum(1 for line in text.splitlines() if line.strip(";,\t ")))
     if declared := _SEP_LINE.match(text):
-        return _parse(text[declared.end() :], declared[1], strict=True)
+        return text[declared.end() :], declared[1]
     head = text[:100_000]
 
     def columns_found(delimiter: str) -> int:
         return len(_best_header(islice(_parse(head, delimiter, strict=False), HEADER_WITHIN), name_of)[0])
 
-    return _parse(text, max(_DELIMITERS, key=columns_found), strict=True)
+    return text, max(_DELIMITERS, key=columns_found)
 
 
 def _parse(text: str, delimiter: str, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
@@ -105,8 +131,10 @@ def _parse(text: str, delimiter: str, *, strict: bool) -> Iterator[tuple[int, li
             ) from error
 
 
-def _table(rows: NumberedRows, headings: Sequence[Heading], name_of: Callable[[Any], str | None]) -> Table:
-    filled = [(number, row) for number, row in rows if any(map(_is_filled, row))]
+def _table(
+    rows: NumberedRows, headings: Sequence[Heading], name_of: Callable[[Any], str | None], *, by_commas: bool = False
+) -> Table:
+    filled = [(number, row) for number, row in rows if any(map(is_filled, row))]
     if not filled:
         raise Refusal(_("The file is empty."))
     names, place = _best_header(filled[:HEADER_WITHIN], name_of)
@@ -119,10 +147,15 @@ def _table(rows: NumberedRows, headings: Sequence[Heading], name_of: Callable[[A
     header_number, header = filled[place]
     places = _places(header_number, header, name_of)
     body = [(number, row) for number, row in filled[place + 1 :] if row != header]
+    warnings = []
+    if body and doubts.is_totals(body[-1][1], [places[heading.name] for heading in headings if heading.required]):
+        warnings.append(_("Row %(row)s holds totals and was left out.") % {"row": body.pop()[0]})
     limits.check_rows(len(body), spare=0)
-    width = max(index for index, cell in enumerate(header) if _is_filled(cell)) + 1
+    if by_commas:
+        _check_decimal_commas(body, header, {places[each.name]: each for each in headings if each.name in places})
+    width = max(index for index, cell in enumerate(header) if is_filled(cell)) + 1
     for number, row in body:
-        if len(row) > len(header) and any(_is_filled(cell) for cell in row[width:]):
+        if len(row) > len(header) and any(is_filled(cell) for cell in row[width:]):
             raise Refusal(
                 _("Row %(row)s has more cells than the header. Put a value that holds the separator in quotes.")
                 % {"row": number}
@@ -130,10 +163,27 @@ def _table(rows: NumberedRows, headings: Sequence[Heading], name_of: Callable[[A
     return Table(
         names=list(places),
         titles={name: clean(str(header[index])) for name, index in places.items()},
-        rows=[[row[index] if index < len(row) else "" for index in places.values()] for _number, row in body],
+        rows=[[cell_at(row, index) for index in places.values()] for _number, row in body],
         numbers=[number for number, _row in body],
-        ignored=[clean(str(cell)) for cell in header if _is_filled(cell) and not name_of(cell)],
+        ignored=[clean(str(cell)) for cell in header if is_filled(cell) and not name_of(cell)],
+        warnings=warnings,
     )
+
+
+def _check_decimal_commas(body: NumberedRows, header: Sequence[Any], known: dict[int, Heading]) -> None:
+    """1211,56 without quotes is two cells. It shows by a row too long, or by digits where no number belongs."""
+    numbers = {place: heading.number for place, heading in known.items() if heading.number}
+    exposed = {place: kind for place, kind in numbers.items() if kind != "whole" and place + 1 not in numbers}
+    for number, row in body:
+        for place, kind in exposed.items():
+            is_out_of_place = len(row) > len(header) or not is_filled(cell_at(header, place + 1))
+            if (is_out_of_place or kind == "money") and doubts.is_cut_at_comma(
+                row, place, digits=6 if is_out_of_place else 2
+            ):
+                raise Refusal(
+                    _("Row %(row)s: “%(value)s” may be one number cut at its comma. Write its decimals after a point.")
+                    % {"row": number, "value": ",".join(row[place : place + 2])}
+                )
 
 
 def _places(number: int, header: Sequence[Any], name_of: Callable[[Any], str | None]) -> dict[str, int]:
@@ -146,7 +196,3 @@ def _places(number: int, header: Sequence[Any], name_of: Callable[[Any], str | N
                 )
             places[name] = index
     return places
-
-
-def _is_filled(cell: Any) -> bool:
-    return bool(cell.strip()) if isinstance(cell, str) else cell is not None

@@ -3,14 +3,16 @@
 import io
 import re
 import zipfile
+import zlib
 from collections.abc import Iterator
 from typing import Any
+from xml.parsers.expat import ExpatError
 
 from django.utils.translation import gettext as _
 from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from common.errors import Refusal
-from common.tables import limits
+from common.tables import limits, ods
 
 Grid = list[list[Any]]
 
@@ -38,7 +40,7 @@ def sheets(content: bytes) -> Iterator[tuple[str, Grid]]:
                 if pads_zeros:
                     _restore_zeros(content, sheet.name, grid)
                 yield sheet.name, grid
-    except (CalamineError, zipfile.BadZipFile, EOFError) as error:
+    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ExpatError, ValueError) as error:
         raise Refusal(_("The workbook is damaged or has a password. Save it again as XLSX or CSV.")) from error
 
 
@@ -53,6 +55,9 @@ def _inspect_archive(content: bytes) -> bool:
         for name in archive.namelist():
             if name.startswith("xl/worksheets/") and name.endswith(".xml"):
                 _inspect_sheet(archive, name)
+            elif name == "content.xml":
+                with archive.open(name) as member:
+                    ods.check_reach(member)
         return "xl/styles.xml" in archive.namelist() and bool(_ZERO_PADDED.search(archive.read("xl/styles.xml")))
 
 

@@ -165,13 +165,30 @@ def test_a_reading_that_may_be_thousands_or_decimals_needs_its_column_to_say_whi
 
 @pytest.mark.parametrize(
     "typed",
-    ["2024-02-01", "01.02.2024", "1-2-2024", "01/02/2024", "1.02.2024 r.", "2024-02-01 00:00:00", date(2024, 2, 1)],
+    [
+        "2024-02-01",
+        "01.02.2024",
+        "1-2-2024",
+        "01/02/2024",
+        "1.02.2024 r.",
+        "1.02.24",
+        "01/02/24 00:00",
+        "1 lutego 2024 r.",
+        "1 LUT 24",
+        "01-lut-2024",
+        "1.II.2024",
+        "1 February 2024",
+        "2024-02-01 00:00:00",
+        date(2024, 2, 1),
+    ],
 )
 def test_dates_are_day_first(typed):
     assert cells.day(typed) == date(2024, 2, 1)
 
 
-@pytest.mark.parametrize("typed", ["01/31/2024", "31.01.24", "30.02.2024", 45322.0, "0224-01-31"])
+@pytest.mark.parametrize(
+    "typed", ["01/31/2024", "24-01-31", "31 lutego 2024", "1 kota 2024", "30.02.2024", 45322.0, "0224-01-31"]
+)
 def test_a_doubtful_date_is_refused(typed):
     with pytest.raises(ValueError, match="nie jest datą"):
         cells.day(typed)
