@@ -3,11 +3,15 @@
 from collections.abc import Sequence
 from typing import Any, TypeVar
 
+from django.apps import apps
+from django.contrib.auth import get_user_model
 from django.db.models import Model, Q, QuerySet
+from django.utils.translation import gettext_lazy
 
 from common import bulk
 
 Row = TypeVar("Row", bound=Model)
+SHARED = gettext_lazy("Other sellers bill by this too. Ask someone who works for all of them.")
 
 
 def seller_ids(user: Any) -> frozenset[int] | None:
@@ -15,7 +19,8 @@ def seller_ids(user: Any) -> frozenset[int] | None:
     if user is None or user.is_superuser:
         return None
     if not hasattr(user, "seller_ids_seen"):
-        user.seller_ids_seen = frozenset(user.sellers.values_list("pk", flat=True)) or None
+        rows = list(get_user_model().objects.filter(pk=user.pk).values_list("seller_limit", "sellers"))
+        user.seller_ids_seen = None if rows == [(None, None)] else frozenset(key for _limit, key in rows if key)
     return user.seller_ids_seen
 
 
@@ -32,3 +37,20 @@ def out_of_reach(records: Sequence[Model], user: Any) -> set[int]:
     keys = {record.pk for record in records}
     reachable = limit(type(records[0])._default_manager.only("pk"), user)
     return keys - {record.pk for record in bulk.matching(reachable, "pk", keys)}
+
+
+def may_change(record: Model, user: Any) -> bool:
+    """Shared data is for those who work for every seller that uses it: all, unless `used_by` names fewer."""
+    if (allowed := seller_ids(user)) is None:
+        return True
+    if hasattr(record, "used_by"):
+        users_of_it = record.used_by()
+    elif hasattr(record, "seller_path"):
+        return True
+    else:
+        users_of_it = Q()
+    return not apps.get_model("tariffs", "Seller").objects.exclude(pk__in=allowed).filter(users_of_it).exists()
+
+
+def may_add(model: type[Model], user: Any) -> bool:
+    return hasattr(model, "used_by") or may_change(model(), user)

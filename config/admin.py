@@ -20,7 +20,7 @@ from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Button, record_url
 from common.admin.pages import done, page
 from config.roles import ROLES
-from tariffs.models import Seller
+from tariffs.models import Seller, SellerLimit
 
 for _model in (User, Group, totp_admin.TOTPDevice):
     admin.site.unregister(_model)
@@ -34,14 +34,24 @@ class RoleFields(forms.ModelForm):
         Seller.objects.all(),
         label=_("Only these sellers"),
         required=False,
-        help_text=_("With none ticked, the user works for all sellers."),
         widget=widgets.UnfoldAdminCheckboxSelectMultipleWidget,
+    )
+
+    is_limited = forms.BooleanField(
+        label=_("Limited to the ticked sellers"),
+        required=False,
+        help_text=_("Ticking a seller turns this on. With it off and none ticked, the user works for all sellers."),
+        widget=widgets.UnfoldBooleanSwitchWidget,
     )
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         if self.instance.pk:
-            self.initial.update(role=role_of(self.instance), sellers=list(self.instance.sellers.all()))
+            self.initial.update(
+                role=role_of(self.instance),
+                sellers=list(self.instance.sellers.all()),
+                is_limited=hasattr(self.instance, "seller_limit"),
+            )
 
 
 class NewUserForm(RoleFields, unfold_forms.UserCreationForm):
@@ -66,11 +76,28 @@ class UserAdmin(auth_admin.UserAdmin, RecordAdmin):
     list_display = ["username", "first_name", "last_name", "role_name", "is_active", "last_login"]
     list_filter = ["is_active"]
     filter_horizontal = ()
-    fieldsets = [(None, {"fields": ["username", "first_name", "last_name", "email", "role", "sellers", "is_active"]})]
+    fieldsets = [
+        (
+            None,
+            {"fields": ["username", "first_name", "last_name", "email", "role", "sellers", "is_limited", "is_active"]},
+        )
+    ]
     add_fieldsets = [
         (
             None,
-            {"fields": ["username", "first_name", "last_name", "email", "password1", "password2", "role", "sellers"]},
+            {
+                "fields": [
+                    "username",
+                    "first_name",
+                    "last_name",
+                    "email",
+                    "password1",
+                    "password2",
+                    "role",
+                    "sellers",
+                    "is_limited",
+                ]
+            },
         )
     ]
 
@@ -92,17 +119,19 @@ class UserAdmin(auth_admin.UserAdmin, RecordAdmin):
         return False  # the history names them; they are made inactive instead
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        obj.is_staff = True
+        obj.is_staff, is_limited = True, bool(form.cleaned_data["is_limited"] or form.cleaned_data["sellers"])
         if obj != request.user:  # nobody locks themselves out
-            obj.is_superuser = (
-                obj.is_superuser and form.cleaned_data["role"] == "administrator" and not form.cleaned_data["sellers"]
-            )
+            obj.is_superuser = obj.is_superuser and form.cleaned_data["role"] == "administrator" and not is_limited
         else:
             obj.is_active = True
         obj.save()
         if obj != request.user:
             obj.groups.set(Group.objects.filter(name=form.cleaned_data["role"]))
             obj.sellers.set(form.cleaned_data["sellers"])
+            if is_limited:
+                SellerLimit.objects.get_or_create(user=obj)
+            else:
+                SellerLimit.objects.filter(user=obj).delete()
 
     def record_pieces(self, request: HttpRequest, record: User) -> Iterable[Block | Button]:
         yield Button(_("Set a new password"), "../password/", "key", "auth.change_user")

@@ -1,6 +1,10 @@
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from common import access
 from common.importing.columns import columns_of
 from common.importing.kinds import importable
-from common.importing.resource import TableResource
+from common.importing.resource import Entry, TableResource
 from common.importing.widgets import Code
 from tariffs.models import CalorificValue, ReferencePrice, Seller
 
@@ -28,6 +32,11 @@ class SellerResource(TableResource):
 
     class Meta:
         model = Seller
+
+    def check(self, entry: Entry) -> None:
+        if entry.is_new and access.seller_ids(self.user) is not None:
+            raise ValidationError(_("Only someone who works for all sellers can add one."))
+        super().check(entry)
 
     def store(self) -> None:
         taken = set(Seller.objects.values_list("mark", flat=True))

@@ -21,6 +21,7 @@ from common.admin.blocks import Block, Button, Facts, Note, record_url
 from common.admin.pages import allowed, guarded, show
 from common.admin.paging import RecordPaginator
 from common.admin.searching import searched
+from common.errors import Refusal
 
 OBSTACLES_SHOWN = 5
 # A filter is cheaper to count by than a search.
@@ -81,6 +82,26 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
     def get_queryset(self, request: HttpRequest) -> models.QuerySet[Any]:
         return access.limit(super().get_queryset(request), request.user)
 
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return super().has_add_permission(request) and access.may_add(self.model, request.user)
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_change_permission(request, obj) and (obj is None or access.may_change(obj, request.user))
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return super().has_delete_permission(request, obj) and (obj is None or access.may_change(obj, request.user))
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        form: Any = super().get_form(request, obj, change=change, **kwargs)
+
+        class WithinReach(form):
+            def is_valid(self) -> bool:
+                if super().is_valid() and not access.may_change(self.instance, request.user):
+                    self.add_error(None, str(access.SHARED))
+                return super().is_valid()
+
+        return form if access.seller_ids(request.user) is None else WithinReach
+
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         listing = super().get_changelist_instance(request)
         listing.full_result_count = listing.result_count  # the footer has the count; the header need not repeat it
@@ -137,6 +158,8 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
         self, view: Callable[..., HttpResponse], request: HttpRequest, pk: int | None = None, **rest: Any
     ) -> HttpResponse:
         record = [] if pk is None else [get_object_or_404(self.get_queryset(request), pk=pk)]
+        if record and request.method == "POST" and not access.may_change(record[0], request.user):
+            raise Refusal(str(access.SHARED))
         return view(request, *record, **rest)
 
     # What a page shows around its list or form

@@ -6,6 +6,7 @@ from datetime import timedelta
 from typing import Any
 
 from django import forms
+from django.contrib.admin.options import IncorrectLookupParameters
 from django.core.files.base import ContentFile
 from django.core.files.storage import default_storage
 from django.http import HttpRequest, HttpResponse
@@ -82,7 +83,12 @@ def listed(model_admin: RecordAdmin, request: HttpRequest) -> Any:
     query = request.GET.copy()
     query.pop("format", None)
     request.GET = query  # type: ignore[assignment]
-    return model_admin.get_changelist_instance(request).queryset
+    try:
+        return model_admin.get_changelist_instance(request).queryset
+    except IncorrectLookupParameters as error:
+        raise Refusal(
+            _("The address has a filter that this list does not know. Open the list and export it again.")
+        ) from error
 
 
 def import_view(request: HttpRequest, kind: str, *, after: str, template_url: str) -> HttpResponse:

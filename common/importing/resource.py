@@ -218,6 +218,8 @@ class TableResource(ModelResource):
             entry = self._update(Entry(number, stored, is_new=False), instance)
         if entry.is_new or entry.before:
             self.check(entry)
+            if not access.may_change(entry.record, self.user):
+                raise ValidationError(str(access.SHARED))
         if entry.is_new and self.lookalikes:
             entry.warning = self.lookalikes.check(key) or entry.warning
         self.entries[key] = entry

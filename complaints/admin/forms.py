@@ -54,7 +54,7 @@ class CaseForm(StyledForm, forms.ModelForm):
         fields["point"].queryset = customer.points.all()
         fields["invoice"].queryset = customer.invoices.filter(status=Invoice.Status.ISSUED)
         fields["owner"].queryset = User.objects.filter(
-            Q(sellers=None) | Q(sellers=customer.seller), is_active=True
+            Q(seller_limit=None) | Q(sellers=customer.seller), is_active=True
         ).order_by("username")
         if self.instance.pk:
             del fields["files"]

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
+from common import access, formatting
 from common.admin.base import FormInline, TableInline
 from common.admin.blocks import Block, Button, Note, badge, record_url, url_of
 from common.admin.pages import attempt, done, limit_choices, page, posted, show
@@ -161,7 +161,10 @@ class TariffVersionAdmin(WatchedAdmin):
                 raise Refusal(str(_("Choose either a built-in tariff or a file.")))
             else:
                 content, name = (upload.read(), upload.name) if upload else (BUILT_IN[built_in].read_bytes(), built_in)
-            loaded = store_tariff(read_tariff(content, name=name), seller=form.cleaned_data["seller"])
+            with transaction.atomic():
+                loaded = store_tariff(read_tariff(content, name=name), seller=form.cleaned_data["seller"])
+                if not access.may_change(loaded.version, request.user):
+                    raise Refusal(str(access.SHARED))
             request.POST = request.POST.copy()  # type: ignore[assignment]
             request.POST["text"] = decode(content)  # type: ignore[misc]
             require_confirmation(request, loaded.effects)

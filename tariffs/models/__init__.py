@@ -1,3 +1,4 @@
+from tariffs.models.limits import SellerLimit
 from tariffs.models.reference import CalorificValue, ExciseRate, VatRate
 from tariffs.models.seller import ReferencePrice, Seller
 from tariffs.models.tariff import GroupOffer, PriceKind, Tariff, TariffBonifikata, TariffFee, TariffGroup, TariffVersion
@@ -9,6 +10,7 @@ __all__ = [
     "PriceKind",
     "ReferencePrice",
     "Seller",
+    "SellerLimit",
     "Tariff",
     "TariffBonifikata",
     "TariffFee",

@@ -35,6 +35,9 @@ class CalorificValue(Audited):
     def __str__(self) -> str:
         return f"{self.area} {formatting.month(self.month)}"
 
+    def used_by(self) -> models.Q:
+        return models.Q(customers__points__calorific_area=self.area)
+
     def clean(self) -> None:
         if self.value is not None and self.unit in PLAUSIBLE:
             low, high = PLAUSIBLE[self.unit]

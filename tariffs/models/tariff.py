@@ -75,6 +75,11 @@ class Tariff(Audited):
     def __str__(self) -> str:
         return self.code
 
+    def used_by(self) -> models.Q:
+        if self.seller_id or self.pk is None:
+            return models.Q(pk=self.seller_id)
+        return models.Q(customers__points__terms__distribution_tariff=self)
+
 
 class Dated(models.Model):
     valid_from = models.DateField(_("valid from"))
@@ -196,6 +201,9 @@ class TariffVersion(Dated, Audited):
 
     def __str__(self) -> str:
         return f"{self.name} ({formatting.day(self.valid_from)})"
+
+    def used_by(self) -> models.Q:
+        return self.tariff.used_by()
 
 
 CLAUSE_TOPICS = tuple(
@@ -342,6 +350,9 @@ class GroupOffer(Priced, Dated, Audited):
 
     def __str__(self) -> str:
         return self.name
+
+    def used_by(self) -> models.Q:
+        return self.tariff.used_by()
 
 
 def split_codes(codes: str) -> tuple[str, ...]:
