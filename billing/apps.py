@@ -12,7 +12,10 @@ class BillingConfig(AppConfig):
 
     def ready(self) -> None:
         from billing import effects
+        from billing.printing import documents
+        from letters import outbox
 
+        outbox.file_restorers.append(documents.restore_attached)
         consequences.probe_makers.append(effects.probe_for)
         consequences.follow_ups.append(effects.prepare_corrections)
         frozen.guards += [
@@ -20,6 +23,7 @@ class BillingConfig(AppConfig):
             frozen.Guard("billing_invoiceperiod", _OF_ISSUED, ("INSERT", "UPDATE", "DELETE")),
             frozen.Guard("billing_invoiceline", _OF_ISSUED, ("INSERT", "UPDATE", "DELETE")),
             frozen.Guard("billing_invoicefile"),
+            frozen.Guard("billing_remadefile"),
             frozen.Guard("billing_waiver"),
             frozen.Guard("billing_debitnote"),
         ]

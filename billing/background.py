@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from billing import runs
 from billing.issuing import print_soon
 from billing.models import BillingRun, RunPart
+from common import collisions
 from common.errors import Refusal
 
 logger = logging.getLogger(__name__)
@@ -97,7 +98,7 @@ def work_on_part(key: int, prepared: runs.Prepared | None = None) -> None:
     except Exception as error:
         # Trying again for ever would not help; the run's page shows it, and a new start takes it up.
         logger.exception("A part of run %s failed", part.run_id)
-        part.error = repr(error)
+        part.error = collisions.in_words(error)
     part.done = True
     part.save()
     transaction.on_commit(lambda: runs.mark_calculated(part.run))

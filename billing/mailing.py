@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from django.template.loader import render_to_string
 
+from billing import hooks
 from billing.models import Invoice, InvoiceFile
 from billing.printing.layout import title_of
 from billing.sections import in_polish
@@ -12,10 +13,13 @@ from letters import outbox
 from letters.models import Mail
 
 
-def _mail(invoice: Invoice, customer: Customer, file: InvoiceFile, key: str) -> Mail:
+def _mail(invoice: Invoice, customer: Customer, file: InvoiceFile, key: str, ksef_numbers: dict[int, str]) -> Mail:
     with in_polish():
         title = f"{title_of(invoice)} {invoice.number}"
-        body = render_to_string("mail/invoice.txt", {"invoice": invoice, "title": title, **invoice.parties})
+        body = render_to_string(
+            "mail/invoice.txt",
+            {"invoice": invoice, "title": title, "ksef_number": ksef_numbers.get(invoice.pk), **invoice.parties},
+        )
     attachments = [{"name": f"{invoice.file_stem}.pdf", "file": file.name}]
     return outbox.to_customer(
         customer, key, title, body, attachments=attachments, invoice_id=invoice.pk, run_id=invoice.run_id
@@ -32,9 +36,10 @@ def mail_new_invoices(invoices: Sequence[Invoice]) -> None:
         .in_bulk({each.customer_id for each in agreed})
     )
     files = InvoiceFile.objects.in_bulk([invoice.pk for invoice in agreed])
+    ksef_numbers = hooks.official_numbers_of(list(files))
     outbox.queue(
         [
-            _mail(each, customers[each.customer_id], files[each.pk], f"invoice:{each.pk}")
+            _mail(each, customers[each.customer_id], files[each.pk], f"invoice:{each.pk}", ksef_numbers)
             for each in agreed
             if each.customer_id in customers
         ]
@@ -52,6 +57,7 @@ def mail_again(invoice: Invoice) -> None:
                     invoice.customer,
                     InvoiceFile.objects.get(invoice=invoice),
                     f"invoice:{invoice.pk}:{earlier.count()}",
+                    hooks.official_numbers_of([invoice.pk]),
                 )
             ]
         )

@@ -3,6 +3,7 @@
 import sqlite3
 
 from django.db import OperationalError
+from django.utils.translation import gettext as _
 
 _DEADLOCK = "40P01"
 
@@ -11,3 +12,10 @@ def is_collision(error: BaseException) -> bool:
     """A deadlock on PostgreSQL, or a wait for SQLite's one writer that timed out."""
     cause = error.__cause__ if isinstance(error, OperationalError) else None
     return getattr(cause, "sqlstate", "") == _DEADLOCK or getattr(cause, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY
+
+
+def in_words(error: BaseException) -> str:
+    """For a screen. The fault's own text belongs in the log."""
+    if is_collision(error):
+        return _("Someone else was changing the same data, so this could not be finished. Try again.")
+    return _("An unexpected fault stopped the work. The log has the details.")

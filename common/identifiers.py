@@ -18,6 +18,17 @@ def nip(value: str) -> str:
     return digits
 
 
+def internal_id(value: str) -> str:
+    """KSeF's IDWew: a NIP, a dash and five digits. The last is the sum of the other 14, weighted 1, 3, 1…"""
+    owner, _dash, own = value.partition("-")
+    digits = [int(digit) for digit in nip(owner) + own]
+    if (sum(digits[:-1:2]) + 3 * sum(digits[1:-1:2])) % 10 != digits[-1]:
+        raise ValueError(
+            _("The last digit of “%(value)s” does not check the others. Copy it from KSeF.") % {"value": value}
+        )
+    return value
+
+
 def bank_account(value: str) -> str:
     digits = _SEPARATORS.sub("", value).upper().removeprefix("PL")
     if not re.fullmatch("[0-9]{26}", digits) or not iban.is_valid(f"PL{digits}", check_country=False):

@@ -40,7 +40,9 @@ def main() -> None:
         gc.enable()
         execute_from_command_line(["gazownik", *sys.argv[1:]])
     except database_errors as error:
-        sys.exit(f"Database: {error}")
+        from common import collisions
+
+        sys.exit(collisions.in_words(error) if collisions.is_collision(error) else f"Database: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
 

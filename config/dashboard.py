@@ -21,9 +21,10 @@ from complaints.digest import NOTICE
 from complaints.models import Complaint
 from config.month_end import Step, missing_calorific, month_end_of, open_month
 from customers.models import Customer, Meter, Point, Reading
+from einvoices.credentials import end_soon
 from einvoices.deadlines import duty_not_met, nearest_deadline
 from einvoices.models import Connection, Filing, FilingTally
-from letters.models import Mail
+from letters.models import Mail, Pause
 from payments.debtors import total_overdue
 from payments.models import ExcessiveNote, LedgerEntry, Payment, Statement, Suspension
 from payments.statements.gaps import after_gaps
@@ -109,7 +110,10 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     yield _("Invoices not in KSeF"), shown(duty_not_met(filings)), url_of(Filing, state__exact="outside"), "warn"
     if due := nearest_deadline(filings):
         yield _("Due in KSeF"), formatting.day(due), url_of(Filing), "bad" if due <= today else "warn"
-    yield _("KSeF cannot be reached"), count(Connection.objects.filter(problem__isnull=False)), url_of(Filing), "bad"
+    connections = list(access.limit(Connection.objects.all(), request.user))
+    yield _("Trouble with KSeF"), shown(sum(bool(each.problem) for each in connections)), url_of(Filing), "bad"
+    ending = sum(end_soon(each, today) for each in connections)
+    yield _("KSeF certificates or tokens to renew"), shown(ending), url_of(Connection), "warn"
     cases = Complaint.objects.filter(answered_on=None)
     yield (
         _("Cases past their deadline"),
@@ -133,6 +137,8 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     yield _("Notes that are too high"), count(ExcessiveNote.objects.all()), url_of(ExcessiveNote), "warn"
     yield _("Suspensions"), count(Suspension.objects.filter(ended_on=None)), url_of(Suspension), "bad"
     yield _("Mail that needs a look"), count(Mail.objects.filter(state__in=Mail.STUCK)), url_of(Mail), "bad"
+    if Pause.objects.exists():
+        yield _("Mail is paused"), count(Mail.objects.filter(state="waiting")), url_of(Mail), "bad"
     if not settings.SENDS_MAIL:
         yield _("Mail waiting: no server is set up"), count(Mail.objects.filter(state="waiting")), url_of(Mail), "warn"
 

@@ -1,3 +1,4 @@
+import logging
 from collections.abc import Callable
 
 from django.conf import settings
@@ -56,3 +57,11 @@ def request_size_limit(get_response: View) -> View:
 class CollisionPage(MiddlewareMixin):
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         return render(request, "409.html", status=409) if is_collision(error) else None
+
+
+class StoragePage(MiddlewareMixin):
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if not isinstance(error, OSError):
+            return None
+        logging.getLogger(__name__).error("A file could not be read or written", exc_info=error)
+        return render(request, "503.html", status=503)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from billing import background
 from billing.models import BillingRun, Invoice
+from billing.printing import documents
 from billing.rating.blocked import Cause
 from common import counting, formatting
 from common.admin.blocks import record_url, url_of
@@ -222,6 +223,10 @@ def _ksef(run: BillingRun, filings: FilingTallies) -> Step:
             return Step("KSeF", "todo", text % {"count": formatting.number(states[state])}, url, action)
     if filings.filter(environment__in=(Environment.TEST, Environment.DEMO)).total():
         return Step("KSeF", "todo", _("Sent only to a trial system."), url_of(Connection), _("Open"))
+    if exempt := states.get("exempt"):
+        return Step(
+            "KSeF", "done", _("Not sent, in a total failure: %(count)s.") % {"count": formatting.number(exempt)}
+        )
     return Step("KSeF", "done", _("All accepted."))
 
 
@@ -232,5 +237,8 @@ def _delivery(run: BillingRun, released: int) -> Step:
     if unsent := Mail.objects.filter(run_id=run.pk, state__in=(*Mail.ON_ITS_WAY, *Mail.STUCK)).count():
         text = _("E-mails not yet sent: %(count)s.") % {"count": formatting.number(unsent)}
         return Step(title, "todo", text, url_of(Mail), _("Open"), record_url(run, "print"), _("Print"))
+    if documents.unprinted().filter(run=run, parties__by_email=True).exists():
+        text = _("Some e-mails wait for their PDFs. If this lasts, check the workers and the storage of documents.")
+        return Step(title, "todo", text, record_url(run), _("Open"))
     text = _("Ready to hand over: %(count)s.") % {"count": formatting.number(released)}
     return Step(title, "done", text, record_url(run, "print"), _("Print"))

@@ -69,6 +69,7 @@ MIDDLEWARE = [
     "config.middleware.chosen_language",
     "config.middleware.request_size_limit",
     "config.middleware.CollisionPage",
+    "config.middleware.StoragePage",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",

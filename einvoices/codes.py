@@ -34,7 +34,9 @@ def _codes(invoice: Invoice, filing: Filing) -> Iterator[dict[str, Any]]:
     nip, sha256 = invoice.parties["seller"]["nip"], filing.xml.sha256
     link = gateway.invoice_link(filing.environment, nip, invoice.issue_date, sha256)
     trial = "" if filing.environment == Environment.PRODUCTION else " (system próbny, bez skutków prawnych)"
-    key = None if filing.number else credentials.unsealed(Connection.objects.get(seller=filing.seller_id).offline_key)
+    key = (
+        None if filing.number else credentials.for_code_two(Connection.objects.get(seller=filing.seller_id).offline_key)
+    )
     yield {
         "picture": qr_code(link),
         "heading": f"Sprawdź fakturę w KSeF{trial}",

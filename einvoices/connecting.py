@@ -23,6 +23,8 @@ def set_up(
     user: Any = None,
 ) -> Connection:
     """A credential that is not given stays, unless the system changes: each system has its own."""
+    if offline_key and not offline_key.is_of_type_offline:
+        raise Refusal(_("This is not a certificate of type Offline. Get one of that type in KSeF."))
     connection, _is_new = Connection.objects.select_for_update().get_or_create(seller=seller)
     if environment != connection.environment:
         is_at_work = connection.claimed_until and connection.claimed_until > timezone.now()

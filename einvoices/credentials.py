@@ -3,6 +3,7 @@
 import base64
 import json
 from dataclasses import asdict, dataclass, field
+from datetime import date, timedelta
 
 from cryptography import x509
 from cryptography.exceptions import UnsupportedAlgorithm
@@ -15,6 +16,10 @@ from django.utils.translation import gettext as _
 
 from common import formatting
 from common.errors import Refusal
+from einvoices.models import Connection
+
+TOKENS_END = date(2026, 12, 31)
+NOTICE = timedelta(days=30)
 
 
 @dataclass(frozen=True)
@@ -28,6 +33,16 @@ class Credential:
     @property
     def x509(self) -> x509.Certificate:
         return x509.load_pem_x509_certificate(self.certificate.encode())
+
+    @property
+    def last_day(self) -> date:
+        return TOKENS_END if self.token else timezone.localdate(self.x509.not_valid_after_utc)
+
+    @property
+    def is_of_type_offline(self) -> bool:
+        """KSeF marks that type with the key usage Non-Repudiation."""
+        values = () if self.token else (each.value for each in self.x509.extensions)
+        return any(isinstance(value, x509.KeyUsage) and value.content_commitment for value in values)
 
     def sealed(self) -> str:
         return _cipher().encrypt(json.dumps(asdict(self)).encode()).decode()
@@ -45,13 +60,27 @@ def unsealed(sealed: str) -> Credential | None:
         return None
 
 
+def for_code_two(sealed: str) -> Credential | None:
+    """The offline certificate, if KSeF would honour its signature now."""
+    found = unsealed(sealed)
+    if not (found and found.is_of_type_offline):
+        return None
+    return found if found.x509.not_valid_before_utc <= timezone.now() <= found.x509.not_valid_after_utc else None
+
+
+def end_soon(connection: Connection, today: date) -> bool:
+    return any(
+        each and each.last_day <= today + NOTICE for each in map(unsealed, (connection.sign_in, connection.offline_key))
+    )
+
+
 def described(sealed: str) -> str:
     credential = unsealed(sealed)
     if credential is None:
         return _("Cannot be opened with this SECRET_KEY. Enter it again.") if sealed else "–"
     if credential.token:
         return _("token")
-    return _("certificate, valid until %(day)s") % {"day": formatting.day(credential.x509.not_valid_after_utc.date())}
+    return _("certificate, valid until %(day)s") % {"day": formatting.day(credential.last_day)}
 
 
 def from_files(certificate_file: bytes, key_file: bytes, password: str) -> Credential:

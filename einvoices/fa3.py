@@ -15,6 +15,7 @@ from typing import Any
 from billing.issuing import NotIssuable
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
 from billing.papers import Paper
+from billing.printing.layout import excise_amount
 from common.money import total
 from common.phrases import phrase
 
@@ -150,8 +151,9 @@ def _body(paper: Paper, corrected_number: str) -> Iterator[str]:
             for start in range(0, len(text), _NOTE_LENGTH):
                 if part := text[start : start + _NOTE_LENGTH].strip():
                     yield _element("DodatkowyOpis", _fields(Klucz=_text(f"{period.point_code}: {key}"), Wartosc=part))
+    excise = _excise_by_position(paper) if invoice.parties.get("show_excise") else {}
     for position, line in enumerate(paper.lines, 1):
-        yield _line(position, line)
+        yield _line(position, line, excise.get(position))
     if invoice.settlement:
         yield _element("Rozliczenie", *_settlement(invoice))
     if invoice.to_pay > 0:
@@ -196,7 +198,16 @@ def _notes(period: InvoicePeriod) -> Iterator[tuple[str, str]]:
         yield f"gazomierz {meter['serial']}", f"{opening} ({first_day}) – {closing} ({last_day}): {meter['m3']} m³"
 
 
-def _line(position: int, line: InvoiceLine) -> str:
+def _excise_by_position(paper: Paper) -> dict[int, Decimal | None]:
+    """A period's excise is one amount, as on the PDF. It goes on the period's first line at a heating price."""
+    firsts: dict[int, tuple[int, InvoicePeriod]] = {}
+    for position, line in enumerate(paper.lines, 1):
+        if line.price_kind == "heating" and not line.is_before and line.period and line.period.details["steps"]:
+            firsts.setdefault(line.period.pk or id(line.period), (position, line.period))
+    return {position: excise_amount(period.details["excise"]) for position, period in firsts.values()}
+
+
+def _line(position: int, line: InvoiceLine, excise: Decimal | None) -> str:
     sign = -1 if line.is_before else 1  # FA(3) shows the state before as it was billed
     where = f"{line.point_code}, " if line.point_code else ""
     fields = _fields(
@@ -207,6 +218,7 @@ def _line(position: int, line: InvoiceLine) -> str:
         P_9A=_figure(line.unit_price),
         P_11=_amount(sign * line.net),
         P_12=_rate(line.vat_rate),
+        **({"KwotaAkcyzy": _amount(excise)} if excise else {}),
     )
     return _element("FaWiersz", fields, _fields(StanPrzed=YES) if line.is_before else "")
 

@@ -17,7 +17,7 @@ from common import bulk
 from common.errors import Refusal
 from common.phrases import phrase
 from common.wording import say
-from einvoices import checking, fa3
+from einvoices import checking, deadlines, fa3
 from einvoices.models import Connection, Environment, Filing, XmlFile
 
 State = Filing.State
@@ -34,6 +34,12 @@ def environment_of(seller_id: int, *, lock: bool = False) -> str:
 def cited_number(first: Filing | None, environment: str) -> str:
     """A number from a trial means nothing in another system."""
     return first.number or "" if first and first.environment in (Environment.PRODUCTION, environment) else ""
+
+
+def _must_go_first(first: Filing, environment: str) -> bool:
+    """A correction cites its invoice's KSeF number, so it waits for an invoice that is yet to get one."""
+    is_due = environment and first.state == State.OUTSIDE and deadlines.is_due_in_ksef(first.invoice)
+    return bool(is_due) or first.state in Filing.UNDER_WAY
 
 
 def _checked(paper: Paper, corrected_number: str, made_at: datetime) -> bytes:
@@ -75,7 +81,7 @@ class FreezeXml(hooks.IssueStep):
         if self.environment and self.issue_date > timezone.localdate():
             raise NotIssuable(phrase("KSeF rejects an invoice that is dated in the future."))
         first = self.firsts.get(invoice.corrects_id or 0)
-        if first and first.state in Filing.UNDER_WAY and not self._voids(invoice):
+        if first and _must_go_first(first, self.environment) and not self._voids(invoice):
             number = invoice.parties["corrected"]["number"]
             raise NotIssuable(phrase("A correction must wait until KSeF has accepted %(number)s.", number=number))
         settled, content = paper.rehearsed.get(FreezeXml, (None, b""))
@@ -86,9 +92,13 @@ class FreezeXml(hooks.IssueStep):
         self.xml = XmlFile.of(invoice, content)
 
     def _voids(self, invoice: Invoice) -> bool:
-        """What KSeF rejected is not there to correct, so its cancellation stays in our books."""
+        """What KSeF rejected is not there to correct, so its cancellation stays in our books.
+
+        One that we gave up sending has no verdict, and KSeF may have it.
+        """
         first = self.firsts.get(invoice.corrects_id or 0)
-        return bool(first and first.state == State.REJECTED and invoice.corrects_what == Invoice.Corrects.TO_ZERO)
+        is_refused = first and first.state == State.REJECTED and first.error_code
+        return bool(is_refused and invoice.corrects_what == Invoice.Corrects.TO_ZERO)
 
     def accept(self, paper: Paper) -> None:
         invoice = paper.invoice
@@ -119,9 +129,9 @@ def invoices_numbered(numbers: Sequence[str]) -> dict[str, int]:
     return dict(bulk.matching(Filing.objects.values_list("number", "pk"), "number", numbers))  # type: ignore[arg-type]
 
 
-def _locked(key: int) -> Filing:
+def _locked(key: int, *, to_send: bool = False) -> Filing:
     found = Filing.objects.select_for_update().get(pk=key)
-    if found.state not in (State.OUTSIDE, State.REJECTED):
+    if not found.is_in_a_clerks_hands or (to_send and found.state == State.SENT):
         raise Refusal(_("This invoice is now: %(state)s.") % {"state": found.get_state_display()})
     return found
 
@@ -147,12 +157,12 @@ def enter_number(key: int, typed: str, *, user: Any = None) -> None:
 def queue(key: int) -> None:
     """Sends an invoice from before the connection, or a rejected one again."""
     environment = environment_of(Filing.objects.get(pk=key).seller_id, lock=True)
-    filing = _locked(key)
+    filing = _locked(key, to_send=True)
     if not environment:
         raise Refusal(_("This seller is not connected to KSeF."))
     invoice, changes = filing.invoice, dict[str, Any]()
     first = Filing.objects.filter(pk=invoice.corrects_id or 0).first()
-    if first and first.state in Filing.UNDER_WAY:
+    if first and _must_go_first(first, environment):
         raise Refusal(say(phrase("A correction must wait until KSeF has accepted %(number)s.", number=str(first))))
     # Only a verdict on the file itself calls for a new one. Otherwise KSeF may yet turn out to have ours.
     is_faulty = filing.state == State.REJECTED and filing.error_code in (430, 450)

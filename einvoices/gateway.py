@@ -57,8 +57,14 @@ class Trouble(Exception):
         self.reason, self.retry_at = reason, retry_at
 
 
-class Declined(Trouble):
-    """KSeF understood the request and said no."""
+class BadAnswer(Trouble):
+    """This request failed, but KSeF answers, so another may succeed."""
+
+
+class Declined(BadAnswer):
+    """KSeF understood the request and said no. `codes` are its own numbers for the causes."""
+
+    codes: frozenset[int] = frozenset()
 
 
 @dataclass(frozen=True)
@@ -86,7 +92,12 @@ class Opened:
 
 def hashes_in(receipt: bytes) -> dict[str, str]:
     """By KSeF number."""
-    root = etree.fromstring(receipt, etree.XMLParser(resolve_entities=False))
+    try:
+        root = etree.fromstring(receipt, etree.XMLParser(resolve_entities=False))
+    except etree.XMLSyntaxError:
+        root = None
+    if root is None or etree.QName(root).localname != "Potwierdzenie":
+        raise BadAnswer(phrase("KSeF sent something else in place of the receipt (UPO)."))
     return {
         each.findtext("{*}NumerKSeFDokumentu", ""): each.findtext("{*}SkrotDokumentu", "")
         for each in root.iter("{*}Dokument")
@@ -112,12 +123,26 @@ def _translated() -> Iterator[None]:
         if code == 429:
             raise Trouble(phrase("KSeF asks us to slow down."), _retry_at(error.retry_after_raw)) from None
         if code in (400, 403, 404, 410):
-            cause = str(error.response_body or error.message)[:500]
-            raise Declined(
-                phrase("KSeF refused the request (%(code)s): %(cause)s", code=str(code), cause=cause)
-            ) from None
+            causes = _causes(error.response_body)
+            cause = "; ".join(f"{key} {text}" for key, text in causes.items()) or str(error.message)
+            declined = Declined(
+                phrase("KSeF refused the request (%(code)s): %(cause)s", code=str(code), cause=cause[:500])
+            )
+            declined.codes = frozenset(causes)
+            raise declined from None
+        kind = BadAnswer if code == 500 else Trouble
         reason = phrase("KSeF does not answer: %(cause)s", cause=str(error)[:300])
-        raise Trouble(reason, _retry_at(error.retry_after_raw)) from None
+        raise kind(reason, _retry_at(error.retry_after_raw)) from None
+
+
+def _causes(body: Any) -> dict[int, str]:
+    """KSeF's descriptions by their codes, from either of the two forms of its errors."""
+    if not isinstance(body, dict):
+        return {}
+    listed = (body.get("exception") or {}).get("exceptionDetailList") or ()
+    return {each.get("exceptionCode"): each.get("exceptionDescription") or "" for each in listed} | {
+        each.get("code"): each.get("description") or "" for each in body.get("errors") or ()
+    }
 
 
 def _words(status: Any) -> str:
@@ -152,8 +177,8 @@ class Gateway:
                         private_key_pem=credential.key,
                         **context,
                     )
-        except (RuntimeError, TimeoutError, ValueError, Declined) as error:
-            cause = error.reason if isinstance(error, Declined) else str(error)
+        except (RuntimeError, TimeoutError, ValueError, BadAnswer) as error:
+            cause = error.reason if isinstance(error, BadAnswer) else str(error)
             raise Trouble(phrase("KSeF did not let us sign in: %(cause)s", cause=cause)) from None
         self.token = result.access_token
 

@@ -1,6 +1,7 @@
 import base64
 import hashlib
 import zlib
+from datetime import date
 from typing import Any
 
 from django.conf import settings
@@ -49,6 +50,12 @@ class Connection(models.Model):
 class Outage(models.Model):
     """A failure of KSeF that the Ministry announced."""
 
+    class Kind(models.TextChoices):
+        FAILURE = "failure", _("failure: due 7 working days after its end")
+        UNAVAILABLE = "unavailable", _("unavailability: due the next working day after its end")
+        TOTAL = "total", _("total failure: its invoices never go to KSeF")
+
+    kind = models.CharField(_("kind"), max_length=11, choices=Kind, default=Kind.FAILURE)
     first_day = models.DateField(_("from"))
     last_day = models.DateField(_("to"), null=True, blank=True, help_text=_("Empty while the failure lasts."))
 
@@ -59,6 +66,9 @@ class Outage(models.Model):
 
     def __str__(self) -> str:
         return f"{self.first_day} – {self.last_day or '…'}"
+
+    def covers(self, day: date) -> bool:
+        return self.first_day <= day <= (self.last_day or date.max)
 
     def clean(self) -> None:
         if self.first_day and self.last_day and self.last_day < self.first_day:
@@ -120,6 +130,7 @@ class Session(models.Model):
     is_batch = models.BooleanField()
     opened_at = models.DateTimeField()
     ask_at = models.DateTimeField(null=True, db_index=True)  # empty once it is settled
+    problem = models.JSONField(null=True)
 
     class Meta:
         default_permissions = ()
@@ -138,6 +149,7 @@ class Filing(Numerous):
         ACCEPTED = "accepted", _("accepted by KSeF")
         REJECTED = "rejected", _("rejected by KSeF")
         VOID = "void", _("cancelled before KSeF")
+        EXEMPT = "exempt", _("issued in a total failure of KSeF")
 
     UNDER_WAY = (State.WAITING, State.SENT, State.REJECTED)
 
@@ -172,6 +184,12 @@ class Filing(Numerous):
 
     def __str__(self) -> str:
         return str(self.invoice)
+
+    @property
+    def is_in_a_clerks_hands(self) -> bool:
+        """Whether its number may be entered: KSeF has refused it, never had it, or has one that may be ours."""
+        is_doubtful = self.state == self.State.SENT and self.error_code is not None
+        return is_doubtful or self.state in (self.State.OUTSIDE, self.State.REJECTED)
 
     def change(self, **values: Any) -> None:
         for name, value in values.items():

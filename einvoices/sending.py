@@ -4,6 +4,7 @@ A round may stop anywhere. An invoice is sent again only once its session is kno
 same bytes, which KSeF recognises.
 """
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import timedelta
@@ -18,6 +19,7 @@ from einvoices import answers, credentials, deadlines
 from einvoices.gateway import Gateway, Opened, Trouble
 from einvoices.models import Connection, Filing, Session
 
+logger = logging.getLogger(__name__)
 State = Filing.State
 MOST_IN_A_BATCH = 10_000
 CLAIM = timedelta(minutes=15)
@@ -43,7 +45,8 @@ def talking(connection: Connection) -> Iterator[Gateway]:
             problem=trouble.reason.to_json(), wait_until=trouble.retry_at or timezone.now() + PAUSE_AFTER_TROUBLE
         )
         raise
-    stored.update(problem=None, wait_until=None, worked_at=timezone.now())
+    troubled = connection.sessions.filter(ask_at__isnull=False, problem__isnull=False)
+    stored.update(problem=troubled.values_list("problem", flat=True).first(), wait_until=None, worked_at=timezone.now())
 
 
 def work(key: int) -> None:
@@ -64,6 +67,10 @@ def work(key: int) -> None:
                     connected.update(claimed_until=timezone.now() + CLAIM)
     except Trouble:
         pass  # noted on the connection, and tried again later
+    except Exception:
+        logger.exception("The talk with KSeF for %s failed", connection.seller)
+        problem = phrase("The talk with KSeF met an unexpected fault. The log has the details.")
+        connected.update(problem=problem.to_json(), wait_until=now + PAUSE_AFTER_TROUBLE)
     finally:
         connected.update(claimed_until=None)
 

@@ -16,7 +16,7 @@ from common.admin.pages import done, download, page
 from common.errors import Refusal
 from customers.models import Customer
 from letters import outbox
-from letters.models import Letter, Mail
+from letters.models import Letter, Mail, Pause
 from letters.writing import mail_letter, pdf_of
 
 PRINTED_AT_ONCE = 300
@@ -92,6 +92,15 @@ class MailAdmin(PageAdmin):
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         if not settings.SENDS_MAIL:
             yield Note(NO_SERVER, "warn")
+        waiting = self.get_queryset(request).filter(state=Mail.State.WAITING)
+        for pause in Pause.objects.order_by("sender"):
+            if pause.sender == Pause.EVERYONE:
+                yield Note(
+                    _("The mail server cannot be reached. Mail waits, and is tried again."), "bad", [pause.error]
+                )
+            elif pause.sender == settings.MAIL_FROM or waiting.filter(reply_to=pause.sender).exists():
+                text = _("The mail server refuses the sender %(sender)s. Its mail waits until the server allows it.")
+                yield Note(text % {"sender": pause.sender}, "bad", [pause.error])
 
     def record_pieces(self, request: HttpRequest, record: Mail) -> Iterable[Block | Button]:
         if record.state == Mail.State.UNSURE:

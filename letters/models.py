@@ -78,3 +78,20 @@ class Mail(models.Model):
 
     def __str__(self) -> str:
         return self.subject
+
+
+class Pause(models.Model):
+    """The mail server cannot be reached, or it refuses one sender. The next mail that goes ends the pause."""
+
+    EVERYONE = "*"
+
+    sender = models.CharField(max_length=254, unique=True)
+    until = models.DateTimeField()
+    failures = models.PositiveIntegerField(default=0)
+    error = models.TextField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return f"{self.sender}: {self.error}"

@@ -1,6 +1,6 @@
 """Queuing mail. It is stored with whatever caused it, and a worker sends it afterwards."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.conf import settings
@@ -10,7 +10,10 @@ from django.utils import timezone
 
 from common.text import clean
 from customers.models import Customer
-from letters.models import Mail
+from letters.models import Mail, Pause
+
+# Each makes again those of a mail's attachments that it owns and the storage has lost.
+file_restorers: list[Callable[[Mail], None]] = []
 
 
 def to_customer(customer: Customer, key: str, subject: str, body: str, **details: Any) -> Mail:
@@ -38,6 +41,7 @@ def queue(mails: Sequence[Mail]) -> None:
 def try_again(mails: QuerySet[Mail]) -> int:
     stuck = mails.filter(state__in=[*Mail.STUCK, Mail.State.WAITING]).exclude(body="")
     count = stuck.update(state=Mail.State.WAITING, attempts=0, due_at=timezone.now())
+    Pause.objects.all().delete()
     _wake_workers()
     return count
 

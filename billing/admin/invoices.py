@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from billing import amending, holds, mailing, papers, runs, singles
 from billing.admin.showing import IssueForm, invoices_grid, paper_block, preview_and_issue, status_of
 from billing.issuing import print_soon
-from billing.models import BillingRun, Fix, Invoice, Problem
+from billing.models import BillingRun, Fix, Invoice, Problem, RemadeFile
 from billing.printing import documents
 from billing.resources import INVOICE_COLUMNS, invoice_records
 from common import formatting
@@ -116,6 +116,9 @@ class InvoiceAdmin(PageAdmin):
             yield Button(_("Correct to zero"), record_url(record, "cancel"), "block", DECIDE)
         if record.is_issued and record.customer.email_invoices:
             yield Button(_("Send by e-mail"), record_url(record, "send"), "mail", ISSUE, post=True)
+        if remade := RemadeFile.objects.filter(file=record.pk).last():
+            text = _("The stored PDF was lost. It was made again from this invoice on %(moment)s.")
+            yield Note(text % {"moment": formatting.moment(remade.made_at)})
         yield Facts("", [(name, value) for name, value in self._facts(record) if value])
         yield paper_block(papers.load([record])[0])
         if corrections:

@@ -1,6 +1,6 @@
 from billing.models.charge import Charge
 from billing.models.comparison import ExternalInvoice
-from billing.models.invoice import Invoice, InvoiceFile, InvoiceLine, InvoicePeriod, NumberSeries
+from billing.models.invoice import Invoice, InvoiceFile, InvoiceLine, InvoicePeriod, NumberSeries, RemadeFile
 from billing.models.note import DebitNote
 from billing.models.proof import Proof
 from billing.models.run import BillingRun, Problem, RunPart
@@ -22,6 +22,7 @@ __all__ = [
     "NumberSeries",
     "Problem",
     "Proof",
+    "RemadeFile",
     "RunPart",
     "SalesTally",
     "Waiver",

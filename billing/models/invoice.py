@@ -238,3 +238,18 @@ class InvoiceFile(models.Model):
 
     class Meta:
         default_permissions = ()
+
+
+class RemadeFile(models.Model):
+    """The storage lost an invoice's PDF, and it was made again from the frozen invoice, under the same name."""
+
+    file = models.ForeignKey(InvoiceFile, models.PROTECT, related_name="remakes")
+    sha256 = models.CharField(max_length=64)
+    made_at = models.DateTimeField(auto_now_add=True)
+
+    class Meta:
+        ordering = ["id"]
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.sha256

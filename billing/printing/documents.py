@@ -1,7 +1,7 @@
 """Issued invoices' PDFs: made once, after the invoice is safely stored, and kept."""
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from django.core.files.base import ContentFile
@@ -11,13 +11,14 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from billing import hooks, mailing, papers
-from billing.models import Invoice, InvoiceFile
+from billing.models import Invoice, InvoiceFile, RemadeFile
 from billing.papers import Paper
 from billing.printing.layout import page_context
 from billing.sections import in_polish
 from common import bulk, pdf
 from common.errors import Refusal
 from common.processes import processes_for, shared_out
+from letters.models import Mail
 
 PDFS_PER_BATCH = 20
 
@@ -44,14 +45,18 @@ def render(paper: Paper, extras: dict[str, Any] | None = None) -> bytes:
     return filling.from_html(html_of(paper, extras))
 
 
+def _rendered(loaded: Sequence[Paper]) -> Iterator[tuple[Invoice, bytes]]:
+    extras = [find(loaded) for find in hooks.print_extras]
+    for paper in loaded:
+        own = {name: value for found in extras for name, value in found.get(paper.invoice.pk, {}).items()}
+        yield paper.invoice, render(paper, own)
+
+
 def make_pdfs(keys: Sequence[int]) -> int:
     """Files are named by content, so two workers that make the same invoice never overwrite each other."""
     loaded = papers.load(unprinted().filter(pk__in=keys))
-    extras = [find(loaded) for find in hooks.print_extras]
     files = []
-    for paper in loaded:
-        invoice = paper.invoice
-        content = render(paper, {name: value for found in extras for name, value in found.get(invoice.pk, {}).items()})
+    for invoice, content in _rendered(loaded):
         sha256 = hashlib.sha256(content).hexdigest()
         name = f"invoices/{invoice.issue_date:%Y/%m}/{invoice.file_stem}-{sha256[:12]}.pdf"
         files.append(InvoiceFile(invoice=invoice, name=default_storage.save(name, ContentFile(content)), sha256=sha256))
@@ -73,7 +78,25 @@ def make_all(invoices: QuerySet[Invoice], *, progress: Callable[[int, int], None
             progress(done, len(keys))
 
 
+def restore(file: InvoiceFile) -> None:
+    """Makes a lost PDF again, and records that."""
+    if default_storage.exists(file.name):
+        return
+    ((_invoice, content),) = _rendered(papers.load([file.invoice]))
+    with transaction.atomic():
+        InvoiceFile.objects.select_for_update().get(pk=file.pk)  # so that only one request stores it
+        if not default_storage.exists(file.name):
+            RemadeFile.objects.create(file=file, sha256=hashlib.sha256(content).hexdigest())
+            default_storage.save(file.name, ContentFile(content))
+
+
+def restore_attached(mail: Mail) -> None:
+    for file in InvoiceFile.objects.filter(invoice=mail.invoice_id):
+        restore(file)
+
+
 def read(file: InvoiceFile) -> bytes:
+    restore(file)
     with default_storage.open(file.name) as stored:
         return stored.read()
 

@@ -4,7 +4,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import NipField, PostalCodeField
-from common.identifiers import with_check_digits
+from common.identifiers import internal_id, with_check_digits
 from common.models import Addressed, Audited, Searchable
 from common.numerous import Numerous
 from tariffs.models import Seller
@@ -105,6 +105,11 @@ class Customer(Numerous, Addressed, Searchable, Audited):
             missing = [name for name in (*unit, "nip") if not getattr(self, name)]
             if missing:
                 raise ValidationError(dict.fromkeys(missing, _("An invoice with a recipient needs this.")))
+        if self.unit_internal_id:
+            try:
+                internal_id(self.unit_internal_id)
+            except ValueError as error:
+                raise ValidationError({"unit_internal_id": str(error)}) from error
         if self.email_invoices and not self.email:
             raise ValidationError({"email": _("Invoices by e-mail need an address.")})
         if self.virtual_account.startswith(OWN_ACCOUNTS):

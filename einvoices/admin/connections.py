@@ -5,6 +5,7 @@ from django import forms
 from django.contrib import admin
 from django.db.models import Count
 from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common import access, formatting
@@ -62,7 +63,7 @@ def _moment(moment: Any) -> str:
 
 def problem_note(connection: Connection) -> Note:
     next_try = _("Next attempt: %(moment)s.") % {"moment": _moment(connection.wait_until)}
-    return Note(f"{connection.seller}: {say(connection.problem)}", "bad", [next_try])
+    return Note(f"{connection.seller}: {say(connection.problem)}", "bad", [next_try] if connection.wait_until else [])
 
 
 def _filings_grid(seller: Seller) -> Grid:
@@ -110,6 +111,8 @@ class ConnectionAdmin(PageAdmin):
             yield Note(ONLY_A_TRIAL if record.environment else NOT_MET, "warn")
         if record.problem:
             yield problem_note(record)
+        if credentials.end_soon(record, timezone.localdate()):
+            yield Note(_("A certificate or token ends within 30 days, or has ended. Enter a new one."), "warn")
         yield Facts(
             "",
             [
@@ -156,8 +159,8 @@ class ConnectionAdmin(PageAdmin):
 @admin.register(Outage)
 class OutageAdmin(RecordAdmin):
     add_label = _("Add a failure")
-    intro = _("Only failures that the Ministry announced. Invoices are then due 7 working days after the end.")
-    list_display = ["first_day", "last_day"]
+    intro = _("Only what the Ministry announced. Its kind decides by when invoices must be in KSeF.")
+    list_display = ["first_day", "last_day", "kind"]
 
 
 @extends(Seller)

@@ -39,6 +39,10 @@ _MENDS = {
         "number. If not, correct this one to zero and issue it again."
     ),
 }
+_MAY_BE_OURS = _(
+    "KSeF has an invoice with this number, but gave no receipt for it. We keep asking. If you find this sale in "
+    "KSeF, enter its number."
+)
 _TRY_AGAIN = _("KSeF could not process the invoice, through no fault of its own. Send it again.")
 
 
@@ -165,9 +169,9 @@ def ksef_panel(request: HttpRequest, invoice: Invoice) -> Iterable[Block | Butto
     yield Button("XML", record_url(record, "xml"), "code")
     if record.receipt_id:
         yield Button("UPO", record_url(record, "upo"), "verified")
-    if record.state in (State.OUTSIDE, State.REJECTED):
+    if record.is_in_a_clerks_hands:
         yield Button(_("Enter the KSeF number"), record_url(record, "enter_number"), "pin", _MAY_ACT)
-        if filing.environment_of(invoice.seller_id):
+        if record.state != State.SENT and filing.environment_of(invoice.seller_id):
             yield Button(_("Send to KSeF"), record_url(record, "send"), "cloud_upload", _MAY_ACT, post=True)
     facts: list[tuple[Any, Any]] = [(_("State"), _badge(record)), (_("KSeF number"), record.number or "–")]
     if record.entered_by:
@@ -176,6 +180,8 @@ def ksef_panel(request: HttpRequest, invoice: Invoice) -> Iterable[Block | Butto
         yield Note(NOT_MET, "warn")
     elif record.state == State.REJECTED:
         yield Note(_MENDS.get(record.error_code or 0, _TRY_AGAIN), "bad", [record.error_text])
+    elif record.state == State.SENT and record.error_code:
+        yield Note(_MAY_BE_OURS, "warn", [record.error_text])
     elif record.environment in (Environment.TEST, Environment.DEMO):
         yield Note(ONLY_A_TRIAL, "warn")
     if record.state in Filing.UNDER_WAY and (due := deadlines.deadline_for(invoice.issue_date, Outage.objects.all())):

@@ -47,9 +47,9 @@ def key_pair(name):
     key = rsa.generate_private_key(65537, 2048)
     subject = x509.Name([x509.NameAttribute(x509.NameOID.COMMON_NAME, name)])
     validity = datetime(2020, 1, 1, tzinfo=UTC), datetime(2099, 1, 1, tzinfo=UTC)
-    return key, x509.CertificateBuilder(subject, subject, key.public_key(), 0x1F20A5, *validity).sign(
-        key, hashes.SHA256()
-    )
+    usage = x509.KeyUsage(name != "offline", name == "offline", *[False] * 7)
+    builder = x509.CertificateBuilder(subject, subject, key.public_key(), 0x1F20A5, *validity)
+    return key, builder.add_extension(usage, critical=True).sign(key, hashes.SHA256())
 
 
 def sha256(content):
@@ -97,6 +97,7 @@ class StandIn:
         self.requests, self.faults, self.arrivals = [], [], []
         self.rejects = {}  # invoice number: status code
         self.mishaps = {}  # end of a route: what happens to the next request on it
+        self.broken = {}  # end of a path: its every answer, as a status and a body
         self.is_slow, self.is_refusing = False, False
         self.serial = count(1)
         stand_in = self
@@ -152,15 +153,16 @@ class StandIn:
         ):
             self.tokens.clear()
             code, reply = 401, None
+        elif broken := next((answer for end, answer in self.broken.items() if address.path.endswith(end)), None):
+            code, reply = broken
         else:
             self.page = int(http.headers.get("x-continuation-token", 0))
             assert 10 <= int(parse_qs(address.query).get("pageSize", [10])[0]) <= 1000
             code, reply = getattr(self, self.ROUTES[route][1])(body, *found.groups())
         if mishap == "lost reply":
             return
-        promised = operation["responses"][str(code)]
         if isinstance(reply, dict | list):
-            conform(reply, promised["content"])
+            conform(reply, operation["responses"][str(code)]["content"])
             reply, headers["Content-Type"] = json.dumps(reply).encode(), "application/json"
         http.send_response(code)
         for name, value in {**headers, "Content-Length": len(reply or b"")}.items():

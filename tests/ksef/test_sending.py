@@ -79,7 +79,7 @@ def test_the_pdf_and_its_mail_wait_for_the_number_and_the_receipt(ksef, clock):
     digest = base64.urlsafe_b64encode(hashlib.sha256(invoice.filing.xml.content).digest()).decode().rstrip("=")
     assert f"/invoice/{invoice.seller.nip}/05-02-2024/{digest}" in text.replace(" ", "")
     assert f"przelewu:{FIRST}{number}" in text.replace(" ", "")
-    assert Mail.objects.count() == 1
+    assert f"Tytuł przelewu: {FIRST} {number}" in Mail.objects.get().body
 
 
 @pytest.mark.parametrize(("on", "offline"), [("2026-12-18", False), ("2026-12-17", True)])

@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from lxml import etree
 
@@ -13,6 +14,7 @@ from config.demo.story import fill_demo
 from customers.models import Customer
 from einvoices import checking, verification
 from einvoices.models import Filing, XmlFile
+from tariffs.models import ExciseRate
 from tests import world
 from tests.ksef.stand_in import SHARED, schema
 
@@ -159,3 +161,21 @@ def test_verify_catches_an_altered_xml():
     altered.save()
     Filing.objects.update(xml=altered)
     assert [fault.place for fault in verification.xml_files()] == [invoice.number]
+
+
+@pytest.mark.parametrize(("shown", "amounts"), [(True, ["42.78"]), (False, [])])
+def test_excise_is_on_the_heating_line_for_a_customer_who_asked(shown, amounts):
+    ExciseRate.objects.create(valid_from=world.day("2024-01-15"), rate=Decimal("1.38"), gj_per_m3=Decimal("0.031"))
+    world.point({"2024-01-31": 1000}, of=world.customer(show_excise=shown), terms={"price_kind": "heating"})
+    (invoice,) = world.bill("2024-01", "2024-02-05")
+    assert texts(xml_of(invoice), "FaWiersz/KwotaAkcyzy") == amounts  # 1,000 m³ × 0.031 GJ × 1.38 zł
+
+
+@pytest.mark.parametrize(("wrong", "cause"), [("6824515772-12344", "Ostatnia cyfra"), ("6824515773-12346", "NIP")])
+def test_an_internal_identifier_needs_its_nip_and_its_check_digit(wrong, cause):
+    unit = {"unit_name": "Szkoła", "unit_street": "Długa 1", "unit_postal_code": "90-001", "unit_city": "Łódź"}
+    customer = world.customer(unit_kind="municipal", unit_internal_id="6824515772-12343", **unit)
+    customer.full_clean()
+    customer.unit_internal_id = wrong
+    with pytest.raises(ValidationError, match=cause):
+        customer.full_clean()

@@ -3,13 +3,14 @@
 import os
 import signal
 import socket
+import sys
 from datetime import UTC, datetime
 
 import pytest
 from django.utils.module_loading import autodiscover_modules
 from huey.contrib.djhuey import HUEY
 
-from tests.installation import POSTGRES, kill, wait_until
+from tests.installation import POSTGRES, free_port, kill, wait_until
 from tests.safety.january import BILL, ISSUED, POINTS, assert_billed_once, go_on, stalled
 
 START = """
@@ -107,3 +108,18 @@ def test_a_database_that_is_down_is_reported_without_a_traceback(install):
         failed = install(postgres=None).attempt("verify", DATABASE_URL=url)
     assert failed.returncode == 1
     assert failed.stderr.startswith("Database: ")
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells a child of its parent's death")
+def test_the_port_is_freed_when_the_serving_process_is_killed(installation):
+    def is_taken():
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    port = free_port()
+    server = installation.start("serve", "--no-workers", PORT=str(port))
+    wait_until(is_taken)
+    server.kill()
+    wait_until(lambda: not is_taken())
+    server.communicate(timeout=60)
+    assert not is_taken()

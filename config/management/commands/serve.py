@@ -1,4 +1,5 @@
 import contextlib
+import ctypes
 import os
 import secrets
 import signal
@@ -20,6 +21,7 @@ import config
 from common import commands
 from common.errors import Refusal
 
+_PR_SET_PDEATHSIG = 1
 STOP_WITHIN_SECONDS = 10
 
 
@@ -82,13 +84,21 @@ def _check_port_is_free(host: str) -> None:
         ) from error
 
 
+def _stop_with_parent() -> None:
+    """After `kill -9` nobody else would stop a child, and it would keep the port."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGTERM)
+
+
 def _supervise(programs: list[list[str]]) -> None:
     """Runs until Ctrl-C, SIGTERM or the end of any program, and then stops them all."""
     # -P keeps a folder named `config` in the caller's directory from standing in for ours.
     root = str(Path(config.__file__).parent.parent)
     environment = {**os.environ, "DATA_DIR": str(settings.DATA_DIR), "PYTHONPATH": root}
     children = [
-        subprocess.Popen([sys.executable, "-P", "-m", *each], env=environment, start_new_session=True)
+        subprocess.Popen(
+            [sys.executable, "-P", "-m", *each], env=environment, start_new_session=True, preexec_fn=_stop_with_parent
+        )
         for each in programs
     ]
     stopped: list[int] = []
