@@ -7,8 +7,9 @@ from datetime import date
 from decimal import Decimal
 
 from billing.rating import engine
-from billing.rating.facts import Calorific, Meter, Point, Reading, Terms
+from billing.rating.facts import Calorific, Estimate, Meter, Point, Reading, Terms
 from common.days import Period
+from common.phrases import phrase
 from tariffs.files import BUILT_IN
 from tariffs.pricelist import Group, PriceList, Rules, Version
 
@@ -78,6 +79,10 @@ def operator(*versions, multiplier=6):
 
 def reading(on, value, **details):
     return Reading(day(on), value, **details)
+
+
+def estimate(cause, first, last, **quantity):
+    return Estimate(cause=cause, first=day(first), last=day(last), working=phrase("Estimated."), **quantity)
 
 
 def meter(readings, *, serial="M", installed="2024-01-01", initial=0, digits=8, removed=None, **details):

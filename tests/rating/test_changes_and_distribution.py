@@ -1,8 +1,10 @@
+from dataclasses import replace
 from decimal import Decimal
 
 import pytest
 
 from billing.rating.blocked import Blocked
+from tariffs.pricelist import Group
 from tests.rating.build import (
     EFENGAZ,
     ENERGOMEDIA,
@@ -10,6 +12,7 @@ from tests.rating.build import (
     changed,
     day,
     days,
+    estimate,
     january,
     lines,
     meter,
@@ -180,3 +183,104 @@ def test_a_reading_on_the_day_of_a_change_is_the_dial_at_the_change(tariff, on, 
     read = {f"2024-{when}": value for when, value in {**readings, "01-31": 1000}.items()}
     bill = rate(point(terms(changed(tariff, f"2024-{on}", price="20")), readings=read))
     assert [quantity for quantity, _net in lines(bill, "gas")] == kwh
+
+
+def test_a_point_of_exactly_110_pays_distribution_by_the_month():
+    assert lines(january(terms(capacity=110, distribution_tariff=operator())), "distribution_fixed") == [("1", "40.00")]
+
+
+def test_distribution_is_billed_only_from_the_day_when_the_contract_names_the_operator():
+    bill = january(terms(), terms(since="2024-01-11", distribution_tariff=operator()), m3=310)
+    assert lines(bill, "distribution_variable") == [("2310", "69.30")]
+    assert lines(bill, "distribution_fixed") == [("0.677419", "27.10")]
+
+
+@pytest.mark.parametrize(
+    ("contract", "group", "net"),
+    [({"annual_kwh": 3350}, "A", 335), ({"annual_kwh": 3351}, "B", 20), ({"distribution_group": "B"}, "B", 20)],
+)
+def test_the_operators_group_follows_the_capacity_and_yearly_use_or_the_contract(contract, group, net):
+    groups = (
+        Group(code="A", capacity_up_to=110, annual_up_to=3350, variable=Decimal(3), fixed_monthly=Decimal(5)),
+        Group(code="B", capacity_up_to=110, annual_above=3350, fixed_monthly=Decimal(20)),
+        Group(code="C", capacity_above=110, fixed_capacity=Decimal(1)),
+    )
+    tariff = replace(operator(), versions=(replace(operator().versions[0], groups=groups),))
+    bill = january(terms(distribution_tariff=tariff, **contract))
+    assert (bill.distribution_group, bill.net_of("distribution_variable") + bill.net_of("distribution_fixed")) == (
+        group,
+        net,
+    )
+
+
+def test_a_highest_hour_equal_to_the_capacity_is_no_overrun():
+    assert lines(overrun(peak={"max_hourly_kwh": 200}), "capacity_overrun") == []
+
+
+def test_a_highest_hour_is_set_against_the_capacity_of_its_own_days():
+    contract = (
+        terms(capacity=200, distribution_tariff=operator()),
+        terms(since="2024-01-11", capacity=300, distribution_tariff=operator()),
+    )
+    readings = [reading("2024-01-10", 300, max_hourly_kwh=210), reading("2024-01-31", 1000, max_hourly_kwh=290)]
+    bill = rate(point(*contract, meters=[meter(readings)]))
+    assert lines(bill, "capacity_overrun") == [("2400", "100.80")]  # 10 × 240 h × 6 × 0.7 gr
+
+
+def test_each_line_has_its_own_days_and_unit_and_the_periods_vat():
+    whole, before, after = (days(f"2024-01-{a}", f"2024-01-{b}") for a, b in (("01", 31), ("01", 10), (11, 31)))
+    tariff = changed(ENERGOMEDIA, "2024-01-11", price="20")
+    contract = terms(
+        tariff, capacity=200, distribution_tariff=operator(), second_tariff=EFENGAZ, second_share=Decimal(40)
+    )
+    bill = rate(point(contract, meters=[meter([reading("2024-01-31", 1000, max_hourly_kwh=210)])]))
+    assert [(line.kind, line.period, line.unit) for line in bill.lines] == [
+        *[("gas", before, "kWh")] * 2,
+        *[("gas", after, "kWh")] * 2,
+        ("subscription", whole, "month"),
+        ("distribution_variable", whole, "kWh"),
+        ("distribution_fixed", whole, "kWh/h·h"),
+        ("capacity_overrun", whole, "kWh/h·h"),
+    ]
+    assert (bill.period, bill.capacity, bill.vat_rate, {line.vat_rate for line in bill.lines}) == (whole, 200, 23, {23})
+
+
+def kwh_around_a_change(*meters, tariff=ENERGOMEDIA, on="2024-01-11", last="2024-01-31"):
+    bill = rate(point(terms(changed(tariff, on, price="20")), meters=meters), last=last)
+    return [int(quantity) for quantity, _net in lines(bill, "gas")]
+
+
+def test_a_reading_on_the_periods_first_day_takes_no_gas_out_of_it():
+    assert lines(rate(point(readings={"2024-01-01": 100, "2024-01-31": 1000})), "gas") == [("11000", "1439.90")]
+
+
+@pytest.mark.parametrize(
+    "closing", [{"2024-01-31": 1000}, {}], ids=["the period closes on a reading", "it closes on an estimate"]
+)
+def test_the_reading_on_the_day_of_a_change_counts_whatever_comes_before_and_after(closing):
+    unread = estimate("no_access", "2024-01-12", "2024-01-31", m3=500)
+    dial = meter({"2024-01-05": 100, "2024-01-11": 500, **closing}, estimates=(unread,))
+    assert kwh_around_a_change(dial) == [5500, 5500]
+
+
+def test_an_estimate_on_the_day_of_a_change_is_no_reading_though_the_period_has_one_earlier():
+    dial = meter({"2024-01-11": 500}, estimates=(estimate("no_access", "2024-01-12", "2024-01-31", m3=200),))
+    assert kwh_around_a_change(dial, on="2024-01-31") == [7590, 110]
+
+
+def test_an_estimate_inside_the_period_does_not_split_it():
+    dial = meter({"2024-01-31": 310}, estimates=(estimate("no_access", "2024-01-01", "2024-01-10", m3=300),))
+    assert kwh_around_a_change(dial) == [1100, 2310]
+
+
+def test_a_recorders_last_reading_before_an_exchange_splits_the_period():
+    old = meter([reading("2024-01-10", 500, kind="recorder")], removed="2024-01-10")
+    new = meter({"2024-01-31": 500}, serial="N", installed="2024-01-10", replaces="M")
+    assert kwh_around_a_change(old, new, tariff=EFENGAZ) == [5500, 5500]
+
+
+@pytest.mark.parametrize("quantity", [{"m3": 100}, {"kwh": 1100}])
+def test_unrecorded_use_is_split_at_a_change_by_the_days_of_the_fault(quantity):
+    fault = estimate("unrecorded", "2024-01-09", "2024-01-18", **quantity)
+    dial = meter({"2024-01-08": 50, "2024-01-18": 50, "2024-01-31": 150}, estimates=(fault,))
+    assert kwh_around_a_change(dial) == [550 + 220, 880 + 1100]

@@ -5,7 +5,7 @@ import pytest
 
 from billing.rating.blocked import Blocked
 from billing.rating.totals import Amount, vat_table
-from tariffs.pricelist import Group, NotInTariff, Offer, Version
+from tariffs.pricelist import Group, NotInTariff, Offer, PriceList, Version
 from tests.rating.build import (
     EFENGAZ,
     ENERGOMEDIA,
@@ -181,3 +181,70 @@ def test_the_20000_mwh_are_the_customers_over_all_points_supplied_that_day():
     assert january(own, annual_kwh_elsewhere=((supplied, 8_000_001),)).net_of("gas") == Decimal("1320.00")
     with pytest.raises(Blocked, match="only above"):
         january(own, annual_kwh_elsewhere=((supplied, 8_000_000), (ended, 1)))
+
+
+BY_YEARLY_USE = PriceList(
+    code="yearly",
+    versions=(
+        Version(
+            name="Yearly",
+            valid_from=day("2024-01-01"),
+            groups=(
+                Group(code="A", annual_up_to=3350, prices={"exempt": Decimal(20)}, subscription=Decimal(5)),
+                Group(code="B", annual_above=3350, prices={"exempt": Decimal(10)}),
+            ),
+        ),
+    ),
+)
+
+
+@pytest.mark.parametrize(
+    ("contract", "net"),
+    [({"annual_kwh": 3350}, "2205.00"), ({"annual_kwh": 3351}, "1100.00"), ({"group": "B"}, "1100.00")],
+)
+def test_a_point_pays_the_rates_of_the_group_that_its_yearly_use_or_its_contract_gives(contract, net):
+    assert january(terms(BY_YEARLY_USE, **contract)).net == Decimal(net)  # B has no subscription
+
+
+@pytest.mark.parametrize("second", [BY_YEARLY_USE, with_offer(EFENGAZ, "WS")])
+def test_a_declared_share_has_the_second_tariffs_own_group_and_offers(second):
+    bill = january(terms(annual_kwh=5000, second_tariff=second, second_share=Decimal(40)))
+    assert lines(bill, "gas")[0] == ("4400", "440.00")
+
+
+def test_a_declared_share_without_a_second_tariff_changes_nothing():
+    assert lines(january(terms(second_share=Decimal(40))), "gas") == [("11000", "1439.90")]
+
+
+def test_an_offer_may_run_to_the_last_day_of_the_calendar():
+    assert january(terms(with_offer(EFENGAZ, "WS", valid_to=day("9999-12-31")))).net_of("gas") == 1100
+
+
+def test_mixed_use_at_individual_prices_needs_one_for_heating_too():
+    contract = terms(individual_price=Decimal(12), annual_kwh=10**8, heating_share=Decimal(40))
+    bill = january(replace(contract, individual_heating_price=Decimal(13)))
+    assert [(line.price_kind, line.net) for line in bill.lines[:2]] == [("heating", 572), ("exempt", 792)]
+    with pytest.raises(Blocked, match="individual heating price"):
+        january(contract)
+
+
+def test_a_point_without_a_yearly_quantity_adds_nothing_to_the_20000_mwh():
+    elsewhere = ((days("2024-01-01", "2024-12-31"), 20_000_000),)
+    with pytest.raises(Blocked, match="only above"):
+        january(terms(individual_price=Decimal(12)), annual_kwh_elsewhere=elsewhere)
+
+
+def test_a_measuring_system_pays_no_subscription_before_it_is_fitted_or_after_it_is_removed():
+    meters = [
+        meter({"2024-02-29": 0, "2024-03-31": 0}),
+        meter({}, serial="GONE", removed="2024-01-15", final_reading=0),
+        meter({"2024-03-31": 0}, serial="LATE", installed="2024-03-05"),
+    ]
+    assert lines(rate(point(meters=meters), last="2024-02-29"), "subscription") == [("2", "20.12"), ("1", "10.06")]
+    assert lines(rate(point(meters=meters), "2024-03-01", "2024-03-31"), "subscription") == [("1", "10.06")] * 2
+
+
+def test_a_meter_fitted_after_a_change_of_subscription_pays_only_the_new_rate():
+    meters = [meter({"2024-01-31": 0}), meter({"2024-01-31": 0}, serial="B", installed="2024-01-21")]
+    bill = rate(point(terms(changed(ENERGOMEDIA, "2024-01-11", subscription="62")), meters=meters))
+    assert lines(bill, "subscription")[2:] == [("1", "62.00")]

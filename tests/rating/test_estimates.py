@@ -1,16 +1,20 @@
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
 import pytest
 
-from billing.rating import estimates
+from billing.rating import engine, estimates
 from billing.rating.blocked import Blocked
+from common.days import Period
 from tests.rating.build import (
     EFENGAZ,
     ENERGOMEDIA,
     FEDERAL_MOGUL,
     changed,
+    day,
     days,
+    estimate,
     lines,
     meter,
     point,
@@ -21,6 +25,8 @@ from tests.rating.build import (
 
 FEBRUARY = days("2024-02-01", "2024-02-29")
 LAST_YEAR = {"2023-01-31": 100, "2023-02-28": 380, "2023-12-31": 3000, "2024-01-31": 3620}
+UNREAD_FEBRUARY = estimate("no_access", "2024-02-01", "2024-02-29", m3=290)
+HALF = estimates.Adjustment(Decimal("0.5"), "postój")
 
 
 def having(rated, *made):
@@ -205,3 +211,164 @@ def test_an_estimate_or_forecast_that_ends_on_the_day_of_a_change_is_no_reading_
     rated = point(terms(changed(ENERGOMEDIA, "2024-02-29", price="20")), readings={"2024-01-31": 310})
     for bill in (february(rated), estimates.forecast(rated, FEBRUARY)):
         assert [kwh for kwh, _net in lines(bill, "gas")] == ["3080", "110"]
+
+
+def estimated(rated, method=estimates.for_no_access, **options):
+    return method(rated, rated.meters[-1], FEBRUARY, **options).m3
+
+
+def test_last_years_dates_take_their_days_share_of_each_reading_that_they_touch():
+    readings = {"2023-02-01": 320, "2023-02-27": 840, "2023-03-09": 1140}
+    assert estimated(point(start="2023-01-01", readings=readings)) == 580  # (10 + 520 + 30) ÷ 28 × 29
+
+
+def test_last_years_dates_take_all_the_gas_of_a_reading_whose_other_days_had_no_supply():
+    rated = point(start="2023-01-01", readings={"2023-02-28": 280})
+    assert estimated(cut_off(rated, "2023-01-01", "2023-01-31")) == 290
+
+
+def test_a_confirmed_rollover_is_a_measured_period():
+    dial = meter([reading("2024-01-31", 110, rolled_over=True)], digits=3, initial=800)
+    assert estimated(point(meters=[dial])) == 290
+
+
+def test_neither_a_faulty_meters_days_nor_the_day_of_its_exchange_are_a_measured_period():
+    fault = estimate("unrecorded", "2024-01-21", "2024-01-31")
+    old = meter({"2024-01-20": 200}, removed="2024-01-31", final_reading=200, estimates=(fault,))
+    assert estimated(point(meters=[old, meter({}, serial="N", installed="2024-01-31", replaces="M")])) == 290
+
+
+@pytest.mark.parametrize(
+    ("through", "first"), [("01-31", None), ("02-29", None), ("02-10", "02-01"), ("03-31", "03-01")]
+)
+def test_the_unread_days_begin_after_the_last_reading_or_estimate(through, first):
+    dial = meter({"2024-01-31": 310}, estimates=(UNREAD_FEBRUARY,))
+    assert estimates.unread_days(dial, day(f"2024-{through}")) == (first and days(f"2024-{first}", f"2024-{through}"))
+
+
+def test_a_meter_has_no_unread_days_before_it_is_fitted():
+    assert estimates.unread_days(meter({}, installed="2024-03-01"), day("2024-01-31")) is None
+
+
+def volumes(rated, *months):
+    return [engine.rate(rated, Period.month(day(f"2024-{month}-01"))).m3 for month in months]
+
+
+def test_a_real_reading_for_the_estimated_day_replaces_the_estimate():
+    rated = having(point(readings={"2024-01-31": 310, "2024-02-29": 810, "2024-03-31": 1010}), UNREAD_FEBRUARY)
+    assert volumes(rated, "02", "03") == [500, 200]
+
+
+def test_after_an_estimate_of_nothing_the_next_reading_bills_all_the_gas():
+    rated = having(point(readings={"2024-01-31": 310, "2024-03-31": 400}), replace(UNREAD_FEBRUARY, m3=0))
+    assert volumes(rated, "02", "03") == [0, 90]
+
+
+def test_a_second_estimate_that_overshoots_shares_only_what_the_first_left():
+    march = estimate("no_access", "2024-03-01", "2024-03-31", m3=310)
+    rated = having(point(readings={"2024-01-31": 310, "2024-04-30": 710}), UNREAD_FEBRUARY, march)
+    assert volumes(rated, "02", "03", "04") == [290, 56, 54]  # 110 m³ × 31 ÷ 61
+
+
+def test_an_estimated_dial_rolls_over_like_a_real_one():
+    dial = meter({"2024-01-31": 900}, digits=3, estimates=(UNREAD_FEBRUARY,))
+    assert engine.rate(point(meters=[dial]), FEBRUARY).meters[0].closing.value == 190
+
+
+@pytest.mark.parametrize(("later", "kwh"), [([], 100 * 10 + 300 * 10), ([("03-31", 900, 12)], 100 * 10 + 300 * 12)])
+def test_only_the_estimated_part_of_a_period_borrows_an_instruments_factor(later, kwh):
+    given = [("01-15", 150, 8), ("01-31", 310, 9), ("02-10", 410, 10), *later]
+    readings = [reading(f"2024-{on}", value, conversion_factor=Decimal(factor)) for on, value, factor in given]
+    dial = meter(readings, estimates=(estimate("no_access", "2024-02-11", "2024-02-29", m3=300),))
+    bill = engine.rate(point(terms(calorific_instrument=True), meters=[dial]), FEBRUARY)
+    assert (bill.kwh, bill.basis) == (kwh, "estimated")
+
+
+def test_unrecorded_use_takes_the_instruments_last_factor():
+    readings = [reading("2024-01-31", 310, conversion_factor=Decimal(10)), reading("2024-02-29", 310)]
+    dial = meter(readings, estimates=(replace(UNREAD_FEBRUARY, cause="unrecorded"),))
+    assert engine.rate(point(terms(calorific_instrument=True), meters=[dial]), FEBRUARY).kwh == 2900
+
+
+def test_the_periods_before_and_after_a_fault_are_actual():
+    rated = having(point(readings={**STUCK, "2024-03-31": 1020}), replace(UNREAD_FEBRUARY, cause="unrecorded"))
+    assert [rate(rated).basis, rate(rated, "2024-03-01", "2024-03-31").basis] == ["actual", "actual"]
+
+
+def test_a_clerks_factor_applies_to_unrecorded_use():
+    assert unrecorded(EFENGAZ, STUCK, adjustment=HALF)[1].kwh == 3190  # 580 m³ × 0.5 × 11
+
+
+@pytest.mark.parametrize(("has_recorder", "kwh"), [(True, 71900), (False, 72000)])
+def test_the_third_rung_counts_gas_days_only_for_a_point_with_a_recorder(has_recorder, kwh):
+    rated = point(terms(EFENGAZ), start="2024-03-01", has_recorder=has_recorder)
+    # The clocks go forward in the night to 31 March.
+    assert estimates.for_unrecorded(rated, rated.meters[0], days("2024-03-01", "2024-03-30")).kwh == kwh
+
+
+@pytest.mark.parametrize(("year", "m3"), [(2023, 320), (2024, 280)])
+def test_the_next_period_is_taken_whole_only_if_both_are_as_long_as_a_month(year, m3):
+    # After 28 February come 31 days, or in a leap year 32.
+    rated = point(start=f"{year}-02-01", readings={f"{year}-02-28": 0, f"{year}-03-31": 320})
+    assert estimates.for_unrecorded(rated, rated.meters[0], days(f"{year}-02-01", f"{year}-02-28")).m3 == m3
+
+
+def test_a_next_period_that_the_contracts_end_cuts_short_is_scaled_by_days():
+    rated = point(cycle_months=3, end="2024-03-10", readings={**STUCK, "2024-03-10": 720})
+    assert estimated(rated, estimates.for_unrecorded) == 290
+
+
+@pytest.mark.parametrize(("adjustment", "m3"), [(None, 580), (HALF, 290)])
+def test_a_correction_that_no_reading_can_give_takes_a_comparable_daily_average(adjustment, m3):
+    rated = point(readings={"2024-01-31": 620, "2024-02-29": 5000})
+    assert february(rated, partial(estimates.for_correction, adjustment=adjustment)).m3 == m3
+
+
+def test_such_a_correction_needs_a_measured_period_outside_its_own_days():
+    with pytest.raises(Blocked, match="no measured period"):
+        estimated(point(readings={"2024-02-29": 5000}), estimates.for_correction)
+
+
+@pytest.mark.parametrize(
+    ("cause", "readings", "in_kwh", "use"),
+    [
+        ("no_access", {"2024-01-31": 620}, False, (300, 3300)),
+        ("unrecorded", STUCK, False, (300, 3300)),
+        ("unrecorded", STUCK, True, (0, 300)),
+    ],
+)
+def test_a_quantity_agreed_under_the_contract_takes_the_place_of_the_tariffs_methods(cause, readings, in_kwh, use):
+    made = estimates.as_agreed(cause, FEBRUARY, estimates.Agreed(quantity=300, reason="umowa", in_kwh=in_kwh))
+    bill = engine.rate(having(point(readings=readings), made), FEBRUARY)
+    assert (bill.m3, bill.kwh) == use
+    assert f"300 {'kWh' if in_kwh else 'm³'}, as agreed" in str(made.working)
+
+
+def test_a_forecast_takes_no_calorific_value_later_than_its_last_days_month():
+    rated = point(calorific={"2024-02": "36 MJ/m3", "2024-03": "43.2 MJ/m3"})
+    assert estimates.forecast(rated, days("2024-01-15", "2024-02-01"), m3=100).kwh == 1000
+    with pytest.raises(Blocked, match="no calorific value"):
+        estimates.forecast(rated, days("2024-01-15", "2024-01-31"), m3=100)
+
+
+def test_a_forecast_is_not_compared_with_any_of_its_own_days():
+    assert estimates.forecast(point(readings={"2024-01-31": 310, "2024-02-01": 410}), FEBRUARY).m3 == 290
+
+
+def test_a_forecast_counts_the_meters_that_are_there_each_with_its_volume_factor():
+    meters = [
+        meter({"2024-01-31": 310}, volume_factor=Decimal(2)),
+        meter({}, serial="GONE", removed="2024-01-31", final_reading=310),
+        meter({}, serial="LATE", installed="2024-03-01"),
+    ]
+    assert estimates.forecast(point(meters=meters), FEBRUARY).m3 == 580
+
+
+def test_a_forecast_takes_the_contracts_quantity_if_any_meter_has_no_history():
+    meters = [meter({"2024-01-31": 31}), meter({}, serial="N", installed="2024-02-01")]
+    assert estimates.forecast(point(terms(annual_kwh=40150), meters=meters), FEBRUARY).m3 == 290
+
+
+def test_a_forecast_is_split_at_a_change_by_days():
+    bill = estimates.forecast(point(terms(changed(ENERGOMEDIA, "2024-02-02", price="20"))), FEBRUARY, m3=290)
+    assert [kwh for kwh, _net in lines(bill, "gas")] == ["110", "3080"]

@@ -132,3 +132,47 @@ def test_two_meters_factors_are_weighted_by_their_volumes():
 def test_federal_mogul_takes_a_readings_factor_only_from_an_agreed_instrument(is_agreed, factor):
     contract = terms(FEDERAL_MOGUL, calorific_instrument=is_agreed)
     assert rate(point(contract, meters=[with_factors(("2024-01-31", 100, "12"))])).conversion_factor == Decimal(factor)
+
+
+def test_with_no_gas_the_factor_is_that_of_the_closing_reading():
+    dial = with_factors(("2024-01-10", 0, "10"), ("2024-01-20", 0, "11"), ("2024-01-31", 0, "12"))
+    assert rate(point(meters=[dial])).conversion_factor == 12
+
+
+def test_an_agreed_instrument_weighs_all_the_points_meters():
+    meters = [with_factors(("2024-01-31", 100, "10")), with_factors(("2024-01-31", 300, "12"), serial="N")]
+    assert rate(point(terms(calorific_instrument=True), meters=meters)).kwh == 4600
+
+
+def test_a_real_reading_does_not_borrow_the_instruments_earlier_factor():
+    dial = with_factors(("2024-01-10", 100, "10"), ("2024-01-31", 400, None))
+    with pytest.raises(Blocked, match="no conversion factor"):
+        rate(point(terms(calorific_instrument=True), meters=[dial]))
+
+
+@pytest.mark.parametrize(("final", "kwh"), [(110, 1320), (None, 1200)])
+def test_a_removed_meter_ends_at_its_final_reading_with_that_days_factor(final, kwh):
+    dial = with_factors(("2024-01-31", 100, "12"), removed="2024-01-31", final_reading=final)
+    assert rate(point(meters=[dial])).kwh == kwh
+
+
+def test_the_bill_gives_each_meters_days_readings_and_volume():
+    old = meter({"2024-01-05": 1020}, serial="OLD", initial=1000, removed="2024-01-12", final_reading=1100)
+    new = meter({"2024-01-20": 9, "2024-01-31": 45}, installed="2024-01-12", initial=5, replaces="OLD")
+    bill = rate(point(meters=[old, new]))
+    assert [(each.serial, each.first_day, each.opening, each.closing, each.m3) for each in bill.meters] == [
+        (
+            "OLD",
+            day("2024-01-01"),
+            reading("2023-12-31", 1000, kind="initial"),
+            reading("2024-01-12", 1100, kind="final"),
+            100,
+        ),
+        ("M", day("2024-01-12"), reading("2024-01-11", 5, kind="initial"), reading("2024-01-31", 45), 40),
+    ]
+
+
+@pytest.mark.parametrize("contract", [{"start": "2024-01-02"}, {"end": "2024-01-30"}])
+def test_days_outside_the_contract_are_not_billed(contract):
+    with pytest.raises(Blocked, match="outside the contract"):
+        rate(point(meters=[meter({"2024-01-31": 5})], **contract))
