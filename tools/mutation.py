@@ -155,10 +155,10 @@ def passes(test):
 
 
 class Trial:
-    """A pytest plugin that takes over the loop of tests."""
+    """A pytest plugin that takes over the loop of tests. Each mutant meets its `alone` quickest tests by itself."""
 
-    def __init__(self, paths, mutants, *, in_batches):
-        self.paths, self.mutants, self.in_batches = paths, mutants, in_batches
+    def __init__(self, paths, mutants, *, alone):
+        self.paths, self.mutants, self.alone = paths, mutants, alone
         self.seconds, self.killed = {}, set()
 
     @pytest.hookimpl(tryfirst=True)
@@ -176,10 +176,10 @@ class Trial:
         gc.collect()
         gc.freeze()
         for place, mutant in enumerate(self.mutants):
-            if mutant.tests and not self.survive([mutant], mutant.tests[:1] if self.in_batches else mutant.tests):
+            if (tests := mutant.tests[: self.alone]) and not self.survive([mutant], tests):
                 self.killed.add(mutant)
             self.progress("mutant", place, len(self.mutants))
-        if self.in_batches:
+        if self.alone is not None:
             self.try_batches()
         return True
 
@@ -235,7 +235,7 @@ class Trial:
         """
         chance = random.Random(0)
         for place, test in enumerate(sorted(self.seconds, key=self.seconds.get)):
-            alive = [each for each in self.mutants if each not in self.killed and test in each.tests[1:]]
+            alive = [each for each in self.mutants if each not in self.killed and test in each.tests[self.alone :]]
             batches = defaultdict(list)
             for mutant in chance.sample(alive, len(alive)):
                 free = (key for key, batch in batches.items() if not any(map(mutant.overlaps, batch)))
@@ -277,7 +277,9 @@ def main():
     record = RESULTS / f"{options.scope}.json"
     dead = set(json.loads(record.read_text())) if options.again and record.exists() else set()
     mutants = list({each.key: each for path in paths for each in mutants_of(path)}.values())
-    trial = Trial(paths, [each for each in mutants if each.key not in dead], in_batches=options.scope == "corrections")
+    # Batches pay only where tests are slow, and once the mutants that any test kills are gone.
+    alone = None if options.scope == "rating" else 0 if dead else 1
+    trial = Trial(paths, [each for each in mutants if each.key not in dead], alone=alone)
     quick = ["--capture=no", "--tb=no", "--assert=plain", "--no-summary", "-qq", "-p", "no:cacheprovider"]
     status = pytest.main([*quick, *(options.tests or tests)], plugins=[trial])
     if status and not trial.killed:

@@ -69,10 +69,7 @@ def test_a_change_from_some_day_reaches_the_period_that_ends_on_it_and_none_befo
     bill("2024-02", "2024-03-05")
     TariffGroup.objects.update(subscription=Decimal("11.06"))
     (found,) = review(book_of(at), today=ON, since=day("2024-02-29")).periods
-    assert (found.billed.last_day, found.difference, found.other) == (day("2024-02-29"), 1, 1)
-    read(at, {"2024-02-29": 1900})
-    (found,) = review(book_of(at), today=ON, since=day("2024-02-29")).periods
-    assert (found.difference, found.other) == (Decimal("-142.99"), 1)
+    assert (found.billed.last_day, found.difference) == (day("2024-02-29"), 1)
 
 
 def test_a_forecast_that_begins_on_the_contracts_last_day_waits_for_the_final_bill():

@@ -227,6 +227,13 @@ def test_a_highest_hour_is_set_against_the_capacity_of_its_own_days():
     assert lines(bill, "capacity_overrun") == [("2400", "100.80")]  # 10 × 240 h × 6 × 0.7 gr
 
 
+def test_an_overrun_counts_for_the_hours_under_both_of_the_operators_rates():
+    tariff = operator(("2019-01-01", "3", "40", "0.7"), ("2024-01-11", "3", "40", "1"))
+    readings = [reading("2024-01-10", 300, max_hourly_kwh=190), reading("2024-01-31", 1000, max_hourly_kwh=210)]
+    bill = rate(point(terms(capacity=200, distribution_tariff=tariff), meters=[meter(readings)]))
+    assert lines(bill, "capacity_overrun") == [("2400", "100.80"), ("5040", "302.40")]
+
+
 def test_each_line_has_its_own_days_and_unit_and_the_periods_vat():
     whole, before, after = (days(f"2024-01-{a}", f"2024-01-{b}") for a, b in (("01", 31), ("01", 10), (11, 31)))
     tariff = changed(ENERGOMEDIA, "2024-01-11", price="20")

@@ -91,6 +91,7 @@ def test_only_earlier_undercharges_and_time_barred_overcharges_are_left_out(peri
         (100, -130, -30, 0),
         (100, 30, 30, 100),
         ("0.50", -30, "-29.50", 0),
+        ("0.50", 30, 30, "0.50"),
         (0, 30, 30, 0),
         (0, -30, -30, 0),
         (-100, 30, 0, -70),
@@ -100,4 +101,4 @@ def test_only_earlier_undercharges_and_time_barred_overcharges_are_left_out(peri
 )
 def test_readings_that_move_back_first_use_up_what_was_left_out(waived, metering, owed, still_waived):
     period = gap(metering, waived)
-    assert (period.owed, fixes.waived_after(period, Choice.ALL)) == (Decimal(owed), still_waived)
+    assert (period.owed, fixes.waived_after(period, Choice.ALL)) == (Decimal(owed), Decimal(still_waived))

@@ -21,7 +21,7 @@ def misread(rated, ends=READ, billed=BILLED):
 
 
 def dials(opening, closing, **details):
-    return point(meters=[meter({"2024-01-31": closing}, initial=opening, **details)])
+    return point(meters=[meter({"2024-01-10": opening, "2024-01-31": closing}, initial=opening, **details)])
 
 
 @pytest.mark.parametrize(("closing", "net"), [(1100, "143.99"), (1000, "0.00"), (900, "-143.99")])
@@ -39,6 +39,12 @@ def test_a_reading_that_splits_the_period_is_wrong_only_if_it_was_billed_otherwi
     billed = rate(point(contract, readings={**billed_with, "2024-01-31": 1000})).usage
     now = point(contract, readings={"2024-01-10": 400, "2024-01-31": 1000})
     assert misread(now, billed=billed) == net  # 1100 kWh × (20 − 13.09) gr
+
+
+def test_a_wrong_closing_reading_on_the_day_of_a_change_is_all_at_the_old_price():
+    contract = terms(changed(ENERGOMEDIA, "2024-01-31", price="20"))
+    billed = rate(point(contract, readings={"2024-01-31": 1000})).usage
+    assert misread(point(contract, readings={"2024-01-31": 1100}), billed=billed) == "143.99"
 
 
 @pytest.mark.parametrize(("billed_peak", "net"), [(None, "0.00"), (210, "312.48")])
