@@ -85,7 +85,9 @@ class Mutant:
         return code[: self.start] + self.text + code[self.end :]
 
     def overlaps(self, other):
-        return self.unit is other.unit and self.start <= other.end and other.start <= self.end
+        """Two changes to one line too easily cancel out."""
+        is_near = self.line == other.line or (self.start <= other.end and other.start <= self.end)
+        return self.unit is other.unit and is_near
 
     def diff(self):
         lines = difflib.unified_diff(self.unit.code.splitlines(), self.applied(self.unit.code).splitlines(), n=0)
@@ -233,7 +235,7 @@ class Trial:
 
         Only a mutant that fails a test alone is killed. One may hide another, so each test gets other batches.
         """
-        chance = random.Random(0)
+        chance = random.Random(len(self.mutants))
         for place, test in enumerate(sorted(self.seconds, key=self.seconds.get)):
             alive = [each for each in self.mutants if each not in self.killed and test in each.tests[self.alone :]]
             batches = defaultdict(list)
