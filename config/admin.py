@@ -67,7 +67,7 @@ def role_of(user: User) -> str:
 
 
 @admin.register(User)
-class UserAdmin(auth_admin.UserAdmin, RecordAdmin):
+class UserAdmin(auth_admin.UserAdmin, RecordAdmin):  # type: ignore[misc]
     form = RoleFields
     add_form = NewUserForm
     add_form_template = None

@@ -1,9 +1,11 @@
+from typing import Any
+
 import django.db.models.deletion
 from django.conf import settings
 from django.db import migrations, models
 
 
-def limit_users_with_sellers(apps, schema_editor):
+def limit_users_with_sellers(apps: Any, schema_editor: Any) -> None:
     limit, listed = apps.get_model("tariffs", "SellerLimit"), apps.get_model("tariffs", "Seller").users.through
     limit.objects.bulk_create(limit(user_id=key) for key in set(listed.objects.values_list("user", flat=True)))
 
