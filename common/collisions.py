@@ -10,7 +10,11 @@ _DEADLOCK = "40P01"
 
 def is_collision(error: BaseException) -> bool:
     """A deadlock on PostgreSQL, or a wait for SQLite's one writer that timed out."""
-    cause = error.__cause__ if isinstance(error, OperationalError) else None
+    if not isinstance(error, OperationalError):
+        return False
+    if str(error).startswith(("deadlock detected", "database is locked")):  # from a run's other process, with no cause
+        return True
+    cause = error.__cause__
     return getattr(cause, "sqlstate", "") == _DEADLOCK or getattr(cause, "sqlite_errorcode", 0) == sqlite3.SQLITE_BUSY
 
 

@@ -89,9 +89,9 @@ def test_data_move_from_postgresql_to_sqlite_and_from_sqlite_to_postgresql(origi
     small.manage("restore", original.backup)
     small.manage("backup", "moving.tar.gz")
     large.manage("restore", small.folder / "moving.tar.gz")
-    assert "No faults found." in large.manage("verify")
     assert documents(large) == documents(original)
     assert json.loads(large.python(EVERYTHING)) == original.everything
+    assert "No faults found." in large.manage("verify")
 
 
 def test_a_backup_from_an_older_version_is_migrated_after_it_is_loaded(office, install):

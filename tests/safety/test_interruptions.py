@@ -35,8 +35,9 @@ def test_without_its_locks_the_second_run_would_collide_with_the_first(office):
     stalled(office, first)
     second = office.start(*BILL, TROUBLE="no locks")
     wait_until(lambda: office.count("pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'"))
-    go_on(office, first)
-    assert "IntegrityError" in second.communicate(timeout=120)[1]
+    (office.folder / "go").touch()
+    errors = "".join(run.communicate(timeout=120)[1] for run in (first, second))
+    assert "IntegrityError" in errors or "changing the same data" in errors  # a deadlock may end either run
 
 
 def test_a_run_killed_while_issuing_and_again_while_printing_is_finished_by_a_rerun(office):
