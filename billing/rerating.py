@@ -59,6 +59,11 @@ class Rerated:
         return self.net - self.billed.net - self.billed.waived - self.billed.left_standing
 
     @property
+    def other(self) -> Decimal:
+        """The difference that anything but wrong readings makes."""
+        return self.difference - self.gap.metering
+
+    @property
     def is_recut(self) -> bool:
         billed = self.billed
         if billed.is_forecast and billed.left_standing and not self.difference:
