@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from billing.models import BilledPeriod, Invoice, InvoiceLine, InvoicePeriod
 from billing.papers import Paper, new_paper, unsaved_copy
 from billing.rating.totals import RateTotal, difference, vat_table
+from billing.sections import close_settlement
 from common import formatting
 from common.errors import Refusal
 from customers.models import Customer
@@ -163,4 +164,4 @@ def _reissued(standing: Standing) -> list[Paper]:
         buyer = owners.get(line.point_code, usual)
         if line.kind != "forecast" or charged.get(line.source_id or 0) == buyer:
             paper_of(buyer).lines.append(unsaved_copy(line, period=None))
-    return [paper.close() for paper in made.values()]
+    return [close_settlement(paper) for paper in made.values()]

@@ -163,6 +163,9 @@ class _Order:
             raise NotIssuable(
                 phrase("A correction cannot be dated before its invoice, %(day)s.", day=invoice.corrects.issue_date)
             )
+        for forecast in invoice.corrected_forecasts:
+            if issue_date < (first := date.fromisoformat(forecast["issue_date"])):
+                raise NotIssuable(phrase("A correction cannot be dated before its invoice, %(day)s.", day=first))
         if issue_date < (last := self.last_correction.get(invoice.corrects_id, date.min)):
             raise NotIssuable(phrase("A correction cannot be dated before the previous one, %(day)s.", day=last))
         for period in paper.periods:

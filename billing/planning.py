@@ -108,7 +108,7 @@ def _invoice(
     for charge in [charge for charge in charges if charge.point_id in points]:
         sections.add_charge(paper, charge)
         charges.remove(charge)
-    holds.hold(paper.close().invoice, doubts)
+    holds.hold(sections.close_settlement(paper).invoice, doubts)
     return paper
 
 

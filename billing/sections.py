@@ -8,7 +8,7 @@ from typing import Any
 from django.utils import translation
 
 from billing.loading import Reference
-from billing.models import BilledPeriod, Charge, InvoiceLine, InvoicePeriod
+from billing.models import BilledPeriod, Charge, Invoice, InvoiceLine, InvoicePeriod
 from billing.papers import Paper
 from billing.rating import facts
 from billing.rating.dials import share_of
@@ -177,6 +177,20 @@ def take_back(paper: Paper, forecast: BilledPeriod, point: Point) -> None:
     name = say_in_polish(phrase("Less forecast invoice %(number)s", number=forecast.invoice.number))
     values = {"fixed_vat": -forecast.forecast_vat, "source_id": forecast.pk, "point_code": point.code}
     paper.lines.append(_single("forecast", name, forecast.period, -forecast.net, forecast.vat_rate, **values))
+
+
+def close_settlement(paper: Paper) -> Paper:
+    """Closes an invoice. If forecasts leave it below zero, a seller may want it to be their correction."""
+    invoice = paper.close().invoice
+    taken_back = [line.source_id for line in paper.lines if line.kind == "forecast"]
+    if not (taken_back and invoice.gross < 0 and invoice.seller.settles_by_correction):
+        return paper
+    forecasts = Invoice.objects.filter(billed_periods__in=taken_back).distinct().order_by("issue_date", "pk")
+    invoice.parties["corrected_forecasts"] = [
+        {"key": each.pk, "number": each.number, "issue_date": str(each.issue_date)} for each in forecasts
+    ]
+    invoice.reason = say_in_polish(phrase("Forecasts settled by the use that was billed"))
+    return paper.close()
 
 
 def add_waiver(paper: Paper, period: InvoicePeriod, waived: Decimal) -> None:

@@ -14,5 +14,13 @@ def _logo(name: str) -> str:
         return data_uri(picture.read(), "image/png")
 
 
+def logo_uri(name: str) -> str:
+    """Empty for a lost logo, which must not hold up the documents."""
+    try:
+        return _logo(name) if name else ""
+    except FileNotFoundError:
+        return ""
+
+
 def letterhead(seller: dict[str, Any]) -> dict[str, Any]:
-    return {"seller": seller, "logo": _logo(seller["logo"]) if seller["logo"] else ""}
+    return {"seller": seller, "logo": logo_uri(seller["logo"])}

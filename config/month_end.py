@@ -14,6 +14,7 @@ from billing.rating.blocked import Cause
 from common import counting, formatting
 from common.admin.blocks import record_url, url_of
 from common.days import add_months, month_end, month_of
+from common.storage import storage_fault
 from customers.areas import areas_supplied
 from customers.models import Estimate, Meter, Point, Reading
 from customers.unread import unread_meters
@@ -237,8 +238,12 @@ def _delivery(run: BillingRun, released: int) -> Step:
     if unsent := Mail.objects.filter(run_id=run.pk, state__in=(*Mail.ON_ITS_WAY, *Mail.STUCK)).count():
         text = _("E-mails not yet sent: %(count)s.") % {"count": formatting.number(unsent)}
         return Step(title, "todo", text, url_of(Mail), _("Open"), record_url(run, "print"), _("Print"))
-    if documents.unprinted().filter(run=run, parties__by_email=True).exists():
-        text = _("Some e-mails wait for their PDFs. If this lasts, check the workers and the storage of documents.")
+    unprinted = documents.unprinted().filter(run=run)
+    if unprinted.exists() and (fault := storage_fault()):
+        text = _("PDFs cannot be stored (%(cause)s). They will be made when the storage works again.")
+        return Step(title, "todo", text % {"cause": fault}, record_url(run), _("Open"))
+    if unprinted.filter(parties__by_email=True).exists():
+        text = _("Some e-mails wait for their PDFs. If this lasts, check the workers.")
         return Step(title, "todo", text, record_url(run), _("Open"))
     text = _("Ready to hand over: %(count)s.") % {"count": formatting.number(released)}
     return Step(title, "done", text, record_url(run, "print"), _("Print"))

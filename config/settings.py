@@ -118,8 +118,11 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 # No URL leads to these files: every download goes through a page that checks who asks.
 MEDIA_ROOT = Path(env.str("DOCUMENTS_DIR", "") or DATA_DIR / "documents")
+_STORAGE = env.json("STORAGE", {})
 STORAGES = {
-    "default": env.json("STORAGE", {"BACKEND": "common.storage.WholeFileStorage"}),
+    "default": {"BACKEND": "common.storage.ForeignStorage", "OPTIONS": _STORAGE}
+    if _STORAGE
+    else {"BACKEND": "common.storage.WholeFileStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 STATIC_URL = "/static/"

@@ -7,19 +7,21 @@ from billing.models import Invoice
 from billing.papers import Paper
 from common import bulk
 from common.pictures import qr_code
-from einvoices.filing import cited_number
+from einvoices.filing import cited_numbers
 from einvoices.models import Connection, Environment, Filing
 
 
 def for_printing(papers: Sequence[Paper]) -> dict[int, dict[str, Any]]:
-    keys = {key for paper in papers for key in (paper.invoice.pk, paper.invoice.corrects_id) if key}
+    keys = {key for paper in papers for key in (paper.invoice.pk, *paper.invoice.cited_keys) if key}
     stored = Filing.objects.select_related("xml").defer("xml__packed")
     filings = {each.pk: each for each in bulk.matching(stored, "pk", keys)}
     extras: dict[int, dict[str, Any]] = {}
     for invoice in (paper.invoice for paper in papers if paper.invoice.pk in filings):
         filing = filings[invoice.pk]
+        cited = cited_numbers(invoice, filings, filing.environment)
         extras[invoice.pk] = {
-            "corrected_ksef": cited_number(filings.get(invoice.corrects_id or 0), filing.environment),
+            "cited_ksef": cited,
+            "corrected_ksef": cited.get(invoice.corrects_id or 0, ""),
             "codes": list(_codes(invoice, filing)) if filing.environment else [],
         }
         if filing.number:

@@ -5,7 +5,7 @@ It is written as text, several times faster than as a tree. Values enter only th
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from datetime import UTC, datetime
 from decimal import Decimal
 from functools import cache, lru_cache
@@ -42,13 +42,16 @@ _BLANK = re.compile("[\\s\x00-\x1f\x7f-\x9f\ud800-\udfff\ufdd0-\ufdef\ufffe\ufff
 _FORM_CODE = '<KodFormularza kodSystemowy="FA (3)" wersjaSchemy="1-0E">FA</KodFormularza>'
 
 
-def write(paper: Paper, *, made_at: datetime, corrected_number: str = "") -> bytes:
-    """`corrected_number` is the KSeF number of the invoice that a correction corrects, if it has one."""
+def write(
+    paper: Paper, *, made_at: datetime, corrected_number: str = "", cited_numbers: Mapping[int, str] | None = None
+) -> bytes:
+    """`cited_numbers` are the KSeF numbers of the corrected invoices, by key. `corrected_number` can give just one."""
+    numbers = cited_numbers or dict.fromkeys(paper.invoice.cited_keys, corrected_number)
     parties = paper.invoice.parties
     parts = (
         _opening(made_at, tuple(parties["seller"].items())),
         *_buyer(parties),
-        _element("Fa", *_body(paper, corrected_number)),
+        _element("Fa", *_body(paper, numbers)),
         "</Faktura>",
     )
     return "".join(parts).encode()
@@ -135,16 +138,16 @@ def _no_special_marks() -> str:
     )
 
 
-def _body(paper: Paper, corrected_number: str) -> Iterator[str]:
+def _body(paper: Paper, cited_numbers: Mapping[int, str]) -> Iterator[str]:
     invoice = paper.invoice
-    is_correction = invoice.type == Invoice.Type.CORRECTION
+    is_correction = bool(invoice.cited_keys)
     yield _fields(KodWaluty="PLN", P_1=str(invoice.issue_date), P_2=invoice.number or "")
     yield _element("OkresFa", _fields(P_6_Od=str(invoice.first_day), P_6_Do=str(invoice.last_day)))
     yield _totals(invoice)
     yield _no_special_marks()
     yield _fields(RodzajFaktury="KOR" if is_correction else "VAT")
     if is_correction:
-        yield from _corrected(invoice, corrected_number)
+        yield from _corrected(invoice, cited_numbers)
     for period in paper.periods:
         for key, note in _notes(period):
             text = _text(note)
@@ -175,15 +178,18 @@ def _totals(invoice: Invoice) -> str:
     return _fields(**by_rate, P_15=_amount(invoice.gross))
 
 
-def _corrected(invoice: Invoice, ksef_number: str) -> Iterator[str]:
+def _corrected(invoice: Invoice, cited_numbers: Mapping[int, str]) -> Iterator[str]:
     if reason := _text(invoice.reason):
         yield _fields(PrzyczynaKorekty=reason)
-    first = invoice.parties["corrected"]
-    cited = {"NrKSeF": YES, "NrKSeFFaKorygowanej": ksef_number} if ksef_number else {"NrKSeFN": YES}
-    yield _element(
-        "DaneFaKorygowanej",
-        _fields(DataWystFaKorygowanej=first["issue_date"], NrFaKorygowanej=first["number"], **cited),
-    )
+    for key, first in zip(
+        invoice.cited_keys, invoice.corrected_forecasts or [invoice.parties["corrected"]], strict=True
+    ):
+        number = cited_numbers.get(key)
+        cited = {"NrKSeF": YES, "NrKSeFFaKorygowanej": number} if number else {"NrKSeFN": YES}
+        yield _element(
+            "DaneFaKorygowanej",
+            _fields(DataWystFaKorygowanej=first["issue_date"], NrFaKorygowanej=first["number"], **cited),
+        )
     if before := invoice.parties.get("buyer_before"):
         yield _party("Podmiot2K", before, IDNabywcy="1")
 

@@ -1,6 +1,6 @@
 """An invoice's XML from the moment of issue, and what a clerk may do about it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
@@ -42,8 +42,18 @@ def _must_go_first(first: Filing, environment: str) -> bool:
     return bool(is_due) or first.state in Filing.UNDER_WAY
 
 
-def _checked(paper: Paper, corrected_number: str, made_at: datetime) -> bytes:
-    content = fa3.write(paper, made_at=made_at, corrected_number=corrected_number)
+def cited_numbers(invoice: Invoice, filings: Mapping[int, Filing], environment: str) -> dict[int, str]:
+    return {key: cited_number(filings.get(key), environment) for key in invoice.cited_keys}
+
+
+def _check_order(invoice: Invoice, filings: Mapping[int, Filing], environment: str) -> None:
+    for key in invoice.cited_keys:
+        if (first := filings.get(key)) and _must_go_first(first, environment):
+            raise NotIssuable(phrase("A correction must wait until KSeF has accepted %(number)s.", number=str(first)))
+
+
+def _checked(paper: Paper, numbers: Mapping[int, str], made_at: datetime) -> bytes:
+    content = fa3.write(paper, made_at=made_at, cited_numbers=numbers)
     if fault := checking.fault_in(content, paper.invoice):
         raise NotIssuable(fault)
     return content
@@ -60,7 +70,7 @@ class FreezeXml(hooks.IssueStep):
     def __init__(self, papers: Sequence[Paper], issue_date: date) -> None:
         super().__init__(papers, issue_date)
         self.environment = environment_of(papers[0].invoice.seller_id, lock=True)
-        corrected = {paper.invoice.corrects_id for paper in papers} - {None}
+        corrected = {key for paper in papers for key in paper.invoice.cited_keys}
         self.firsts = {each.pk: each for each in bulk.matching(Filing.objects.select_for_update(), "pk", corrected)}
         self.filings: list[Filing] = []
 
@@ -68,27 +78,25 @@ class FreezeXml(hooks.IssueStep):
     def rehearse(cls, papers: Sequence[Paper], issue_date: date) -> None:
         """Writes and checks the XML under a trial number. A fault is left for `stamp` to meet and report."""
         now = timezone.now()
-        for paper in (paper for paper in papers if not paper.invoice.corrects_id):
+        for paper in (paper for paper in papers if not paper.invoice.cited_keys):
             invoice = paper.invoice
             invoice.number, invoice.issue_date = _TRIAL_NUMBER, issue_date
             invoice.due_date = due_date_of(invoice, issue_date)
             with suppress(NotIssuable):
-                paper.rehearsed[cls] = _settled_at_issue(invoice), _checked(paper, "", now)
+                paper.rehearsed[cls] = _settled_at_issue(invoice), _checked(paper, {}, now)
             invoice.number = invoice.issue_date = invoice.due_date = None
 
     def stamp(self, paper: Paper) -> None:
         invoice = paper.invoice
         if self.environment and self.issue_date > timezone.localdate():
             raise NotIssuable(phrase("KSeF rejects an invoice that is dated in the future."))
-        first = self.firsts.get(invoice.corrects_id or 0)
-        if first and _must_go_first(first, self.environment) and not self._voids(invoice):
-            number = invoice.parties["corrected"]["number"]
-            raise NotIssuable(phrase("A correction must wait until KSeF has accepted %(number)s.", number=number))
+        if not self._voids(invoice):
+            _check_order(invoice, self.firsts, self.environment)
         settled, content = paper.rehearsed.get(FreezeXml, (None, b""))
         if settled == _settled_at_issue(invoice):
             content = fa3.renumbered(content, _TRIAL_NUMBER, invoice.number or "")
         else:
-            content = _checked(paper, cited_number(first, self.environment), timezone.now())
+            content = _checked(paper, cited_numbers(invoice, self.firsts, self.environment), timezone.now())
         self.xml = XmlFile.of(invoice, content)
 
     def _voids(self, invoice: Invoice) -> bool:
@@ -160,19 +168,23 @@ def queue(key: int) -> None:
     filing = _locked(key, to_send=True)
     if not environment:
         raise Refusal(_("This seller is not connected to KSeF."))
+    try:
+        changes = _renewed_xml(filing, environment)
+    except NotIssuable as refusal:
+        raise Refusal(say(refusal.reason)) from refusal
+    filing.change(state=State.WAITING, attempts=0, error_code=None, error_text="", **changes)
+
+
+def _renewed_xml(filing: Filing, environment: str) -> dict[str, Any]:
     invoice, changes = filing.invoice, dict[str, Any]()
-    first = Filing.objects.filter(pk=invoice.corrects_id or 0).first()
-    if first and _must_go_first(first, environment):
-        raise Refusal(say(phrase("A correction must wait until KSeF has accepted %(number)s.", number=str(first))))
+    firsts = Filing.objects.in_bulk(invoice.cited_keys)
+    _check_order(invoice, firsts, environment)
     # Only a verdict on the file itself calls for a new one. Otherwise KSeF may yet turn out to have ours.
     is_faulty = filing.state == State.REJECTED and filing.error_code in (430, 450)
     if is_faulty and filing.is_offline:
         changes["replaces_hash"] = filing.replaces_hash or filing.xml.sha256
-    number = cited_number(first, environment)
-    if is_faulty or number.encode() not in filing.xml.content:
-        try:
-            changes["xml"] = XmlFile.of(invoice, _checked(papers.load([invoice])[0], number, timezone.now()))
-        except NotIssuable as refusal:
-            raise Refusal(say(refusal.reason)) from refusal
+    numbers = cited_numbers(invoice, firsts, environment)
+    if is_faulty or any(number.encode() not in filing.xml.content for number in numbers.values()):
+        changes["xml"] = XmlFile.of(invoice, _checked(papers.load([invoice])[0], numbers, timezone.now()))
         changes["xml"].save()
-    filing.change(state=State.WAITING, attempts=0, error_code=None, error_text="", **changes)
+    return changes

@@ -52,7 +52,7 @@ def send_due(now: datetime) -> int:
     Pause.objects.filter(sender=Pause.EVERYONE).delete()
     try:
         for mail in due:
-            is_paused = Pause.objects.filter(sender=_sender(mail), until__gt=now).exists()
+            is_paused = Pause.objects.filter(sender=_sender(mail), until__gt=now).exists()  # perhaps by the mail before
             if not is_paused and _claim(mail, now) and not _send(mail, connection, now):
                 break
     finally:

@@ -61,12 +61,17 @@ def read_tariff(content: bytes, *, name: str) -> TariffFile:
     try:
         if len(content) > MAX_FILE_KB * 1024:
             raise Refusal(_("A tariff file may have up to %(limit)s kB.") % {"limit": MAX_FILE_KB})
-        return _read(tomllib.loads(re.sub("\r+\n?", "\n", decode(content)), parse_float=Decimal))
-    except tomllib.TOMLDecodeError as error:
-        hint = _("This is not valid TOML (%(error)s). Numbers take a decimal point, and dates look like 2026-01-31.")
-        raise Refusal(f"{name}: {hint % {'error': error}}") from error
+        return _read(_parsed(decode(content)))
     except (_Fault, Refusal) as fault:
         raise Refusal(f"{name}: {fault}") from fault
+
+
+def _parsed(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(re.sub("\r+\n?", "\n", text), parse_float=Decimal)
+    except (ValueError, ArithmeticError, RecursionError) as error:  # also endless digits, exponents and brackets
+        hint = _("This is not valid TOML (%(error)s). Numbers take a decimal point, and dates look like 2026-01-31.")
+        raise Refusal(hint % {"error": error}) from error
 
 
 def _read(document: dict[str, Any]) -> TariffFile:
@@ -145,7 +150,7 @@ def _value(field: Any, value: Any, place: str) -> Any:
     if isinstance(value, list) and field.name.endswith("groups") and all(isinstance(each, str) for each in value):
         value = ", ".join(value)
     is_number = isinstance(value, int | Decimal) and not isinstance(value, bool) and Decimal(value).is_finite()
-    is_number = is_number and abs(value) < 10**12
+    is_number = is_number and -(10**12) < value < 10**12
     if isinstance(field, models.DateField):
         fits, expected = isinstance(value, date) and not isinstance(value, datetime), _("a date without quotes")
     elif isinstance(field, models.BooleanField):

@@ -1,6 +1,7 @@
-"""Make the documents' fonts from Inter, which django-unfold ships: Latin letters only, with tabular digits.
+"""Make the documents' fonts from Inter, which django-unfold ships.
 
-They are embedded whole in every PDF, which is much faster than subsetting each time.
+Fonts are embedded whole, which is much faster than subsetting each time. So the main one has only the usual letters,
+with tabular digits, and a second, which few documents need, has the rest of Latin, Greek and Cyrillic.
 """
 
 import shutil
@@ -13,27 +14,44 @@ from fontTools.ttLib import TTFont
 
 SOURCE = Path(str(files("unfold"))) / "static/unfold/fonts/inter"
 TARGET = Path(__file__).parent.parent / "static/gazownik/fonts"
-FAMILY = "Gazownik Sans"
 LETTERS = string.printable.strip() + " \u00a0ąćęłńóśźżĄĆĘŁŃÓŚŹŻäöüßÄÖÜéèáíúýčřšžěÉÁČŘŠŽ" + "„”“’‚‘«»–—−×÷·•…°²³§µ€≤≥≠→"
+RARE_RANGES = ((0xA1, 0x24F), (0x2B9, 0x2BD), (0x370, 0x52F), (0x1E00, 0x1EFF), (0x2010, 0x2044), (0x20A0, 0x2122))
+RARE_LETTERS = "".join(chr(code) for first, last in RARE_RANGES for code in range(first, last + 1))
 
 
-def make(weight: str) -> None:
+def give_each_letter_its_own_glyph(font: TTFont) -> None:
+    """Inter draws Cyrillic Т and Greek Τ with one glyph, and a PDF can name only one letter for it."""
+    glyphs, own, taken = font["glyf"], {}, set()
+    for code, glyph in sorted(font.getBestCmap().items()):
+        own[code] = f"{glyph}.{code}" if glyph in taken else glyph
+        taken.add(glyph)
+        glyphs[own[code]], font["hmtx"][own[code]] = glyphs[glyph], font["hmtx"][glyph]
+    font.setGlyphOrder(glyphs.glyphOrder)
+    for table in font["cmap"].tables:
+        table.cmap = own
+
+
+def make(family: str, letters: str, weight: str) -> None:
     font = TTFont(SOURCE / f"Inter-{weight}.woff2", recalcTimestamp=False)
     for table in font["cmap"].tables:
         for digit in string.digits:
             if glyph := table.cmap.get(ord(digit)):
                 table.cmap[ord(digit)] = glyph.removesuffix(".tf") + ".tf"  # some tables share one map
     subsetter = subset.Subsetter(subset.Options(layout_features=[], hinting=False, name_IDs=[0, 1, 2, 4, 6, 13, 14]))
-    subsetter.populate(text=LETTERS)
+    subsetter.populate(text=letters)
     subsetter.subset(font)
+    if letters is RARE_LETTERS:
+        give_each_letter_its_own_glyph(font)
+    name = f"{family.replace(' ', '')}-{weight}"
     for record in font["name"].names:
         if record.nameID in (1, 4, 6):
-            record.string = {1: FAMILY, 4: f"{FAMILY} {weight}", 6: f"GazownikSans-{weight}"}[record.nameID]
+            record.string = {1: family, 4: f"{family} {weight}", 6: name}[record.nameID]
     font.flavor = None
-    font.save(TARGET / f"GazownikSans-{weight}.ttf")
+    font.save(TARGET / f"{name}.ttf")
 
 
 if __name__ == "__main__":
-    make("Regular")
-    make("SemiBold")
+    for weight in ("Regular", "SemiBold"):
+        make("Gazownik Sans", LETTERS, weight)
+        make("Gazownik Rare", RARE_LETTERS, weight)
     shutil.copy(SOURCE / "LICENSE", TARGET / "LICENSE")

@@ -1,4 +1,5 @@
 from decimal import Decimal
+from typing import Any
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -154,6 +155,15 @@ class Invoice(Numerous):
     @property
     def file_stem(self) -> str:
         return (self.number or f"projekt-{self.pk}").replace("/", "_")
+
+    @property
+    def corrected_forecasts(self) -> list[dict[str, Any]]:
+        """Key, number and issue date of each, on a settlement that takes the form of their correction."""
+        return self.parties.get("corrected_forecasts", [])
+
+    @property
+    def cited_keys(self) -> list[int]:
+        return [self.corrects_id] if self.corrects_id else [each["key"] for each in self.corrected_forecasts]
 
     @property
     def rate_totals(self) -> list[RateTotal]:

@@ -46,7 +46,7 @@ class Row:
 
 def title_of(invoice: Invoice) -> str:
     titles = {"invoice": _("VAT invoice"), "forecast": _("Forecast VAT invoice"), "correction": _("Correction invoice")}
-    return titles[invoice.type]
+    return titles["correction" if invoice.corrected_forecasts else invoice.type]
 
 
 def rows_of(lines: Sequence[InvoiceLine], *, name_point: bool = False) -> list[Row]:
@@ -208,7 +208,7 @@ def page_context(paper: Paper, extras: dict[str, Any]) -> dict[str, Any]:
         nip=seller["nip"], account=parties["account"], amount=invoice.to_pay, name=seller["name"], title=invoice.number
     )
     buyer = parties["buyer"]
-    corrected = parties.get("corrected")
+    corrected, cited_ksef = parties.get("corrected"), extras.get("cited_ksef", {})
     return {
         **letterhead(seller),
         "invoice": invoice,
@@ -220,6 +220,10 @@ def page_context(paper: Paper, extras: dict[str, Any]) -> dict[str, Any]:
         "vat_steps": _vat_steps(paper, first=len(sections[0]["steps"]) + 1) if len(sections) == 1 else [],
         "parties": parties,
         "corrected_on": corrected and formatting.day(date.fromisoformat(corrected["issue_date"])),
+        "corrected_forecasts": [
+            (each["number"], formatting.day(date.fromisoformat(each["issue_date"])), cited_ksef.get(each["key"]))
+            for each in invoice.corrected_forecasts
+        ],
         "days": formatting.period(invoice.period),
         "sections": sections,
         "is_single": len(sections) == 1,

@@ -133,10 +133,12 @@ def _typed_moment(words: str) -> datetime | None:
             try:
                 is_end_of_day = "T24:00" in stamp
                 found = datetime.fromisoformat(stamp.replace("T24:00", "T00:00")) + is_end_of_day * DAY
-            except ValueError:
+                # Midnight is how programs write a bare date, whatever zone they add.
+                if found.tzinfo and found.time() != time():
+                    found = found.astimezone(WARSAW)
+            except (ValueError, OverflowError):
                 return None
-            # Midnight is how programs write a bare date, whatever zone they add.
-            return (found.astimezone(WARSAW) if found.tzinfo and found.time() != time() else found).replace(tzinfo=None)
+            return found.replace(tzinfo=None)
     return None
 
 

@@ -8,6 +8,8 @@ MAX_COLUMNS = 500
 MAX_CELLS = 10_000_000
 MAX_FILE_MB = 50
 MAX_UNPACKED_MB = 400
+UNPACKING_MB = 900
+UNPACKING_SECONDS = 60
 MB = 1024 * 1024
 # Room for a title, the header and a last empty line.
 SPARE_ROWS = 50

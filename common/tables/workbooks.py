@@ -1,15 +1,19 @@
 """XLSX, XLS and ODS as grids of cells."""
 
 import io
+import lzma
+import pickle
 import re
+import subprocess
+import sys
 import zipfile
 import zlib
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 from xml.parsers.expat import ExpatError
 
 from django.utils.translation import gettext as _
-from python_calamine import CalamineError, CalamineWorkbook, SheetVisibleEnum
 
 from common.errors import Refusal
 from common.tables import limits, ods
@@ -20,7 +24,19 @@ _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _CHUNK = 4 * limits.MB
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]{2,3}\d+|[A-Z]\d{6,})"[^>/]*>')
 _ERROR_CELL = re.compile(rb'<c r="([A-Z]+\d+)"[^>]* t="e"')
-_ZERO_PADDED = re.compile(rb'formatCode="00+"')
+_UNPACKER = Path(__file__).with_name("unpacking.py")
+# zipfile raises RuntimeError for a password or an unknown method, and expat LookupError for an unknown encoding.
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    lzma.LZMAError,
+    ExpatError,
+    EOFError,
+    OSError,
+    ValueError,
+    RuntimeError,
+    LookupError,
+)
 
 
 def is_workbook(content: bytes) -> bool:
@@ -29,23 +45,34 @@ def is_workbook(content: bytes) -> bool:
 
 def sheets(content: bytes) -> Iterator[tuple[str, Grid]]:
     """Each visible sheet, from its cell A1."""
+    if content.startswith(_ZIP):
+        try:
+            _inspect_archive(content)
+        except _DAMAGE as error:
+            raise _damaged() from error
+    for name, rows, columns, grid in _unpacked(content):
+        limits.check_shape(rows, columns)
+        yield name, grid
+
+
+def _damaged() -> Refusal:
+    return Refusal(_("The workbook is damaged or has a password. Save it again as XLSX or CSV."))
+
+
+def _unpacked(content: bytes) -> list[tuple[str, int, int, Grid]]:
+    command = [sys.executable, "-P", str(_UNPACKER), str(limits.MAX_CELLS), str(limits.UNPACKING_MB * limits.MB)]
+    too_large = Refusal(_("The workbook is too large to read, or damaged. Copy the table alone into a new file."))
     try:
-        pads_zeros = content.startswith(_ZIP) and _inspect_archive(content)
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        for sheet in workbook.sheets_metadata:
-            if sheet.visible == SheetVisibleEnum.Visible:
-                cells = workbook.get_sheet_by_name(sheet.name)
-                limits.check_shape(cells.total_height, cells.total_width)
-                grid: Grid = cells.to_python(skip_empty_area=False)
-                if pads_zeros:
-                    _restore_zeros(content, sheet.name, grid)
-                yield sheet.name, grid
-    except (CalamineError, zipfile.BadZipFile, zlib.error, EOFError, ExpatError, ValueError) as error:
-        raise Refusal(_("The workbook is damaged or has a password. Save it again as XLSX or CSV.")) from error
+        done = subprocess.run(command, input=content, capture_output=True, timeout=limits.UNPACKING_SECONDS)
+    except subprocess.TimeoutExpired as error:
+        raise too_large from error
+    if done.returncode:
+        raise too_large if done.returncode < 0 or b"MemoryError" in done.stderr else _damaged()
+    return pickle.loads(done.stdout)
 
 
-def _inspect_archive(content: bytes) -> bool:
-    """Refuses what is too large before it is unpacked into memory. True if some numbers show leading zeros."""
+def _inspect_archive(content: bytes) -> None:
+    """Refuses what is too large before it is unpacked into memory."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if sum(member.file_size for member in archive.infolist()) > limits.MAX_UNPACKED_MB * limits.MB:
             raise Refusal(
@@ -58,7 +85,6 @@ def _inspect_archive(content: bytes) -> bool:
             elif name == "content.xml":
                 with archive.open(name) as member:
                     ods.check_reach(member)
-        return "xl/styles.xml" in archive.namelist() and bool(_ZERO_PADDED.search(archive.read("xl/styles.xml")))
 
 
 def _inspect_sheet(archive: zipfile.ZipFile, name: str) -> None:
@@ -72,14 +98,3 @@ def _inspect_sheet(archive: zipfile.ZipFile, name: str) -> None:
                 rows = max(rows, int(reference[len(letters) :]))
                 columns = max(columns, sum((letter - 64) * 26**place for place, letter in enumerate(letters[::-1])))
             limits.check_shape(rows, columns)
-
-
-def _restore_zeros(content: bytes, sheet: str, grid: Grid) -> None:
-    """A code typed as the number 123 and shown as 00123 is read as shown. Calamine does not see formats."""
-    import openpyxl  # slow to load, and rarely needed
-
-    workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
-    for row in workbook[sheet].iter_rows():
-        for cell in row:
-            if isinstance(cell.value, int) and re.fullmatch("00+", cell.number_format or ""):
-                grid[cell.row - 1][cell.column - 1] = str(cell.value).zfill(len(cell.number_format))

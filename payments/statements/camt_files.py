@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from lxml import etree
 
 from common.money import total
+from common.tables.cells import YEARS
 from common.text import clean
 from payments.statements.dialects import account_digits
 from payments.statements.parsed import Details, Line, ParsedStatement, Unreadable
@@ -76,9 +77,12 @@ def _sign(element: Any) -> int:
 def _day(entry: Any, name: str) -> date | None:
     text = _text(entry, f"{name}/Dt", f"{name}/DtTm")
     try:
-        return date.fromisoformat(text[:10]) if text else None
+        day = date.fromisoformat(text[:10]) if text else None
     except ValueError:
         raise _fault(entry, name) from None
+    if day and day.year not in YEARS:
+        raise _fault(entry, name)
+    return day
 
 
 def _title(transfer: Any) -> str:

@@ -1,10 +1,8 @@
-import base64
 from collections.abc import Iterable
 from typing import Any
 
 from django import forms
 from django.contrib import admin
-from django.core.files.storage import default_storage
 from django.http import HttpRequest
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
@@ -17,6 +15,7 @@ from common.errors import Refusal
 from common.formatting import day
 from common.forms import UploadField
 from common.identifiers import spaced_account
+from common.letterhead import logo_uri
 from tariffs.models import Seller, TariffVersion
 from tariffs.sellers import store_logo
 
@@ -59,6 +58,7 @@ class SellerAdmin(TransferAdmin):
                     "footer",
                     "efficiency_url",
                     "vat_rounding",
+                    "settles_by_correction",
                     "review_above",
                 ]
             },
@@ -94,9 +94,7 @@ class SellerAdmin(TransferAdmin):
 
     @admin.display(description=_("logo"))
     def current_logo(self, seller: Seller) -> str:
-        with default_storage.open(seller.logo.name) as picture:
-            encoded = base64.b64encode(picture.read()).decode()
-        return format_html('<img class="gz-logo" alt="" src="data:image/png;base64,{}">', encoded)
+        return format_html('<img class="gz-logo" alt="–" src="{}">', logo_uri(seller.logo.name))
 
     def record_pieces(self, request: HttpRequest, record: Seller) -> Iterable[Block | Button]:
         yield Button(

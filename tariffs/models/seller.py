@@ -67,6 +67,11 @@ class Seller(Addressed, Audited):
         default=False,
         help_text=_("Deducted from the amount to pay, not as a line with VAT."),
     )
+    settles_by_correction = models.BooleanField(
+        _("negative settlement as a correction"),
+        default=False,
+        help_text=_("When forecasts came to more than the real bill, it is a correction that cites each of them."),
+    )
     warns_before_suspension = models.BooleanField(
         _("warn before suspending"), default=True, help_text=_("A written warning, with 14 days from its receipt.")
     )

@@ -116,3 +116,12 @@ def test_the_payment_code_has_the_banks_form():
         nip="1", account="2", amount=Decimal("12.30"), name="Gaz|Łódź spółka z ograniczoną", title="FV/1"
     )
     assert code == "1|PL|2|001230|Gaz Łódź spółka z og|FV/1|||"
+
+
+@pytest.mark.parametrize("name", ["Ștefan Ĺubo Ødegård", "ТОВ Їжак і Ґава", "Nguyễn Ωμέγα № 5"])
+def test_foreign_letters_need_no_font_of_the_machine(name):
+    point({"2024-01-31": 1000}, of=world.customer(name=name))
+    (page,) = pages(*bill("2024-01", "2024-02-05"))
+    fonts = [font.get_object()["/BaseFont"] for font in page["/Resources"]["/Font"].values()]
+    assert all("Gazownik" in font for font in fonts), fonts
+    assert name.replace(" ", "") in page.extract_text().replace(" ", "")

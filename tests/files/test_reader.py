@@ -127,7 +127,7 @@ def test_a_vast_sheet_is_refused_before_it_is_loaded(cell, cause, monkeypatch):
     workbook, out = openpyxl.Workbook(), io.BytesIO()
     workbook.active["A1"] = workbook.active[cell] = "x"
     workbook.save(out)
-    monkeypatch.delattr("common.tables.workbooks.CalamineWorkbook")
+    monkeypatch.delattr("common.tables.workbooks._unpacked")
     with pytest.raises(Refusal, match=cause):
         read_table(out.getvalue(), HEADINGS)
 
@@ -222,3 +222,20 @@ def test_a_cell_that_starts_like_a_formula_stays_text_and_comes_back_the_same(fi
     else:
         assert openpyxl.load_workbook(io.BytesIO(content)).active["B2"].data_type == "s"
     assert rows_of(content) == [["-1", "=SUM(A1)"]]
+
+
+def test_a_workbook_that_would_exhaust_memory_ends_only_its_own_process():
+    workbook, plain, out = openpyxl.Workbook(), io.BytesIO(), io.BytesIO()
+    workbook.active["A1"] = workbook.active["B2"] = 1
+    workbook.save(plain)
+    with zipfile.ZipFile(plain) as source, zipfile.ZipFile(out, "w") as target:
+        for name in source.namelist():  # spelt so that the look beforehand misses it
+            target.writestr(name, source.read(name).replace(b'<c r="B2"', b"<c r='XFD1048576'"))
+    with pytest.raises(Refusal, match="za duży"):
+        read_table(out.getvalue(), HEADINGS)
+
+
+@pytest.mark.parametrize("stamp", ["9999-12-31T24:00", "0001-01-01 01:00+14:00"])
+def test_a_stamp_at_the_end_of_time_is_no_date(stamp):
+    with pytest.raises(ValueError, match="nie jest dat"):
+        cells.moment(stamp)

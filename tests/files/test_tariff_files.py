@@ -91,3 +91,9 @@ def test_the_bonifikaty_are_those_printed_and_the_average_wage_gives_the_same(co
         == [from_wage[item.code] for item in items]
         == list(map(Decimal, amounts.split()))
     )
+
+
+@pytest.mark.parametrize("value", ["9" * 5000, "[" * 2000, "1e" + "9" * 30, "1e9999999"], ids=range(4))
+def test_an_endless_value_is_refused(value):
+    with pytest.raises(Refusal, match="t.toml"):
+        read_tariff(world.OPERATOR.replace("variable = 3", f"variable = {value}").encode(), name="t.toml")

@@ -114,7 +114,7 @@ def ods(*, rows_down, columns_across, far="x"):
 
 @pytest.mark.parametrize(("down", "across", "cause"), [(200_000, 400, "daleko"), (1_000_000, 1, "wierszy")])
 def test_a_far_cell_in_an_ods_file_is_refused_before_it_is_loaded(down, across, cause, monkeypatch):
-    monkeypatch.delattr("common.tables.workbooks.CalamineWorkbook")
+    monkeypatch.delattr("common.tables.workbooks._unpacked")
     with pytest.raises(Refusal, match=cause):
         read_table(ods(rows_down=down, columns_across=across), HEADINGS)
 

@@ -4,6 +4,7 @@ from datetime import date, timedelta
 
 import pytest
 from django.db import transaction
+from huey.contrib.djhuey import HUEY
 
 from billing import amending, issuing, papers
 from billing.printing import documents
@@ -11,6 +12,8 @@ from common.admin.blocks import record_url, url_of
 from common.errors import Refusal
 from einvoices import connecting, credentials, deadlines, filing, gateway, sending
 from einvoices.models import Connection, Filing, Outage, Session
+from einvoices.tasks import talk_to_ksef
+from letters.tasks import retry_mail, send_mail
 from tests import world
 from tests.browsing import words
 from tests.ksef import test_sending
@@ -143,3 +146,10 @@ def test_an_invoice_of_a_total_failure_is_never_sent_and_has_no_codes(ksef, cloc
     rounds(clock)
     assert (states(), len(ksef.arrivals), world.faults()) == (["exempt", "accepted"], 1, [])
     assert "KSeF" not in world.printed(invoice)
+
+
+def test_ksef_goes_before_mail_that_was_queued_earlier():
+    HUEY.flush()
+    for task in (send_mail, retry_mail, talk_to_ksef):
+        HUEY.enqueue(task.s())
+    assert [HUEY.dequeue().name for _ in range(3)] == ["talk_to_ksef", "send_mail", "retry_mail"]

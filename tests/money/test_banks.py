@@ -4,6 +4,7 @@ from decimal import Decimal
 
 import pytest
 
+from common.errors import Refusal
 from payments import booking
 from payments.accounts import account_of
 from payments.interest_notes import compensations_of
@@ -193,3 +194,9 @@ def test_the_compensations_tier_goes_by_the_amount_after_corrections_but_not_aft
     world.correct("2024-02-06")
     booking.undo(Payment.objects.get(), user=None)
     assert [each.euro for each in compensations_of(at.customer, day("2024-03-18"))] == [40]
+
+
+@pytest.mark.parametrize("on", ["0001-01-01", "9999-12-31"])
+def test_a_date_at_the_end_of_time_refuses_the_statement(on):
+    with pytest.raises(Refusal, match="ValDt"):
+        load(camt(entry("7.00").replace("2024-02-19", on), closing=7))

@@ -82,7 +82,7 @@ def reading(on, value, **details):
 
 
 def estimate(cause, first, last, **quantity):
-    return Estimate(cause=cause, first=day(first), last=day(last), working=phrase("Estimated."), **quantity)
+    return Estimate(cause=cause, first=day(first), last=day(last), working=phrase("Estimate"), **quantity)
 
 
 def meter(readings, *, serial="M", installed="2024-01-01", initial=0, digits=8, removed=None, **details):

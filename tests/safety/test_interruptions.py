@@ -124,3 +124,16 @@ def test_the_port_is_freed_when_the_serving_process_is_killed(installation):
     wait_until(lambda: not is_taken())
     server.communicate(timeout=60)
     assert not is_taken()
+
+
+@pytest.mark.skipif(not POSTGRES, reason="SQLite has one writer")
+def test_two_imports_of_the_same_meters_in_opposite_orders_both_go_through(office):
+    for name, step in (("up", 1), ("down", -1)):
+        rows = [f"M{number};P{number};{7 + step};2024-01-01;0" for number in range(1, POINTS + 1)][::step]
+        (office.folder / name).write_text("\n".join(["serial;point;digits;installed_on;initial_reading", *rows]))
+    first = office.start("import_data", "meters", "down", TROUBLE="importing meters")
+    stalled(office, first)
+    second = office.start("import_data", "meters", "up")
+    wait_until(lambda: office.count("pg_stat_activity WHERE datname = current_database() AND wait_event = 'advisory'"))
+    go_on(office, first, second)
+    assert office.count("customers_meter WHERE digits = 8") == POINTS

@@ -36,6 +36,8 @@ def watch(execute, sql, params, many, context):
         Path("locking").touch()
     if TROUBLE == "reading lines" and 'FROM "billing_invoiceline"' in sql:
         stall()
+    if TROUBLE == "importing meters" and "customers_historicalmeter" in sql:
+        stall()
     return execute(sql, params, many, context)
 
 
