@@ -16,19 +16,8 @@ SOURCE = Path(str(files("unfold"))) / "static/unfold/fonts/inter"
 TARGET = Path(__file__).parent.parent / "static/gazownik/fonts"
 LETTERS = string.printable.strip() + " \u00a0ąćęłńóśźżĄĆĘŁŃÓŚŹŻäöüßÄÖÜéèáíúýčřšžěÉÁČŘŠŽ" + "„”“’‚‘«»–—−×÷·•…°²³§µ€≤≥≠→"
 RARE_RANGES = ((0xA1, 0x24F), (0x2B9, 0x2BD), (0x370, 0x52F), (0x1E00, 0x1EFF), (0x2010, 0x2044), (0x20A0, 0x2122))
-RARE_LETTERS = "".join(chr(code) for first, last in RARE_RANGES for code in range(first, last + 1))
-
-
-def give_each_letter_its_own_glyph(font: TTFont) -> None:
-    """Inter draws Cyrillic Т and Greek Τ with one glyph, and a PDF can name only one letter for it."""
-    glyphs, own, taken = font["glyf"], {}, set()
-    for code, glyph in sorted(font.getBestCmap().items()):
-        own[code] = f"{glyph}.{code}" if glyph in taken else glyph
-        taken.add(glyph)
-        glyphs[own[code]], font["hmtx"][own[code]] = glyphs[glyph], font["hmtx"][glyph]
-    font.setGlyphOrder(glyphs.glyphOrder)
-    for table in font["cmap"].tables:
-        table.cmap = own
+# Pango sets a space in the font of the word before it.
+RARE_LETTERS = " \u00a0" + "".join(chr(code) for first, last in RARE_RANGES for code in range(first, last + 1))
 
 
 def make(family: str, letters: str, weight: str) -> None:
@@ -40,8 +29,6 @@ def make(family: str, letters: str, weight: str) -> None:
     subsetter = subset.Subsetter(subset.Options(layout_features=[], hinting=False, name_IDs=[0, 1, 2, 4, 6, 13, 14]))
     subsetter.populate(text=letters)
     subsetter.subset(font)
-    if letters is RARE_LETTERS:
-        give_each_letter_its_own_glyph(font)
     name = f"{family.replace(' ', '')}-{weight}"
     for record in font["name"].names:
         if record.nameID in (1, 4, 6):

@@ -55,6 +55,7 @@ def read_table(content: bytes, headings: Sequence[Heading]) -> Table:
         rows = _workbook_rows(content, name_of, {heading.name for heading in headings if heading.required})
         return _table(rows, headings, name_of)
     text, delimiter = _text_and_delimiter(decode(content), name_of)
+    limits.check_text(text, delimiter)
     return _table(_parse(text, delimiter, strict=True), headings, name_of, by_commas=delimiter == ",")
 
 
@@ -103,8 +104,6 @@ def _check_other_sheets(
 
 
 def _text_and_delimiter(text: str, name_of: Callable[[Any], str | None]) -> tuple[str, str]:
-    if max(text.count("\n"), text.count("\r")) > limits.MAX_ROWS:
-        limits.check_rows(sum(1 for line in text.splitlines() if line.strip(";,\t ")))
     if declared := _SEP_LINE.match(text):
         return text[declared.end() :], declared[1]
     head = text[:100_000]

@@ -67,7 +67,9 @@ def _unpacked(content: bytes) -> list[tuple[str, int, int, Grid]]:
     except subprocess.TimeoutExpired as error:
         raise too_large from error
     if done.returncode:
-        raise too_large if done.returncode < 0 or b"MemoryError" in done.stderr else _damaged()
+        raise (
+            too_large if done.returncode < 0 or re.search(b"MemoryError|capacity overflow", done.stderr) else _damaged()
+        )
     return pickle.loads(done.stdout)
 
 

@@ -2,7 +2,7 @@ from django.utils.translation import gettext as _
 
 from common.errors import Refusal
 from common.tables.decoding import marked_encoding
-from common.tables.limits import check_file_size, check_rows
+from common.tables.limits import MAX_STATEMENT_PARTS, check_file_size, check_rows, too_many_parts
 from payments.statements.camt_files import read_camt
 from payments.statements.decoding import decode_statement
 from payments.statements.mt940_files import read_mt940
@@ -16,6 +16,9 @@ def at_line(name: str, line: int | None, cause: object) -> str:
 def read_statements(content: bytes, *, name: str) -> list[ParsedStatement]:
     check_file_size(len(content))
     check_rows(content.count(b":61:") + content.count(b"Ntry>") // 2, spare=0)
+    lines = max(content.count(b"\n"), content.count(b"\r"))
+    if max(lines, content.count(b"<") - content.count(b"</")) > MAX_STATEMENT_PARTS:
+        raise too_many_parts()
     try:
         statements = _read(content)
     except Unreadable as fault:

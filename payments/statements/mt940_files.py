@@ -42,9 +42,10 @@ _KNOWN = {
     "NS",
 }
 _AMOUNT = re.compile(r"\d+(,\d{0,2})?")
+_LONGEST_FIELD = 10_000  # the standard allows 390
 
 
-@dataclass
+@dataclass(slots=True)
 class Field:
     line: int
     tag: str
@@ -74,6 +75,8 @@ def _fields(text: str) -> Iterator[Field]:
             field = Field(number, tag[1], line[tag.end() :])
         elif field and line:
             field.text += f"\n{line}"
+        if field and len(field.text) > _LONGEST_FIELD:
+            raise _unreadable(field)
     if field:
         yield field
 

@@ -231,7 +231,7 @@ def test_a_workbook_that_would_exhaust_memory_ends_only_its_own_process():
     with zipfile.ZipFile(plain) as source, zipfile.ZipFile(out, "w") as target:
         for name in source.namelist():  # spelt so that the look beforehand misses it
             target.writestr(name, source.read(name).replace(b'<c r="B2"', b"<c r='XFD1048576'"))
-    with pytest.raises(Refusal, match="za duży"):
+    with pytest.raises(Refusal, match="uszkodzony"):
         read_table(out.getvalue(), HEADINGS)
 
 
@@ -239,3 +239,9 @@ def test_a_workbook_that_would_exhaust_memory_ends_only_its_own_process():
 def test_a_stamp_at_the_end_of_time_is_no_date(stamp):
     with pytest.raises(ValueError, match="nie jest dat"):
         cells.moment(stamp)
+
+
+@pytest.mark.parametrize("body", ["1;" * 20_000, ("1;" * 5000 + "\n") * 2001, "\n" * 2_000_000], ids=range(3))
+def test_a_text_with_endless_cells_or_lines_is_refused_before_it_is_cut_up(body):
+    with pytest.raises(Refusal, match="Podziel"):
+        read_table(f"code;name\n{body}".encode(), HEADINGS)

@@ -3,7 +3,6 @@
 import itertools
 import os
 import signal
-import time
 import traceback
 from collections import Counter
 from contextlib import contextmanager
@@ -67,9 +66,13 @@ def outcome_of(read, content, *, stored):
     return outcome
 
 
+def processor_seconds():
+    return sum(os.times()[:4])
+
+
 def numbers():
-    end = time.monotonic() + SECONDS
-    return itertools.takewhile(lambda _: time.monotonic() < end, itertools.count()) if SECONDS else range(SHORT_RUN)
+    end = processor_seconds() + SECONDS
+    return itertools.takewhile(lambda _: processor_seconds() < end, itertools.count()) if SECONDS else range(SHORT_RUN)
 
 
 @pytest.mark.parametrize("reader", READERS)
@@ -91,6 +94,7 @@ def test_a_damaged_file_is_read_or_refused(reader, tmp_path):
             if (kind := (type(error), place.filename, place.lineno)) not in faults:
                 (kept := tmp_path / str(number)).write_bytes(content)
                 faults[kind] = f"{kept}: {place.filename}:{place.lineno}: {error!r:.200}"
+                print(faults[kind], flush=True)
     print(f"{reader.__name__}: {dict(outcomes)}")
     assert not faults, "\n".join(faults.values())
     assert outcomes["read"] and outcomes["refused"]

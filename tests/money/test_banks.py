@@ -200,3 +200,13 @@ def test_the_compensations_tier_goes_by_the_amount_after_corrections_but_not_aft
 def test_a_date_at_the_end_of_time_refuses_the_statement(on):
     with pytest.raises(Refusal, match="ValDt"):
         load(camt(entry("7.00").replace("2024-02-19", on), closing=7))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [("<a/>" * 2_600_000, "Podziel"), (":20:\n" * 2_600_000, "Podziel"), (":20:" + "ab\n" * 5000, "wiersz 1")],
+    ids=range(3),
+)
+def test_an_endless_statement_is_refused(text, cause):
+    with pytest.raises(Refusal, match=cause):
+        load(text)
