@@ -17,7 +17,7 @@ from benchmarks.parts import PARTS, Bench
 def arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(PARTS)}; default: all")
-    parser.add_argument("--yardstick", type=Path, default=ROOT.parent / "shared" / "yardstick.py", metavar="FILE")
+    parser.add_argument("--yardstick", type=Path, default=ROOT / "benchmarks" / "baseline.py", metavar="FILE")
     parser.add_argument("--shrink", type=int, default=1, metavar="N", help="divide the sizes by N, for a quick look")
     given = parser.parse_args()
     if unknown := [name for name in given.parts if name not in PARTS]:

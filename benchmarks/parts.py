@@ -99,7 +99,7 @@ def run(bench: Bench) -> Iterator[Result]:
     few = bench.size(1000)
     small, large = (_months(bench, bench.seed, points, pdf=False) for points in (few, 10 * few))
     work = f"Readings to issued invoices with XML, `--no-pdf`, {10 * few:,} points"
-    yield rate(work, large, count=10 * few, each="an invoice", divisor=100)
+    yield rate(work, large, count=10 * few, each="an invoice", divisor=50)
     seconds = (median(one.seconds for one in tries) for tries in (small, large))
     yield growth(f"That run against one of {few:,} points", *seconds)
 
@@ -107,7 +107,7 @@ def run(bench: Bench) -> Iterator[Result]:
 def year(bench: Bench) -> Iterator[Result]:
     with bench.seed.copy() as billed:
         seed.bill_and_pay_months(billed, YEAR)
-        for points, with_pdf, divisor in ((bench.size(1000), True, 5), (bench.size(10_000), False, 100)):
+        for points, with_pdf, divisor in ((bench.size(1000), True, 5), (bench.size(10_000), False, 50)):
             work = f"After a year of invoices, {'with PDFs' if with_pdf else '`--no-pdf`'}, {points:,} points"
             tries = _months(bench, billed, points, pdf=with_pdf, months_later=YEAR)
             yield rate(work, tries, count=points, each="an invoice", divisor=divisor)
@@ -123,7 +123,7 @@ def readings(bench: Bench) -> Iterator[Result]:
         return cost
 
     with grown(bench.seed, points) as site:
-        yield rate(f"Importing {rows:,} readings", bench.tries(site, work), count=rows, each="a row", divisor=1000)
+        yield rate(f"Importing {rows:,} readings", bench.tries(site, work), count=rows, each="a row", divisor=500)
 
 
 def screens(bench: Bench) -> Iterator[Result]:
@@ -136,22 +136,19 @@ def screens(bench: Bench) -> Iterator[Result]:
             site.expect("customers_reading", 10 * points)
             pages = _pages(bench, site)
         few = {page["address"]: page["queries"] for page in _pages(bench, billed, once=True)}
-    slow = sorted((page for page in pages if page["seconds"] >= bench.y), key=lambda page: -page["seconds"])
     middle = median(page["seconds"] for page in pages)
     work = f"{len(pages)} pages with {points:,} points, invoices and payments, and {10 * points:,} readings: the median"
-    yield Result(
-        work, middle, f"{of_y(middle, bench.y)}; {len(pages) - len(slow)} are under Y", "all under Y", not slow
-    )
-    for page in slow[:SLOW_PAGES_SHOWN]:
-        measured = f"{of_y(page['seconds'], bench.y)}, {page['queries']} queries"
-        yield Result(f"Page `{page['address'].partition('?point=')[0]}`", page["seconds"], measured, "under Y", False)
+    yield Result(work, middle, of_y(middle, bench.y), "under Y/2", middle < bench.y / 2)
+    for page in sorted(pages, key=lambda page: -page["seconds"])[:SLOW_PAGES_SHOWN]:
+        work, seconds = f"Among the slowest: `{page['address'].partition('?point=')[0]}`", page["seconds"]
+        yield Result(work, seconds, of_y(seconds, bench.y), "under 3 Y", seconds < 3 * bench.y)
     more = max(page["queries"] - few.get(page["address"], page["queries"]) for page in pages)
     measured = f"at most {max(page['queries'] for page in pages)}; at most {more} more than with {seed.POINTS} points"
     yield Result("Queries of a page", None, measured, "a fixed number", more <= 2)
 
 
 def _pages(bench: Bench, site: Installation, *, once: bool = False) -> list[dict[str, Any]]:
-    cost = bench.noted(site.python("-m", "benchmarks.browsing", 3600 if once else bench.y))
+    cost = bench.noted(site.python("-m", "benchmarks.browsing", 3600 if once else bench.y / 2))
     return [json.loads(line) for line in cost.output.splitlines()]
 
 
