@@ -128,7 +128,7 @@ def issue(papers: Sequence[Paper], issue_date: date, *, user: Any = None) -> Iss
 def _stamp(invoice: Invoice, numbers: Numbers, issue_date: date, user: Any, now: Any) -> None:
     series = numbers.series(invoice.type)
     invoice.status, invoice.sequence = Invoice.Status.ISSUED, series.next_sequence
-    invoice.link("series", series)
+    invoice.series = series
     invoice.number = series.number(series.next_sequence)
     invoice.issue_date, invoice.due_date = issue_date, due_date_of(invoice, issue_date)
     invoice.issued_by, invoice.issued_at = user, now

@@ -89,12 +89,12 @@ def store(papers: Sequence[Paper]) -> None:
     bulk.insert_rows([paper.invoice for paper in papers])
     for paper in papers:
         for period in paper.periods:
-            period.link("invoice", paper.invoice)
+            period.invoice = paper.invoice
     bulk.insert_rows([period for paper in papers for period in paper.periods])
     for paper in papers:
         for line in paper.lines:
-            line.link("invoice", paper.invoice)
-            line.link("period", line.period)
+            line.invoice = paper.invoice
+            line.period = line.period  # takes up the key that the period now has
     bulk.insert_rows([line for paper in papers for line in paper.lines])
 
 
@@ -104,7 +104,7 @@ def load(invoices: Iterable[Invoice]) -> list[Paper]:
     for period in periods.values():
         papers[period.invoice_id].periods.append(period)
     for line in bulk.matching(InvoiceLine.objects.all(), "invoice", papers):
-        line.link("period", periods[line.period_id] if line.period_id else None)
+        line.period = periods[line.period_id] if line.period_id else None
         papers[line.invoice_id].lines.append(line)
     return list(papers.values())
 

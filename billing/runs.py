@@ -122,7 +122,7 @@ def work_on(
         touched |= {book.point.pk for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING}
         plan = _with_estimates(plan, run, customer_ids, user)
     for paper in plan.papers:
-        paper.invoice.link("run", run)
+        paper.invoice.run = run
     # Drafts of a later month's run are left alone: they hold days that this month does not reach.
     reached = Q(last_day__lte=month_end(run.month)) | Q(run__month__lte=run.month)
     drafts = Invoice.objects.filter(reached, customer__in=bulk.listed(customer_ids), corrects=None)
@@ -161,7 +161,7 @@ def _plan(run: BillingRun, customer_ids: Sequence[int]) -> Plan:
     customers = list(bulk.matching(Customer.objects.order_by("pk"), "pk", customer_ids))
     sellers = Seller.objects.in_bulk({customer.seller_id for customer in customers})
     for customer in customers:
-        customer.link("seller", sellers[customer.seller_id])
+        customer.seller = sellers[customer.seller_id]
     unfinished = Q(end_date=None) | Q(billed_until=None) | Q(billed_until__lt=F("end_date"))
     points = list(bulk.matching(Point.objects.filter(unfinished), "customer", customer_ids))
     return plan_month(customers, open_books(points, reference), run.month, reference)

@@ -10,7 +10,6 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
-from common.numerous import Numerous
 from tariffs.models import Seller
 
 
@@ -80,7 +79,7 @@ def hash_of(content: bytes) -> str:
     return base64.b64encode(hashlib.sha256(content).digest()).decode()
 
 
-class Packed(Numerous):
+class Packed(models.Model):
     packed = models.BinaryField()
 
     class Meta:
@@ -139,7 +138,7 @@ class Session(models.Model):
         return self.reference
 
 
-class Filing(Numerous):
+class Filing(models.Model):
     """Where an issued invoice stands with KSeF."""
 
     class State(models.TextChoices):

@@ -13,7 +13,6 @@ from common.days import Period
 from common.fields import MoneyField
 from common.models import Audited, index_where_set
 from common.money import total
-from common.numerous import Numerous
 from customers.models import Customer, Point
 from tariffs.models import Seller
 
@@ -68,7 +67,7 @@ class NumberSeries(Audited):
         return f"{self.prefix}/{self.year}/{sequence:05}"
 
 
-class Invoice(Numerous):
+class Invoice(models.Model):
     """Once issued it never changes: it has its own copy of all that it shows, and triggers guard it."""
 
     class Type(models.TextChoices):
@@ -174,7 +173,7 @@ class Invoice(Numerous):
         return self.gross + total(Decimal(item["amount"]) for item in self.settlement)
 
 
-class InvoicePeriod(Numerous):
+class InvoicePeriod(models.Model):
     """One point's period on a document. `details` holds its readings, terms and explanation as printed."""
 
     class Basis(models.TextChoices):
@@ -205,7 +204,7 @@ class InvoicePeriod(Numerous):
         return Period(self.first_day, self.last_day)
 
 
-class InvoiceLine(Numerous):
+class InvoiceLine(models.Model):
     """On a correction, a line of the state before is stored negated, so that all lines add up to the difference."""
 
     invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="lines")

@@ -13,7 +13,6 @@ from common.days import Period
 from common.fields import MoneyField
 from common.models import index_where_set
 from common.money import ZERO
-from common.numerous import Numerous
 from customers.models import Customer, Point
 
 
@@ -22,7 +21,7 @@ class InForce(models.Manager["BilledPeriod"]):
         return super().get_queryset().filter(is_void=False)
 
 
-class BilledPeriod(Numerous):
+class BilledPeriod(models.Model):
     """Days of a point that are invoiced. `net`, `waived` and `left_standing` add up to what rating last gave."""
 
     class Doubt(models.TextChoices):

@@ -6,14 +6,13 @@ from django.utils.translation import gettext_lazy as _
 from common.fields import NipField, PostalCodeField
 from common.identifiers import internal_id, with_check_digits
 from common.models import Addressed, Audited, Searchable
-from common.numerous import Numerous
 from tariffs.models import Seller
 
 # The numbers that we choose begin so, which keeps them clear of those given by an earlier system.
 OWN_ACCOUNTS = "7700"
 
 
-class Customer(Numerous, Addressed, Searchable, Audited):
+class Customer(Addressed, Searchable, Audited):
     class UnitKind(models.TextChoices):
         MUNICIPAL = "municipal", _("unit of a local government")
         VAT_GROUP = "vat_group", _("member of a VAT group")

@@ -9,11 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from common import formatting
 from common.days import Period
 from common.models import Audited
-from common.numerous import Numerous
 from customers.models.point import Point
 
 
-class Meter(Numerous, Audited):
+class Meter(Audited):
     serial = models.CharField(_("serial number"), max_length=40, unique=True)
     point = models.ForeignKey(Point, models.PROTECT, related_name="meters", verbose_name=_("delivery point"))
     digits = models.PositiveSmallIntegerField(
@@ -86,7 +85,7 @@ class Meter(Numerous, Audited):
         self.check_fits("digits", known["top"])
 
 
-class Reading(Numerous, Audited):
+class Reading(Audited):
     class Kind(models.TextChoices):
         OPERATOR = "operator", _("operator")
         SELLER = "seller", _("seller")

@@ -11,13 +11,12 @@ from common import formatting
 from common.days import DAY
 from common.fields import AreaField, MonthField, PointCodeField
 from common.models import Addressed, Audited, Searchable
-from common.numerous import Numerous
 from customers.models.customer import Customer
 from tariffs.models import GroupOffer, PriceKind, Tariff
 from tariffs.models.tariff import rate_field
 
 
-class Point(Numerous, Addressed, Searchable, Audited):
+class Point(Addressed, Searchable, Audited):
     code = PointCodeField(_("code"), max_length=40, unique=True, help_text=_("The operator's number, or your own."))
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="points", verbose_name=_("customer"))
     calorific_area = AreaField(_("calorific area"), max_length=40, help_text=_("Whose calorific values apply here."))

@@ -4,12 +4,11 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
 from common.fields import MoneyField
-from common.numerous import Numerous
 from customers.models import Customer
 from payments.models.bank import Payment
 
 
-class LedgerEntry(Numerous):
+class LedgerEntry(models.Model):
     """Positive is what the customer owes. Entries are only ever added: a mistake is undone by a reversal."""
 
     class Kind(models.TextChoices):

@@ -1,11 +1,10 @@
 from django.db import models
 
 from common.fields import MoneyField
-from common.numerous import Numerous
 from customers.models import Customer
 
 
-class Overdue(Numerous):
+class Overdue(models.Model):
     """What a customer's account has overdue on these days, if nothing more is booked. `payments.debtors` keeps it."""
 
     customer = models.ForeignKey(Customer, models.CASCADE, related_name="+")

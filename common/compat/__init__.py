@@ -1,0 +1,66 @@
+"""Keeps the import paths and names of earlier releases working. Our own code never uses them."""
+
+import sys
+import warnings
+from collections.abc import Sequence
+from importlib import import_module
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from importlib.util import find_spec
+from pkgutil import resolve_name
+from types import ModuleType
+from typing import Any
+
+from common.compat.names import BECAME_PACKAGES, MEMBERS, MOVED, RENAMED
+
+
+class OldName(DeprecationWarning):
+    pass
+
+
+def _warn(old: str, new: str) -> None:
+    warnings.warn(f"{old} is now {new}", OldName, stacklevel=3)
+
+
+class _WithOldNames(ModuleType):
+    def __getattr__(self, name: str) -> Any:
+        target = RENAMED.get(self.__name__, {}).get(name)
+        inner = BECAME_PACKAGES.get(self.__name__)
+        if not target and inner and not name.startswith("__") and not find_spec(f"{self.__name__}.{name}"):
+            target = f"{inner}:{name}"
+        if not target:
+            raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
+        found = resolve_name(target)
+        _warn(f"{self.__name__}.{name}", target)
+        return found
+
+
+class _Extending(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        super().exec_module(module)
+        module.__class__ = _WithOldNames
+        for path, member in MEMBERS.get(self.name, {}).items():
+            owner, name = path.split(".")
+            setattr(getattr(module, owner), name, member)
+
+
+class _Finder:
+    """Also the loader of a moved module, which it answers with the very module that has the new name."""
+
+    def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
+        if name in MOVED:
+            return ModuleSpec(name, self)  # type: ignore[arg-type]
+        if not (name in RENAMED or name in MEMBERS or name in BECAME_PACKAGES):
+            return None
+        if (spec := PathFinder.find_spec(name, path)) and spec.origin:
+            spec.loader = _Extending(name, spec.origin)
+        return spec
+
+    def create_module(self, spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        _warn(module.__name__, MOVED[module.__name__])
+        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+
+
+sys.meta_path.insert(0, _Finder())

@@ -1,0 +1,24 @@
+"""What earlier releases offered, and where it is now."""
+
+from typing import Any
+
+_RETIRED = "common.compat.retired"
+
+
+def _retired(*names: str) -> dict[str, str]:
+    return {name: f"{_RETIRED}:{name}" for name in names}
+
+
+def _nothing(*_arguments: Any, **_named: Any) -> None:
+    pass
+
+
+MOVED = {
+    "common.numerous": _RETIRED,
+}
+# A module that gave its name to a package, and its place in that package.
+BECAME_PACKAGES: dict[str, str] = {}
+# By the module's present name.
+RENAMED: dict[str, dict[str, str]] = {}
+# What classes have lost.
+MEMBERS: dict[str, dict[str, Any]] = {}
