@@ -70,17 +70,8 @@ def resume(run: BillingRun | None = None) -> None:
         tasks.work_on_part(key)
 
 
-def prepare_part(key: int) -> runs.Prepared | None:
-    """So that several workers can plan at once where only one may write."""
-    part = RunPart.objects.filter(pk=key, done=False).select_related("run").first()
-    try:
-        return runs.prepare(part.run, part.customer_ids, runs.Order.from_json(part.order)) if part else None
-    except Exception:
-        return None  # `work_on_part` meets the same fault, and records it
-
-
 @transaction.atomic
-def work_on_part(key: int, prepared: runs.Prepared | None = None) -> None:
+def work_on_part(key: int, prepared: object = None) -> None:
     part = (
         RunPart.objects.select_for_update(skip_locked=True, of=["self"])
         .filter(pk=key, done=False)
@@ -91,7 +82,7 @@ def work_on_part(key: int, prepared: runs.Prepared | None = None) -> None:
         return
     try:
         order = runs.Order.from_json(part.order)
-        tally = runs.work_on(part.run, part.customer_ids, order, user=part.user, prepared=prepared)
+        tally = runs.work_on(part.run, part.customer_ids, order, user=part.user)
         part.issued, part.changed = tally.issued, tally.changed
     except Refusal as refusal:
         part.error = str(refusal)

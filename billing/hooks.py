@@ -18,10 +18,6 @@ class IssueStep:
     def __init__(self, papers: Sequence[Paper], issue_date: date) -> None:
         self.issue_date = issue_date
 
-    @classmethod
-    def rehearse(cls, papers: Sequence[Paper], issue_date: date) -> None:
-        """May be called first, outside the transaction, to leave finished work in each paper's `rehearsed`."""
-
     def stamp(self, paper: Paper) -> None:
         """Adds to a paper that has its number on trial. NotIssuable leaves it a draft, and the number unspent."""
 

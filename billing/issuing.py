@@ -75,13 +75,6 @@ def _locking(keys: Sequence[int]) -> QuerySet[Customer]:
     return Customer.objects.select_for_update(no_key=True, of=["self"]).filter(pk__in=bulk.listed(keys)).order_by("pk")
 
 
-def rehearse(papers: Sequence[Paper], issue_date: date) -> None:
-    """Lets the steps of issuing do beforehand what they can. Nothing is stored, and no lock is needed."""
-    with in_polish():
-        for step in hooks.issue_steps:
-            step.rehearse(papers, issue_date)
-
-
 def due_date_of(invoice: Invoice, issue_date: date) -> date:
     return deadline(issue_date, invoice.parties["payment_days"])
 

@@ -1,7 +1,6 @@
 """A billing run: for some customers at a time, plan, bring the drafts into line, and issue if asked.
 
-Each part is one transaction that starts from what is stored, so repeating or interrupting it is harmless. Its plan may
-be prepared beforehand, while another part writes; that plan is used only if nothing that it read has changed.
+Each part is one transaction that starts from what is stored, so repeating or interrupting it is harmless.
 """
 
 from collections.abc import Callable, Sequence
@@ -15,22 +14,19 @@ from django.utils import timezone
 
 from billing import corrections, differences, estimating, holds, papers
 from billing.books import open_books
-from billing.issuing import Issued, issue, lock_customer_keys, rehearse
+from billing.issuing import Issued, issue, lock_customer_keys
 from billing.loading import Reference
 from billing.models import BillingRun, Difference, Invoice, Problem
 from billing.planning import Plan, plan_month
 from billing.rating.blocked import Cause
-from common import bulk, rereading
+from common import bulk
 from common.days import month_end
 from common.locks import hold_facts_still
-from common.processes import Turns, processes_for, shared_out
 from customers import readings
 from customers.models import Customer, Point, Reading
 from tariffs.models import Seller
 
 CUSTOMERS_PER_PART = 500
-# Parts are stored one at a time, so further processes would only wait.
-MOST_PROCESSES = 4
 NOT_ISSUABLE = "not_issuable"
 
 
@@ -58,12 +54,6 @@ class Tally:
     changed: int = 0
 
 
-@dataclass(frozen=True)
-class Prepared:
-    plan: Plan
-    reads: rereading.Reads
-
-
 def run_for(seller: Seller, month: date) -> BillingRun:
     return BillingRun.objects.get_or_create(seller=seller, month=month)[0]
 
@@ -76,18 +66,9 @@ def parts_of(run: BillingRun) -> list[list[int]]:
 def work_through(
     run: BillingRun, order: Order, *, user: Any = None, progress: Callable[[int, int], None] | None = None
 ) -> Tally:
-    tally, parts, turns = Tally(), parts_of(run), Turns()
-    processes = min(processes_for(len(parts)), MOST_PROCESSES)
-
-    def work(place: int) -> Tally:
-        try:
-            prepared = prepare(run, parts[place], order) if processes > 1 else None
-            turns.wait_for(place)  # numbers follow the customers' order
-            return work_on(run, parts[place], order, user=user, prepared=prepared)
-        finally:
-            turns.end(place)
-
-    for place, done in enumerate(shared_out(work, len(parts), processes=processes), 1):
+    tally, parts = Tally(), parts_of(run)
+    for place, part in enumerate(parts, 1):
+        done = work_on(run, part, order, user=user)
         tally.issued, tally.changed = tally.issued + done.issued, tally.changed + done.changed
         if progress:
             progress(sum(map(len, parts[:place])), sum(map(len, parts)))
@@ -100,24 +81,16 @@ def mark_calculated(run: BillingRun) -> None:
     run.save(update_fields=["calculated_at"])
 
 
-def prepare(run: BillingRun, customer_ids: Sequence[int], order: Order) -> Prepared:
-    """All of a part's work that needs no lock."""
-    with rereading.remembered() as reads:
-        plan = _plan(run, customer_ids)
-    if order.issue_date:
-        rehearse(plan.papers, order.issue_date)
-    return Prepared(plan, reads)
-
-
 @transaction.atomic
 def work_on(
-    run: BillingRun, customer_ids: Sequence[int], order: Order, *, user: Any = None, prepared: Prepared | None = None
+    run: BillingRun, customer_ids: Sequence[int], order: Order, *, user: Any = None, prepared: object = None
 ) -> Tally:
+    """`prepared` is ignored: the plan is made under the lock."""
     hold_facts_still()
     lock_customer_keys(customer_ids)
     touched = _accept_warnings(run, customer_ids) if order.accept_warnings else set()
     estimating.drop_overtaken(customer_ids)
-    plan = prepared.plan if prepared and prepared.reads.are_unchanged() else _plan(run, customer_ids)
+    plan = plan_part(run, customer_ids)
     if order.estimate:
         touched |= {book.point.pk for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING}
         plan = _with_estimates(plan, run, customer_ids, user)
@@ -156,7 +129,7 @@ def _accept_warnings(run: BillingRun, customer_ids: Sequence[int]) -> set[int]:
     return points
 
 
-def _plan(run: BillingRun, customer_ids: Sequence[int]) -> Plan:
+def plan_part(run: BillingRun, customer_ids: Sequence[int]) -> Plan:
     reference = Reference()
     customers = list(bulk.matching(Customer.objects.order_by("pk"), "pk", customer_ids))
     sellers = Seller.objects.in_bulk({customer.seller_id for customer in customers})
@@ -170,7 +143,7 @@ def _plan(run: BillingRun, customer_ids: Sequence[int]) -> Plan:
 def _with_estimates(plan: Plan, run: BillingRun, customer_ids: Sequence[int], user: Any) -> Plan:
     if unread := [book.point for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING]:
         failed = estimating.estimate_unread(open_books(unread, Reference(), whole_history=True), run.month, user=user)
-        plan = _plan(run, customer_ids)
+        plan = plan_part(run, customer_ids)
         plan.blocked = [(book, failed.get(book.point.pk, blocked)) for book, blocked in plan.blocked]
     return plan
 

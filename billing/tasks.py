@@ -18,7 +18,7 @@ LAST = -10
 @db_task(priority=10)
 def work_on_part(key: int) -> None:
     with rare_collections():
-        background.work_on_part(key, background.prepare_part(key))
+        background.work_on_part(key)
 
 
 @db_task()

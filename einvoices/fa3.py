@@ -67,10 +67,6 @@ def _opening(made_at: datetime, seller: tuple[tuple[str, str], ...]) -> str:
     return root + header + _party("Podmiot1", dict(seller))
 
 
-def renumbered(content: bytes, old: str, new: str) -> bytes:
-    return content.replace(_fields(P_2=old).encode(), _fields(P_2=new).encode())
-
-
 def _element(name: str, *children: str) -> str:
     return f"<{name}>{''.join(children)}</{name}>"
 

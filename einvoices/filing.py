@@ -1,7 +1,6 @@
 """An invoice's XML from the moment of issue, and what a clerk may do about it."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 
@@ -10,7 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing import hooks, papers
-from billing.issuing import NotIssuable, due_date_of
+from billing.issuing import NotIssuable
 from billing.models import Invoice
 from billing.papers import Paper
 from common import bulk
@@ -22,8 +21,6 @@ from einvoices.models import Connection, Environment, Filing, XmlFile
 
 State = Filing.State
 DUPLICATE = 440
-# As long as a number can be, since the size of the file is checked too.
-_TRIAL_NUMBER = "0" * 32
 
 
 def environment_of(seller_id: int, *, lock: bool = False) -> str:
@@ -59,11 +56,6 @@ def _checked(paper: Paper, numbers: Mapping[int, str], made_at: datetime) -> byt
     return content
 
 
-def _settled_at_issue(invoice: Invoice) -> tuple[Any, ...]:
-    """All that issuing adds to an invoice's XML, but for its number."""
-    return invoice.issue_date, invoice.due_date, list(invoice.settlement)
-
-
 class FreezeXml(hooks.IssueStep):
     order = 100  # last, once the invoice says all that it will
 
@@ -74,29 +66,13 @@ class FreezeXml(hooks.IssueStep):
         self.firsts = {each.pk: each for each in bulk.matching(Filing.objects.select_for_update(), "pk", corrected)}
         self.filings: list[Filing] = []
 
-    @classmethod
-    def rehearse(cls, papers: Sequence[Paper], issue_date: date) -> None:
-        """Writes and checks the XML under a trial number. A fault is left for `stamp` to meet and report."""
-        now = timezone.now()
-        for paper in (paper for paper in papers if not paper.invoice.cited_keys):
-            invoice = paper.invoice
-            invoice.number, invoice.issue_date = _TRIAL_NUMBER, issue_date
-            invoice.due_date = due_date_of(invoice, issue_date)
-            with suppress(NotIssuable):
-                paper.rehearsed[cls] = _settled_at_issue(invoice), _checked(paper, {}, now)
-            invoice.number = invoice.issue_date = invoice.due_date = None
-
     def stamp(self, paper: Paper) -> None:
         invoice = paper.invoice
         if self.environment and self.issue_date > timezone.localdate():
             raise NotIssuable(phrase("KSeF rejects an invoice that is dated in the future."))
         if not self._voids(invoice):
             _check_order(invoice, self.firsts, self.environment)
-        settled, content = paper.rehearsed.get(FreezeXml, (None, b""))
-        if settled == _settled_at_issue(invoice):
-            content = fa3.renumbered(content, _TRIAL_NUMBER, invoice.number or "")
-        else:
-            content = _checked(paper, cited_numbers(invoice, self.firsts, self.environment), timezone.now())
+        content = _checked(paper, cited_numbers(invoice, self.firsts, self.environment), timezone.now())
         self.xml = XmlFile.of(invoice, content)
 
     def _voids(self, invoice: Invoice) -> bool:

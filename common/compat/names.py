@@ -15,6 +15,7 @@ def _nothing(*_arguments: Any, **_named: Any) -> None:
 
 MOVED = {
     "common.numerous": _RETIRED,
+    "common.rereading": _RETIRED,
 }
 # A module that gave its name to a package, and its place in that package.
 BECAME_PACKAGES: dict[str, str] = {}

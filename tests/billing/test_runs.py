@@ -237,3 +237,10 @@ def test_a_charge_goes_on_the_next_invoice_once_and_alone_when_there_is_none():
 def test_fees_come_from_the_tariff_or_from_the_operators(tariff, amounts):
     at = point(tariff=tariff, terms={"distribution_tariff": world.operator()})
     assert {code: str(fee.amount) for code, fee in fees_for(at, day("2024-02-01")).items()} == amounts
+
+
+def test_a_draft_is_replaced_when_only_its_group_has_changed():
+    at = world.point({"2024-01-31": 1000})
+    world.bill("2024-01")
+    at.terms.get().tariff.versions.get().groups.filter(code="G1").update(code="G0")
+    assert world.bill("2024-01", "2024-02-05")[0].periods.get().group == "G0"

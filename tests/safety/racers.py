@@ -94,7 +94,7 @@ def _run(scene):
     runs.work_through(runs.run_for(scene.seller, scene.month), runs.Order(issue_date=scene.issue_date))
 
 
-def _prepared_run(scene):
+def _background_run(scene):
     run, order = runs.run_for(scene.seller, scene.month), runs.Order(issue_date=scene.issue_date)
     part = RunPart.objects.create(run=run, customer_ids=runs.parts_of(run)[0], order=order.to_json())
     tasks.work_on_part.call_local(part.pk)
@@ -114,7 +114,7 @@ def _correction(scene):
     corrections.apply(scene.buyers["first"], scene.issue_date)
 
 
-WAYS = {"run": _run, "prepared run": _prepared_run, "off-cycle": _off_cycle, "correction": _correction}
+WAYS = {"run": _run, "background run": _background_run, "off-cycle": _off_cycle, "correction": _correction}
 
 
 def issue(scene, way):
