@@ -44,9 +44,7 @@ def drop_overtaken(customer_ids: Sequence[int]) -> None:
     later = Reading.objects.filter(meter=OuterRef("meter"), hold="", date__gte=OuterRef("month")).filter(
         date__gte=OuterRef("first_day")
     )
-    waiting = Estimate.objects.filter(
-        unbilled, cause=Estimate.Cause.NO_ACCESS, meter__point__customer__in=bulk.listed(customer_ids)
-    )
+    waiting = Estimate.objects.filter(unbilled, cause=Estimate.Cause.NO_ACCESS, meter__point__customer__in=customer_ids)
     goes_on = Q(meter__point__end_date=None) | Q(meter__point__end_date__gt=F("last_day"))
     is_overtaken = Exists(later.filter(date__lte=OuterRef("last_day"))) | (Exists(later) & goes_on)
     waiting.annotate(month=TruncMonth("last_day")).filter(is_overtaken).delete()

@@ -72,7 +72,7 @@ def lock_for_billing(keys: Sequence[int]) -> list[Customer]:
 
 
 def _locking(keys: Sequence[int]) -> QuerySet[Customer]:
-    return Customer.objects.select_for_update(no_key=True, of=["self"]).filter(pk__in=bulk.listed(keys)).order_by("pk")
+    return Customer.objects.select_for_update(no_key=True, of=["self"]).filter(pk__in=keys).order_by("pk")
 
 
 def due_date_of(invoice: Invoice, issue_date: date) -> date:

@@ -16,7 +16,6 @@ from billing.rating.engine import rate
 from billing.rating.rates import version_on
 from billing.rating.results import Bill
 from billing.rating.schedule import ClosedBy, Cut
-from common import bulk
 from common.days import DAY, Period, month_of
 from customers.models import Customer
 
@@ -32,7 +31,7 @@ class Plan:
 def waiting_charges(customers: Sequence[Customer]) -> dict[int, list[Charge]]:
     found = defaultdict(list)
     for charge in (
-        Charge.objects.filter(customer__in=bulk.listed([each.pk for each in customers]), invoice=None, credited_on=None)
+        Charge.objects.filter(customer__in=[each.pk for each in customers], invoice=None, credited_on=None)
         .select_related("point")
         .order_by("id")
     ):

@@ -98,7 +98,7 @@ def work_on(
         paper.invoice.run = run
     # Drafts of a later month's run are left alone: they hold days that this month does not reach.
     reached = Q(last_day__lte=month_end(run.month)) | Q(run__month__lte=run.month)
-    drafts = Invoice.objects.filter(reached, customer__in=bulk.listed(customer_ids), corrects=None)
+    drafts = Invoice.objects.filter(reached, customer__in=customer_ids, corrects=None)
     kept, new = papers.keep_or_replace(plan.papers, drafts)
     _adopt(run, [paper.invoice for paper in kept], [paper.invoice for paper in plan.papers], order)
     issued = Issued()
@@ -114,7 +114,7 @@ def work_on(
         is_settled = book.point.pk in billed_points
         corrections.settle_estimate(book.point, order.issue_date if is_settled else None, user=user)
     # The run has changed facts itself, and its invoices may have changed what was waiting.
-    waiting = Difference.objects.filter(billed__point__customer__in=bulk.listed(customer_ids))
+    waiting = Difference.objects.filter(billed__point__customer__in=customer_ids)
     touched |= set(waiting.values_list("billed__point", flat=True))
     differences.look_at(touched, today=order.issue_date or timezone.localdate())
     return Tally(issued=len(issued.papers), changed=len(new) if order.reviewed else 0)
@@ -122,7 +122,7 @@ def work_on(
 
 def _accept_warnings(run: BillingRun, customer_ids: Sequence[int]) -> set[int]:
     """Returns the keys of the points whose readings it looked at."""
-    own = Reading.objects.filter(meter__point__customer__in=bulk.listed(customer_ids), date__lte=month_end(run.month))
+    own = Reading.objects.filter(meter__point__customer__in=customer_ids, date__lte=month_end(run.month))
     points = set(own.filter(hold__in=readings.WARNINGS).values_list("meter__point", flat=True))
     if points:
         readings.accept_warnings(own)
@@ -159,7 +159,7 @@ def _adopt(run: BillingRun, kept: list[Invoice], drafts: list[Invoice], order: O
 
 
 def _record_problems(run: BillingRun, customer_ids: Sequence[int], plan: Plan, issued: Issued) -> None:
-    Problem.objects.filter(customer__in=bulk.listed(customer_ids), run__month__lte=run.month).delete()
+    Problem.objects.filter(customer__in=customer_ids, run__month__lte=run.month).delete()
     problems = [
         Problem(
             run=run,

@@ -81,7 +81,7 @@ def _bearing_on_debts(new: dict[int, list[LedgerEntry]]) -> dict[int, list[Ledge
     """Most customers have just paid up, or had before these entries. Their past need not be read."""
     since = min(entry.date for entries in new.values() for entry in entries)
     sums = (
-        LedgerEntry.objects.filter(customer__in=bulk.listed(list(new)))
+        LedgerEntry.objects.filter(customer__in=list(new))
         .order_by()
         .values_list("customer")
         .annotate(
@@ -105,7 +105,7 @@ def _bearing_on_debts(new: dict[int, list[LedgerEntry]]) -> dict[int, list[Ledge
 
 def _store(customer_ids: Sequence[int], ledgers: dict[int, list[LedgerEntry]]) -> None:
     today = timezone.localdate()
-    Overdue.objects.filter(customer__in=bulk.listed(customer_ids)).delete()
+    Overdue.objects.filter(customer__in=customer_ids).delete()
     bulk.insert_rows(
         [
             Overdue(customer_id=key, first_day=first_day, last_day=last_day, amount=amount)

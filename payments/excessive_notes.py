@@ -123,7 +123,7 @@ def flagged(user: Any = None) -> QuerySet[ExcessiveNote]:
 
 def flag(customer_ids: Sequence[int]) -> None:
     """The caller holds the customers' lock."""
-    ExcessiveNote.objects.filter(customer__in=bulk.listed(customer_ids)).delete()
+    ExcessiveNote.objects.filter(customer__in=customer_ids).delete()
     ExcessiveNote.objects.bulk_create(
         ExcessiveNote(entry=each.entry, customer_id=each.entry.customer_id, right_amount=each.right_amount)
         for each in excesses_of(customer_ids)

@@ -1,5 +1,3 @@
-"""The shortcuts that keep large tables quick give what Django's own ways give."""
-
 from decimal import Decimal
 
 import pytest
@@ -14,8 +12,7 @@ pytestmark = pytest.mark.django_db
 
 
 def test_inserted_rows_get_their_own_keys_also_after_a_deletion(monkeypatch):
-    monkeypatch.setattr(bulk, "KEYS_PER_QUERY", 3)
-    monkeypatch.setattr(bulk, "SQLITE_PARAMETERS", 2 * 10)  # two readings
+    monkeypatch.setattr(bulk, "ROWS_AT_ONCE", 2)
     meter = world.point({"2024-01-31": 1}).meters.get()
     Reading.objects.all().delete()
     rows = [Reading(meter=meter, date=day(f"2024-02-0{value}"), value=value) for value in range(1, 6)]

@@ -12,7 +12,7 @@ from typing import Any
 from django.db import connection
 from django.db.models import Exists, OuterRef, Q, QuerySet, Value
 
-from common import bulk, counting
+from common import counting
 from common.text import fold
 
 # A table of no more rows is simply read.
@@ -88,7 +88,7 @@ def _by_keys(model: Any, tests: dict[Path, Q], most: int) -> Q | None:
     either = Q(pk__in=[])
     for place, relations in enumerate(tests):
         if keys := [key for key, where in found if where == place]:
-            either |= _leading_to(model, relations, bulk.listed(keys))
+            either |= _leading_to(model, relations, keys)
     return either
 
 

@@ -60,3 +60,7 @@ class Turns:
         with self._changed:
             self._next.value = max(self._next.value, job + 1)
             self._changed.notify_all()
+
+
+def listed(values: Any) -> Any:
+    return values
