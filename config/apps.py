@@ -5,13 +5,12 @@ from django.apps import AppConfig, apps
 from django.conf import settings
 from django.contrib.admin.apps import SimpleAdminConfig
 from django.db import connection
-from django.db.backends.signals import connection_created
 from django.db.models.signals import post_migrate, pre_migrate
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import override
 
-from common import frozen, sqlite
+from common import frozen
 from common.summaries import keeping
 
 
@@ -27,7 +26,6 @@ class BackOfficeConfig(AppConfig):
 
     def ready(self) -> None:
         once = apps.get_app_config("common")
-        connection_created.connect(sqlite.read_dates_quickly)
         pre_migrate.connect(_before_migrating, sender=once)
         post_migrate.connect(_after_migrating, sender=once)
 

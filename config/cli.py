@@ -25,10 +25,10 @@ def main() -> None:
         _use_demo_folder()
     gc.disable()  # loading the libraries makes many objects, and no garbage
     import django
+    import psycopg  # on PostgreSQL the queue connects without Django
     from django.core.management import call_command, execute_from_command_line
     from django.db import OperationalError, connection
 
-    database_errors: tuple[type[Exception], ...] = (OperationalError, *_queue_errors())
     try:
         if command not in _NEEDS_NO_TABLES and not {"--help", "-h", "--version"} & set(sys.argv):
             django.setup()
@@ -39,22 +39,12 @@ def main() -> None:
         gc.freeze()
         gc.enable()
         execute_from_command_line(["gazownik", *sys.argv[1:]])
-    except database_errors as error:
+    except (OperationalError, psycopg.OperationalError) as error:
         from common import collisions
 
         sys.exit(collisions.in_words(error) if collisions.is_collision(error) else f"Database: {error}")
     except KeyboardInterrupt:
         sys.exit(130)
-
-
-def _queue_errors() -> tuple[type[Exception], ...]:
-    """On PostgreSQL the queue connects without Django. On SQLite, Huey is kept from loading that slow driver."""
-    if not os.environ.get("DATABASE_URL"):
-        sys.modules.setdefault("psycopg", None)  # type: ignore[arg-type]
-        return ()
-    import psycopg
-
-    return (psycopg.OperationalError,)
 
 
 def _use_demo_folder() -> None:

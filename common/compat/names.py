@@ -16,10 +16,20 @@ def _nothing(*_arguments: Any, **_named: Any) -> None:
 MOVED = {
     "common.numerous": _RETIRED,
     "common.rereading": _RETIRED,
+    "common.sqlite": _RETIRED,
 }
 # A module that gave its name to a package, and its place in that package.
 BECAME_PACKAGES: dict[str, str] = {}
 # By the module's present name.
-RENAMED: dict[str, dict[str, str]] = {}
+RENAMED: dict[str, dict[str, str]] = {
+    "billing.background": _retired("prepare_part"),
+    "billing.issuing": _retired("rehearse"),
+    "billing.runs": _retired("Prepared", "prepare"),
+    "common.bulk": _retired("listed"),
+    "common.processes": _retired("Turns"),
+    "einvoices.fa3": _retired("renumbered"),
+}
 # What classes have lost.
-MEMBERS: dict[str, dict[str, Any]] = {}
+MEMBERS: dict[str, dict[str, Any]] = {
+    "billing.hooks": {"IssueStep.rehearse": classmethod(_nothing)},
+}

@@ -5,6 +5,7 @@ from collections import namedtuple
 from contextlib import AbstractContextManager, nullcontext
 from html import escape
 from importlib import import_module
+from typing import Any
 
 from django.db import models
 
@@ -64,3 +65,7 @@ class Turns:
 
 def listed(values: Any) -> Any:
     return values
+
+
+def read_dates_quickly(**kwargs: Any) -> None:
+    pass
