@@ -80,7 +80,6 @@ MIDDLEWARE = [
     "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "config.urls"
-FORM_RENDERER = "common.admin.rendering.QuickRenderer"
 WSGI_APPLICATION = "config.wsgi.application"
 TEMPLATES = [
     {

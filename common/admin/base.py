@@ -62,7 +62,6 @@ class PolishFields:
 
 
 class RecordAdmin(PolishFields, unfold.ModelAdmin):
-    change_list_template: Any = "admin/list.html"
     change_form_outer_before_template = "admin/blocks/record_top.html"
     change_form_outer_after_template = "admin/blocks/record_bottom.html"
     list_before_template = "admin/blocks/record_top.html"

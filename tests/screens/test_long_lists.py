@@ -1,21 +1,13 @@
-"""Searching, counting and writing lists and forms by the shortcuts that long tables need."""
+"""Searching and counting in long lists."""
 
 import pytest
-from django import forms
 from django.contrib import admin
-from django.forms.renderers import DjangoTemplates
-from lxml import html
-from pytest_django.asserts import assertHTMLEqual
-from unfold.templatetags.unfold_list import results
-from unfold.widgets import UnfoldAdminTextInputWidget
 
 from common import counting
 from common.admin import base, searching, sellers_rows
-from common.admin.rendering import QuickRenderer
 from customers.models import Customer, Reading
 from tests import world
 from tests.browsing import words
-from tests.money.test_ledger import pay
 
 pytestmark = pytest.mark.django_db
 
@@ -84,34 +76,3 @@ def test_a_sellers_rows_are_the_same_whether_it_is_large_or_small(monkeypatch, s
     assert found(signed_in("clerk"), f"/customers/meter/?of_seller={world.seller().pk}") == ["M1"]
     log = words(signed_in("clerk", sellers=[world.seller()]).get("/changes/"))
     assert ("Gazomierz M1" in log, "Gazomierz M2" in log) == (True, False)
-
-
-@pytest.mark.parametrize("path", ["customers/reading", "customers/point", "billing/invoice", "payments/ledgerentry"])
-def test_a_lists_rows_are_those_that_the_theme_would_write(supervisor, bakeries, path):
-    pay(world.bill("2024-01", "2024-02-05")[0].customer, "2024-02-06", 5)
-    page = supervisor.get(f"/{path}/?q=p")
-    ours = html.fromstring(page.text).find_class("data-row")
-    themed = [html.fromstring(f"<table><tr>{''.join(cells)}</tr></table>")[0] for cells in results(page.context["cl"])]
-
-    def described(row):
-        return [(cell.tag, set(cell.classes), cell.text_content().strip(), cell.xpath(".//@href")) for cell in row]
-
-    assert ours
-    assert list(map(described, ours)) == list(map(described, themed))
-
-
-@pytest.mark.parametrize("data", [None, {"name": '"<Żółć>', "themed": "a&b", "count": "x", "agreed": "on"}])
-def test_inputs_and_errors_are_written_as_djangos_templates_write_them(data):
-    class Sample(forms.Form):
-        name = forms.CharField(max_length=20, widget=forms.TextInput({"title": "<'>", "x": False}))
-        themed = forms.CharField(widget=UnfoldAdminTextInputWidget, required=False)
-        count = forms.IntegerField(min_value=0, initial=12345)
-        mail = forms.EmailField(disabled=True)
-        agreed = forms.BooleanField()
-        key = forms.CharField(widget=forms.HiddenInput, required=False)
-
-    def written(renderer):
-        fields = Sample(data, renderer=renderer)
-        return "".join(f"{each}{each.errors.as_ul()}" for each in fields)
-
-    assertHTMLEqual(written(QuickRenderer()), written(DjangoTemplates()))
