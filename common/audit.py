@@ -16,7 +16,6 @@ from django.utils.translation import gettext as _
 
 from common import access
 from common.admin.blocks import Grid, badge
-from common.admin.sellers_rows import SellersRows
 from common.formatting import moment, plain
 from common.money import trimmed
 
@@ -56,11 +55,10 @@ def changes_of(record: Any, *, parts: Iterable[Any] = ()) -> list[Change]:
 def recent_changes(models: Sequence[Any], user: Any) -> list[Change]:
     """The newest are picked by their dates first, since describing a change is the costly part."""
     latest, sellers = [], access.seller_ids(user)
-    theirs = None if sellers is None else SellersRows(sellers)
     for model in models:
         rows = _history_of(model).objects.all()
-        if (path := getattr(model, "seller_path", None)) and theirs:
-            rows = theirs.among(rows, "id" if path == "pk" else path)
+        if (path := getattr(model, "seller_path", None)) and sellers is not None:
+            rows = rows.filter(**{f"{'id' if path == 'pk' else path}__in": sellers})
         dated = rows.order_by("-history_id").values_list("history_date", "history_id")[:SHOWN]
         latest += [(when, key, model) for when, key in dated]
     chosen = defaultdict(list)

@@ -1,6 +1,6 @@
 """The one shape of every list and form in the back office."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -20,8 +20,8 @@ from common.admin import extensions
 from common.admin.blocks import Block, Button, Facts, Note, record_url
 from common.admin.pages import allowed, guarded, show
 from common.admin.paging import RecordPaginator
-from common.admin.searching import searched
 from common.errors import Refusal
+from common.text import fold
 
 OBSTACLES_SHOWN = 5
 # A filter is cheaper to count by than a search.
@@ -31,6 +31,17 @@ FILTERED_CAP = 10_000
 def _some_of(relation: Any, records: Any) -> Any:
     related = relation.related_model._base_manager.filter(**{f"{relation.field.name}__in": records})
     return related.order_by()[:OBSTACLES_SHOWN]
+
+
+def searched(rows: models.QuerySet[Any], fields: Sequence[str], words: Sequence[str]) -> models.QuerySet[Any]:
+    """The rows that have every word in one of the fields. `search_text` is stored folded."""
+    for word in words:
+        tests = [
+            (f"{name}__contains", fold(word)) if name.endswith("search_text") else (f"{name}__icontains", word)
+            for name in fields
+        ]
+        rows = rows.filter(models.Q(*tests, _connector=models.Q.OR))
+    return rows
 
 
 class PolishFields:

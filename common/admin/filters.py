@@ -6,7 +6,6 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from common import access
-from common.admin.sellers_rows import SellersRows
 
 
 def seller_filter(model: Any) -> type[admin.SimpleListFilter]:
@@ -22,7 +21,7 @@ def seller_filter(model: Any) -> type[admin.SimpleListFilter]:
 
         def queryset(self, request: HttpRequest, queryset: Any) -> Any:
             chosen = self.value() or ""
-            return SellersRows([int(chosen)]).among(queryset, model.seller_path) if chosen.isdecimal() else queryset
+            return queryset.filter(**{model.seller_path: chosen}) if chosen.isdecimal() else queryset
 
     return SellerFilter
 

@@ -10,7 +10,8 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from common import access
+from common import access, counting
+from common.admin.base import searched
 from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
 from common.admin.pages import download, go_back, page
@@ -89,6 +90,14 @@ class ReadingAdmin(WatchedAdmin, TransferAdmin):
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         return lookup == "meter__point" or super().lookup_allowed(lookup, value, request)
+
+    def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
+        """A rare word is found sooner among the meters, a common one among the latest readings."""
+        fields = [name.removeprefix("meter__") for name in self.search_fields]
+        meters = searched(Meter.objects.order_by(), fields, search_term.split()).values_list("pk", flat=True)
+        if search_term and len(keys := list(meters[: counting.CAP])) < counting.CAP:
+            return queryset.filter(meter__in=keys), False
+        return super().get_search_results(request, queryset, search_term)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["meter"] if obj else []

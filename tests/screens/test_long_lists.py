@@ -4,7 +4,7 @@ import pytest
 from django.contrib import admin
 
 from common import counting
-from common.admin import base, searching, sellers_rows
+from common.admin import base
 from customers.models import Customer, Reading
 from tests import world
 from tests.browsing import words
@@ -22,10 +22,7 @@ def found(client, address):
     return [str(record) for record in client.get(address).context["cl"].result_list]
 
 
-@pytest.mark.parametrize(("short", "few"), [(100, 100), (0, 100), (0, 1), (0, 0)])
-def test_a_search_finds_the_same_whether_its_finds_are_few_or_many(monkeypatch, clerk, bakeries, short, few):
-    monkeypatch.setattr(searching, "SHORT", short)
-    monkeypatch.setattr(searching, "FEW", few)
+def test_a_search_finds_every_word_with_or_without_polish_letters(clerk, bakeries):
     expected = {
         "PIEKARNIA": ["M1", "M2"],
         "lodz": ["M1", "M3"],
@@ -40,8 +37,7 @@ def test_a_search_finds_the_same_whether_its_finds_are_few_or_many(monkeypatch, 
         assert sorted(found(clerk, f"/customers/reading/?q={typed}")) == [f"{each} 31.01.2024" for each in serials]
 
 
-def test_invoices_and_filings_are_found_by_keys_and_only_among_the_users_sellers(monkeypatch, signed_in, bakeries):
-    monkeypatch.setattr(searching, "SHORT", 0)
+def test_invoices_and_filings_are_found_only_among_the_users_sellers(signed_in, bakeries):
     world.point({"2024-01-31": 1000}, of=world.customer("efengaz", name="Pralnia obca"))
     third = next(each.number for each in world.bill("2024-01", "2024-02-05") if each.customer.code == "K3")
     clerk = signed_in("clerk", sellers=[world.seller()])
@@ -69,9 +65,7 @@ def test_a_page_keeps_the_order_that_was_asked_for(monkeypatch, clerk, bakeries)
     assert [each[-3:-1] for each in found(clerk, "/customers/customer/?o=-2")] == ["K3", "K2"]
 
 
-@pytest.mark.parametrize("few", [0, 100])
-def test_a_sellers_rows_are_the_same_whether_it_is_large_or_small(monkeypatch, signed_in, few):
-    monkeypatch.setattr(sellers_rows, "FEW_CUSTOMERS", few)
+def test_a_list_and_the_log_of_changes_narrow_to_a_sellers_rows(signed_in):
     world.point(), world.point(tariff="efengaz")
     assert found(signed_in("clerk"), f"/customers/meter/?of_seller={world.seller().pk}") == ["M1"]
     log = words(signed_in("clerk", sellers=[world.seller()]).get("/changes/"))
