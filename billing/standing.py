@@ -9,6 +9,7 @@ from django.db.models import Max
 
 from billing.models import BilledPeriod, Charge, Invoice, InvoicePeriod
 from billing.papers import Paper
+from billing.summaries import SalesChange
 from common import bulk
 from common.money import ZERO, total
 from customers.models import Point
@@ -40,14 +41,19 @@ _FOLLOWS_DOCUMENTS = (
 def record_standing(papers: Sequence[Paper], *, user: Any) -> None:
     continued = {period.continues for paper in papers for period in paper.periods if period.continues}
     stored = {billed.pk: billed for billed in bulk.matching(BilledPeriod.objects.all(), "pk", continued)}
-    new = []
+    new, sales = [], SalesChange()
     for paper in papers:
         lines = paper.lines_by_period()
         for period in paper.periods:
             billed = stored[period.continues] if period.continues else _blank(period, paper.invoice)
-            _follow(billed, paper.invoice, period, total(line.net for line in lines[id(period)] if not line.is_before))
-            if not period.continues:
+            if period.continues:
+                sales.add(billed, -1)
+            else:
                 new.append(billed)
+            _follow(billed, paper.invoice, period, total(line.net for line in lines[id(period)] if not line.is_before))
+            sales.add(billed, 1)
+    if papers:
+        sales.store(papers[0].invoice.seller_id)
     # The void ones first: a neighbour may be taking over their days.
     bulk.update_rows(sorted(stored.values(), key=lambda billed: not billed.is_void), _FOLLOWS_DOCUMENTS)
     bulk.insert_rows(new)

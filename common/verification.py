@@ -28,8 +28,6 @@ def database() -> Iterator[Fault]:
 
 @check(gettext_lazy("Summaries"))
 def summaries() -> Iterator[Fault]:
-    for name in sorted(keeping.missing_triggers()):
-        yield Fault(name, _("this trigger, which keeps a summary, is missing. `migrate` puts it back."))
     for summary in keeping.summaries():
         cause = _("the summary %(table)s differs from the data. Run `rebuild_summaries`.")
         yield from (Fault(place, cause % {"table": summary.model._meta.db_table}) for place in summary.wrong_places())

@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import override
 
-from common import frozen
+from common import frozen, triggers
 from common.summaries import keeping
 
 
@@ -33,16 +33,16 @@ class BackOfficeConfig(AppConfig):
 def _before_migrating(using: str, plan: Any = None, **kwargs: Any) -> None:
     if plan:
         frozen.remove(using)
-        keeping.remove_triggers()
+        triggers.drop(triggers.installed("summary_", using), using)  # the first release kept summaries by these
 
 
 def _after_migrating(using: str, **kwargs: Any) -> None:
     from config.roles import define_roles
 
     if frozen.installed(using) != frozen.expected() or kwargs.get("plan"):
+        if _is_up_to_date():
+            keeping.rebuild()  # first, so that the next `migrate` makes up for an interrupted one
         frozen.install(using)
-    if keeping.missing_triggers() and _is_up_to_date():
-        keeping.rebuild()
     define_roles()
     if _is_up_to_date():
         _look_at_earlier_invoices(verbosity=kwargs.get("verbosity", 1), out=kwargs.get("stdout", sys.stdout))

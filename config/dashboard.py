@@ -22,8 +22,8 @@ from complaints.models import Complaint
 from config.month_end import Step, missing_calorific, month_end_of, open_month
 from customers.models import Customer, Meter, Point, Reading
 from einvoices.credentials import end_soon
-from einvoices.deadlines import duty_not_met, nearest_deadline
-from einvoices.models import Connection, Filing, FilingTally
+from einvoices.deadlines import next_deadline, overdue_outside
+from einvoices.models import Connection, Filing
 from letters.models import Mail, Pause
 from payments.debtors import total_overdue
 from payments.models import ExcessiveNote, LedgerEntry, Payment, Statement, Suspension
@@ -104,11 +104,10 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
     inherited = upgrading.waiting(Fix.objects.all())
     yield _("To decide after the upgrade"), count(inherited), url_of(Fix, origin="upgrade"), "warn"
-    filings: Any = access.limit(FilingTally.objects.all(), request.user)
-    rejected = filings.filter(state="rejected").total()
-    yield _("Rejected by KSeF"), shown(rejected), url_of(Filing, state__exact="rejected"), "bad"
-    yield _("Invoices not in KSeF"), shown(duty_not_met(filings)), url_of(Filing, state__exact="outside"), "warn"
-    if due := nearest_deadline(filings):
+    filings = Filing.objects.all()
+    yield _("Rejected by KSeF"), count(filings.filter(state="rejected")), url_of(Filing, state__exact="rejected"), "bad"
+    yield _("Invoices not in KSeF"), count(overdue_outside(filings)), url_of(Filing, state__exact="outside"), "warn"
+    if due := next_deadline(access.limit(filings, request.user)):
         yield _("Due in KSeF"), formatting.day(due), url_of(Filing), "bad" if due <= today else "warn"
     connections = list(access.limit(Connection.objects.all(), request.user))
     yield _("Trouble with KSeF"), shown(sum(bool(each.problem) for each in connections)), url_of(Filing), "bad"

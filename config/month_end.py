@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Count, Exists, Max, OuterRef, Q
 from django.utils.translation import gettext as _
 
 from billing import background
@@ -15,11 +15,10 @@ from common import counting, formatting
 from common.admin.blocks import record_url, url_of
 from common.days import add_months, month_end, month_of
 from common.storage import storage_fault
-from customers.areas import areas_supplied
 from customers.models import Estimate, Meter, Point, Reading
-from customers.unread import unread_meters
+from customers.unread import areas_supplied, meters_unread
 from einvoices.deadlines import DUTY_BEGINS
-from einvoices.models import Connection, Environment, Filing, FilingTallies, FilingTally
+from einvoices.models import Connection, Environment, Filing
 from letters.models import Mail
 from tariffs.catalogue import in_force
 from tariffs.models import CalorificValue, Seller, TariffVersion
@@ -134,7 +133,7 @@ def _readings(seller: Seller, month: date) -> Step:
     held = Reading.objects.filter(pk__in=on_hold, meter__point__customer__seller=seller).order_by().count()
     unbilled = Q(point__billed_until=None) | Q(point__billed_until__lt=month)
     estimated = Exists(Estimate.objects.filter(meter=OuterRef("pk"), last_day__gte=month))
-    meters = unread_meters(month, unbilled, ~estimated, Q(point__cycle_months=1)).filter(seller=seller)
+    meters = meters_unread(month).filter(unbilled, ~estimated, point__cycle_months=1, point__customer__seller=seller)
     unread = counting.count_up_to(meters, counting.CAP)
     texts = [_("Meters not read: %(count)s.") % {"count": counting.shown(unread)}] if unread else []
     if held:
@@ -205,14 +204,24 @@ def _issuing(run: BillingRun | None, counts: dict[str, int]) -> list[Step]:
 def _sending(run: BillingRun | None, issued: int) -> list[Step]:
     if run is None or not issued:
         return [Step(title, "later", "") for title in ("KSeF", _("Delivery"))]
-    filings = FilingTally.objects.filter(run_id=run.pk)
-    return [_ksef(run, filings), _delivery(run, issued - filings.filter(is_released=False).total())]
+    filings = Filing.objects.filter(invoice__run=run).order_by()
+    states = (
+        filings.values_list("state")
+        .annotate(
+            all=Count("pk"),
+            kept_back=Count("pk", filter=Q(is_released=False)),
+            on_trial=Count("pk", filter=Q(environment__in=(Environment.TEST, Environment.DEMO))),
+            last=Max("invoice__issue_date"),
+        )
+        .values_list("state", "all", "kept_back", "on_trial", "last", named=True)
+    )
+    return [_ksef(run, list(states)), _delivery(run, issued - sum(row.kept_back for row in states))]
 
 
-def _ksef(run: BillingRun, filings: FilingTallies) -> Step:
-    if not filings.exclude(state="outside", issue_date__lt=DUTY_BEGINS).total():
+def _ksef(run: BillingRun, rows: list[Any]) -> Step:
+    if all(row.state == "outside" and row.last < DUTY_BEGINS for row in rows):
         return Step("KSeF", "done", _("Issued before the duty began."))
-    states = dict(filings.by("state"))
+    states = {row.state: row.all for row in rows}
     for state, text, action in (
         ("rejected", _("Rejected: %(count)s."), _("Mend")),
         ("waiting", _("To be sent: %(count)s."), _("Open")),
@@ -222,7 +231,7 @@ def _ksef(run: BillingRun, filings: FilingTallies) -> Step:
         if state in states:
             url = url_of(Filing, state__exact=state, of_run=run.pk)
             return Step("KSeF", "todo", text % {"count": formatting.number(states[state])}, url, action)
-    if filings.filter(environment__in=(Environment.TEST, Environment.DEMO)).total():
+    if any(row.on_trial for row in rows):
         return Step("KSeF", "todo", _("Sent only to a trial system."), url_of(Connection), _("Open"))
     if exempt := states.get("exempt"):
         return Step(

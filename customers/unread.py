@@ -1,29 +1,27 @@
-"""Meters that lack a reading in a month."""
+"""What a month still lacks: readings of meters, and the areas that need a calorific value."""
 
 from datetime import date
-from typing import Any
 
-from django.db.models import Exists, OuterRef, Q, QuerySet, Subquery
+from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from common.days import Period
-from customers.models import Meter, Reading, ReadMonths
-from customers.models.read_months import month_number
+from common.days import Period, month_end
+from customers.models import Meter, Point, Reading
+from tariffs.models import Seller
 
 
-def unread_meters(month: date, *conditions: Any) -> QuerySet[ReadMonths]:
-    """Rows that name the meters, in the order of their points. `conditions` are about a meter.
-
-    The summary rules out the meters known to be read, and only the rest are looked up.
-    """
-    days, number = Period.month(month), month_number(month)
-    meter = Meter.objects.filter(pk=OuterRef("meter")).order_by()
-    unread = meter.filter(
+def meters_unread(month: date) -> QuerySet[Meter]:
+    days = Period.month(month)
+    return Meter.objects.filter(
+        ~Exists(Reading.objects.filter(meter=OuterRef("pk"), date__range=(days.first, days.last))),
         Q(removed_on=None) | Q(removed_on__gt=days.last),
         Q(point__end_date=None) | Q(point__end_date__gte=days.first),
-        ~Exists(Reading.objects.filter(meter=OuterRef("pk"), date__range=(days.first, days.last))),
-        *conditions,
         installed_on__lte=days.last,
         point__start_date__lte=days.last,
+    ).order_by("point__code", "serial")
+
+
+def areas_supplied(seller: Seller, month: date) -> QuerySet[Point, str]:
+    supplied = Point.objects.filter(
+        Q(end_date=None) | Q(end_date__gte=month), customer__seller=seller, start_date__lte=month_end(month)
     )
-    doubtful = ReadMonths.objects.filter(Q(last_month__lt=number) | Q(first_month__gt=number))
-    return doubtful.filter(Exists(unread)).order_by("point_code", Subquery(meter.values("serial")))
+    return supplied.order_by().values_list("calorific_area", flat=True).distinct()

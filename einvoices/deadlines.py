@@ -3,10 +3,12 @@
 from collections.abc import Iterable
 from datetime import date
 
+from django.db.models import QuerySet
+
 from billing.models import Invoice
 from common.working_days import working_days_after
 from einvoices import credentials
-from einvoices.models import Connection, Filing, FilingTallies, Outage
+from einvoices.models import Connection, Filing, Outage
 
 DUTY_BEGINS = date(2026, 4, 1)
 DAYS_AFTER_OUTAGE = 7
@@ -32,10 +34,12 @@ def deadline_for(issue_date: date, outages: Iterable[Outage]) -> date | None:
     return deadline
 
 
-def nearest_deadline(tallies: FilingTallies) -> date | None:
-    days = tallies.filter(state__in=Filing.UNDER_WAY).by("issue_date")
+def next_deadline(filings: QuerySet[Filing]) -> date | None:
+    days = (
+        filings.filter(state__in=Filing.UNDER_WAY).order_by().values_list("invoice__issue_date", flat=True).distinct()
+    )
     outages = list(Outage.objects.all())
-    return min((due for day, _count in days if (due := deadline_for(day, outages))), default=None)
+    return min((due for day in days if (due := deadline_for(day, outages))), default=None)
 
 
 def hand_over_in_outage(connection: Connection, today: date) -> None:
@@ -51,5 +55,7 @@ def hand_over_in_outage(connection: Connection, today: date) -> None:
             waiting.update(is_released=True, is_offline=True, environment=connection.environment)
 
 
-def duty_not_met(tallies: FilingTallies) -> int:
-    return tallies.filter(state=Filing.State.OUTSIDE, issue_date__gte=DUTY_BEGINS).total()
+def overdue_outside(filings: QuerySet[Filing]) -> QuerySet[Filing]:
+    """Invoices that the law wants in KSeF, and that are not on their way there."""
+    since_duty = Invoice.objects.filter(issue_date__gte=DUTY_BEGINS).order_by()
+    return filings.filter(state=Filing.State.OUTSIDE, invoice__in=since_duty)

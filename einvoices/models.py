@@ -206,7 +206,7 @@ class FilingTallies(models.QuerySet["FilingTally"]):
 
 
 class FilingTally(models.Model):
-    """How many filings stand where. Triggers keep it: see `einvoices.summaries`."""
+    """How many filings stand where. Only `rebuild_summaries` fills it."""
 
     seller = models.ForeignKey(Seller, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
     run_id = models.BigIntegerField()  # 0 outside a run

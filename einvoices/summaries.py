@@ -1,20 +1,14 @@
-from common.summaries.keeping import kept
-from common.summaries.tallies import Tally
-from einvoices.models import FilingTally
+from django.db.models import Count
+
+from common.summaries.keeping import Summary, kept
+from einvoices.models import Filing, FilingTally
 
 
 @kept
-class Filings(Tally):
+class Filings(Summary):
     model = FilingTally
-    source = "einvoices_filing"
-    watched = ("invoice_id", "seller_id", "state", "environment", "is_released")
-    parent, parent_key = "billing_invoice", "invoice_id"
-    keys = {
-        "seller_id": "{row}.seller_id",
-        "run_id": "COALESCE(parent.run_id, 0)",
-        "issue_date": "parent.issue_date",
-        "state": "{row}.state",
-        "environment": "{row}.environment",
-        "is_released": "{row}.is_released",
-    }
-    sums = {"filings": "1"}
+
+    def fill(self) -> None:
+        keys = ("seller", "invoice__run", "invoice__issue_date", "state", "environment", "is_released")
+        rows = Filing.objects.order_by().values_list(*keys).annotate(Count("pk"))
+        FilingTally.objects.bulk_create(FilingTally(None, seller, run or 0, *rest) for seller, run, *rest in rows)

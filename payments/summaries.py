@@ -12,8 +12,6 @@ from payments.models import ExcessiveNote, Overdue
 
 @kept
 class Debts(Summary):
-    """It has no triggers: which debt a payment goes to is worked out in Python."""
-
     model = Overdue
 
     def fill(self) -> None:

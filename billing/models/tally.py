@@ -5,7 +5,7 @@ from tariffs.models import Seller
 
 
 class SalesTally(models.Model):
-    """Billed periods added up by their last day. Triggers keep it: see `billing.summaries`."""
+    """Billed periods added up by their last day. Readers sum the rows of one day."""
 
     seller = models.ForeignKey(Seller, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
     last_day = models.DateField()

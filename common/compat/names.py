@@ -3,6 +3,7 @@
 from typing import Any
 
 _RETIRED = "common.compat.retired"
+_TALLY = ("source", "watched", "parent", "parent_key", "keys", "sums")
 
 
 def _retired(*names: str) -> dict[str, str]:
@@ -17,6 +18,8 @@ MOVED = {
     "common.numerous": _RETIRED,
     "common.rereading": _RETIRED,
     "common.sqlite": _RETIRED,
+    "common.summaries.tallies": _RETIRED,
+    "customers.areas": "customers.unread",
 }
 # A module that gave its name to a package, and its place in that package.
 BECAME_PACKAGES: dict[str, str] = {}
@@ -27,9 +30,15 @@ RENAMED: dict[str, dict[str, str]] = {
     "billing.runs": _retired("Prepared", "prepare"),
     "common.bulk": _retired("listed"),
     "common.processes": _retired("Turns"),
+    "common.summaries.keeping": _retired("Trigger", "install_triggers", "missing_triggers", "remove_triggers"),
+    "customers.unread": _retired("unread_meters"),
+    "einvoices.deadlines": _retired("duty_not_met", "nearest_deadline"),
     "einvoices.fa3": _retired("renumbered"),
 }
 # What classes have lost.
 MEMBERS: dict[str, dict[str, Any]] = {
     "billing.hooks": {"IssueStep.rehearse": classmethod(_nothing)},
+    "billing.summaries": {f"Sales.{name}": None for name in _TALLY},
+    "common.summaries.keeping": {"Summary.triggers": lambda self: ()},
+    "einvoices.summaries": {f"Filings.{name}": None for name in _TALLY},
 }

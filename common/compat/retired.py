@@ -2,12 +2,17 @@
 
 import multiprocessing
 from collections import namedtuple
+from collections.abc import Sequence
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from datetime import date
 from html import escape
-from importlib import import_module
+from pkgutil import resolve_name
 from typing import Any
 
-from django.db import models
+from django.db import models, transaction
+
+from common.summaries.keeping import Summary
 
 
 class Numerous(models.Model):
@@ -32,7 +37,7 @@ Prepared = namedtuple("Prepared", ["plan", "reads"])
 
 
 def prepare(run: Any, customer_ids: Any, order: Any) -> Prepared:
-    return Prepared(import_module("billing.runs").plan_part(run, customer_ids), Reads())
+    return Prepared(resolve_name("billing.runs:plan_part")(run, customer_ids), Reads())
 
 
 def prepare_part(key: int) -> None:
@@ -69,3 +74,54 @@ def listed(values: Any) -> Any:
 
 def read_dates_quickly(**kwargs: Any) -> None:
     pass
+
+
+@dataclass(frozen=True)
+class Trigger:
+    table: str
+    event: str
+    body: str
+    watched: Sequence[str] = ()
+    per_statement: bool = False
+
+    def statements(self, name: str) -> list[str]:
+        return []
+
+
+class Tally(Summary):
+    pass
+
+
+def missing_triggers() -> set[str]:
+    return set()
+
+
+def install_triggers() -> None:
+    pass
+
+
+remove_triggers = install_triggers
+
+
+def _refilled(path: str) -> Any:
+    summary = resolve_name(path)()
+    with transaction.atomic():
+        summary.model.objects.all().delete()
+        summary.fill()
+    return summary.model.objects
+
+
+def unread_meters(month: date, *conditions: Any) -> Any:
+    meters = resolve_name("customers.unread:meters_unread")(month).filter(*conditions)
+    return _refilled("customers.summaries:MonthsRead").filter(meter__in=meters).order_by("point_code", "meter__serial")
+
+
+def duty_not_met(tallies: Any) -> int:
+    _refilled("einvoices.summaries:Filings")
+    return tallies.filter(state="outside", issue_date__gte=resolve_name("einvoices.deadlines:DUTY_BEGINS")).total()
+
+
+def nearest_deadline(tallies: Any) -> date | None:
+    _refilled("einvoices.summaries:Filings")
+    filings = resolve_name("einvoices.models:Filing").objects.filter(seller__in=tallies.values("seller"))
+    return resolve_name("einvoices.deadlines:next_deadline")(filings)

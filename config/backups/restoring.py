@@ -16,7 +16,6 @@ from django.utils.translation import gettext as _
 
 from common import frozen
 from common.errors import Refusal
-from common.summaries import keeping
 from config.backups import archive, secret, tables
 from config.backups.tables import Table
 
@@ -59,7 +58,6 @@ def restore(path: Path, *, allow_other_key: bool = False) -> dict[str, Any]:
             _load(path, head, found, store)
             if is_current:
                 frozen.install()
-                keeping.install_triggers()
             if key:
                 secret.adopt(key)
     except (DataError, IntegrityError) as error:
@@ -89,7 +87,6 @@ def _load(path: Path, head: dict[str, Any], found: dict[str, Table], store: Call
             cursor.execute("LOCK TABLE " + ", ".join(table.quoted for table in found.values()))
     _require_empty(found.values())  # again, now that nobody else can write
     frozen.remove()
-    keeping.remove_triggers()  # the backup has the summaries too
     for table in found.values():
         table.empty()
     rows = documents = 0

@@ -22,7 +22,7 @@ from customers.admin.dial_field import DialField
 from customers.models import Meter, Reading
 from customers.plausibility import pasts_of
 from customers.readings import add_readings, check_not_in_future
-from customers.unread import unread_meters
+from customers.unread import meters_unread
 from tariffs.models import Seller
 
 ROWS = 100
@@ -56,13 +56,11 @@ def sheet_view(request: HttpRequest) -> HttpResponse:
     meters = access.limit(Meter.objects.select_related("point__customer"), request.user).order_by(
         "point__code", "serial"
     )
-    waiting = access.limit(unread_meters(month), request.user)
+    waiting = access.limit(meters_unread(month), request.user)
     if seller := filters.cleaned_data.get("seller"):
-        waiting = waiting.filter(seller=seller)
+        waiting = waiting.filter(point__customer__seller=seller)
     asked = request.GET.get("page")
-    sheet = CappedPaginator(waiting.values_list("meter", flat=True), ROWS, asked=asked, cap=counting.CAP).get_page(
-        asked
-    )
+    sheet = CappedPaginator(waiting.values_list("pk", flat=True), ROWS, asked=asked, cap=counting.CAP).get_page(asked)
     typed = [key for name in request.POST if (key := name.removeprefix("value-")).isdecimal()]
     rows: list[Row] = []
 

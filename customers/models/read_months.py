@@ -11,7 +11,7 @@ def month_number(day: date) -> int:
 
 
 class ReadMonths(models.Model):
-    """A stretch of months in each of which the meter has a reading. Triggers keep it: see `customers.summaries`.
+    """A stretch of months in each of which the meter has a reading. Only `rebuild_summaries` fills it.
 
     It says nothing of other months. It is empty when it ends before it begins.
     """

@@ -21,7 +21,7 @@ from common.errors import Refusal
 from common.forms import StyledForm
 from einvoices import deadlines, filing
 from einvoices.admin.connections import NOT_MET, ONLY_A_TRIAL, problem_note
-from einvoices.models import Connection, Environment, Filing, FilingTally, Outage
+from einvoices.models import Connection, Environment, Filing, Outage
 
 State = Filing.State
 _MAY_ACT = "einvoices.change_filing"
@@ -116,8 +116,7 @@ class FilingAdmin(PageAdmin):
         yield Button(_("KSeF failures"), url_of(Outage), "report")
         troubled = Connection.objects.filter(problem__isnull=False).select_related("seller")
         yield from map(problem_note, access.limit(troubled, request.user))
-        tallies: Any = access.limit(FilingTally.objects.all(), request.user)
-        if deadlines.duty_not_met(tallies):
+        if deadlines.overdue_outside(access.limit(Filing.objects.all(), request.user)).exists():
             yield Note(NOT_MET, "warn")
 
     def change_view(
