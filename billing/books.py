@@ -15,6 +15,7 @@ from billing.rating import facts
 from billing.sections import Use
 from common import bulk
 from common.days import DAY, Period, add_months
+from common.scope import everyone
 from customers.models import Point
 
 # Far enough back for the chart, and for the same days a year earlier.
@@ -64,6 +65,7 @@ class Book:
         return [(period, kwh) for period, kwh, _net in self.past if period.last < day]
 
 
+@everyone()
 def open_books(points: Sequence[Point], reference: Reference, *, whole_history: bool = False) -> list[Book]:
     if not points:
         return []

@@ -14,7 +14,7 @@ from billing import corrections, differences
 from billing.models import BilledPeriod, Difference, Fix
 from billing.rating.fixes import Choice
 from billing.rerating import WRONG_BUYER, Review, left_out, why_undecided, why_waiting
-from common import access, bulk
+from common import bulk
 from common.admin.blocks import link, record_url, url_of
 from common.consequences import Effect, Probe
 from common.days import month_of
@@ -153,7 +153,7 @@ def prepare_corrections(request: Any, effects: Sequence[Effect]) -> None:
     for customer in Customer.objects.filter(pk__in=keys[:FIXES_MADE_AT_ONCE]):
         corrections.refresh(customer, today=timezone.localdate())
     # The rest get their drafts when they are opened or issued.
-    fixes = list(access.limit(Fix.objects.filter(customer__in=keys[:2]), request.user))
+    fixes = list(Fix.objects.filter(customer__in=keys[:2]))
     address = record_url(fixes[0]) if len(keys) == 1 and fixes else url_of(Fix)
     messages.warning(
         request, format_html("{} {}", _("Issued invoices need correcting."), link(address, _("Review the corrections")))

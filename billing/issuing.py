@@ -111,7 +111,9 @@ def issue(papers: Sequence[Paper], issue_date: date, *, user: Any = None) -> Iss
                 step.accept(paper)
             result.papers.append(paper)
     numbers.save()
-    bulk.update_rows([paper.invoice for paper in result.papers], _STAMPED)
+    issued = [paper.invoice for paper in result.papers]
+    # Several times quicker than `bulk_update`, which builds a CASE for every row and field.
+    Invoice.objects.bulk_create(issued, update_conflicts=True, unique_fields=["id"], update_fields=_STAMPED)
     record_standing(result.papers, user=user)
     for step in steps:
         step.finish()

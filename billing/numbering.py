@@ -35,7 +35,7 @@ class Numbers:
             return found
         earlier = NumberSeries.objects.filter(seller=self.seller, kind=kind, year__lt=self.year).order_by("year").last()
         prefix = earlier.prefix if earlier else f"{LETTERS[kind]}/{self.seller.mark}"
-        if NumberSeries.objects.filter(prefix=prefix, year=self.year).exists():
+        if NumberSeries._base_manager.filter(prefix=prefix, year=self.year).exists():
             raise Refusal(
                 _("Another series has the prefix %(prefix)s. Add a series for this seller.") % {"prefix": prefix}
             )

@@ -1,4 +1,4 @@
-"""Users limited to given sellers. A model names the way to its seller in `seller_path`; one without is shared."""
+"""What a user who is limited to some sellers may see and change."""
 
 from collections.abc import Sequence
 from typing import Any, TypeVar
@@ -8,7 +8,7 @@ from django.contrib.auth import get_user_model
 from django.db.models import Model, Q, QuerySet
 from django.utils.translation import gettext_lazy
 
-from common import bulk
+from common import bulk, scope
 
 Row = TypeVar("Row", bound=Model)
 SHARED = gettext_lazy("Other sellers bill by this too. Ask someone who works for all of them.")
@@ -25,10 +25,7 @@ def seller_ids(user: Any) -> frozenset[int] | None:
 
 
 def limit(queryset: QuerySet[Row], user: Any) -> QuerySet[Row]:
-    path, allowed = getattr(queryset.model, "seller_path", None), seller_ids(user)
-    if path is None or allowed is None:
-        return queryset
-    return queryset.filter(Q(**{f"{path}__in": allowed}) | Q(**{f"{path}__isnull": True}))
+    return scope.narrowed(queryset, scope.Reach(seller_ids(user)))
 
 
 def out_of_reach(records: Sequence[Model], user: Any) -> set[int]:
@@ -49,7 +46,7 @@ def may_change(record: Model, user: Any) -> bool:
         return True
     else:
         users_of_it = Q()
-    return not apps.get_model("tariffs", "Seller").objects.exclude(pk__in=allowed).filter(users_of_it).exists()
+    return not apps.get_model("tariffs", "Seller")._base_manager.exclude(pk__in=allowed).filter(users_of_it).exists()
 
 
 def may_add(model: type[Model], user: Any) -> bool:

@@ -7,6 +7,7 @@ from typing import Any
 
 from common.days import Period
 from common.locks import lock_facts
+from common.scope import everyone
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,9 +45,11 @@ class Watch:
 
     def __init__(self, records: Sequence[Any]) -> None:
         lock_facts()
-        self._probes = [make(records) for make in probe_makers]
+        with everyone():
+            self._probes = [make(records) for make in probe_makers]
         self._known = set(self._look())
 
+    @everyone()
     def _look(self) -> list[Effect]:
         return [effect for probe in self._probes for effect in probe()]
 

@@ -11,7 +11,7 @@ from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 from unfold import widgets
 
-from common import formatting
+from common import formatting, scope
 from common.money import trimmed
 from common.tables import cells
 
@@ -115,13 +115,14 @@ _STYLED = {
 
 
 class StyledForm(forms.Form):
-    """Gives plain widgets the admin's look."""
+    """Gives plain widgets the admin's look, and lists only the records that the user may see."""
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         for field in self.fields.values():
-            if isinstance(field, forms.ModelChoiceField) and field.empty_label == "---------":
-                field.empty_label = "–"
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                field.queryset = scope.narrowed(field.queryset)  # it was made at import, for everyone
+                field.empty_label = "–" if field.empty_label == "---------" else field.empty_label
             plain = field.widget
             if styled := _STYLED.get(type(plain)):
                 field.widget = styled(

@@ -1,10 +1,11 @@
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Self
 
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from common.fields import PostalCodeField
+from common.scope import ScopedManager, everyone
 from common.text import fold
 
 
@@ -13,7 +14,24 @@ def index_where_set(field: str, *, name: str) -> models.Index:
     return models.Index(fields=[field], condition=models.Q(**{f"{field}__isnull": False}), name=name)
 
 
-class Audited(models.Model):
+class Record(models.Model):
+    """Either `seller_path` names the way to its seller, or it is `shared`. See `common.scope`."""
+
+    objects: ClassVar[ScopedManager[Self]] = ScopedManager()
+
+    class Meta:
+        abstract = True
+
+    def validate_unique(self, exclude: Any = None) -> None:
+        with everyone():
+            super().validate_unique(exclude)
+
+    def validate_constraints(self, exclude: Any = None) -> None:
+        with everyone():
+            super().validate_constraints(exclude)
+
+
+class Audited(Record):
     """A record that feeds a bill: every change is kept with its author and time."""
 
     history = HistoricalRecords(inherit=True)

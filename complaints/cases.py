@@ -38,7 +38,7 @@ def open_case(case: Complaint, *, user: Any, files: Sequence[Any] = ()) -> Compl
     case.code = secrets.token_hex(16)
     case.save_without_historical_record()  # type: ignore[attr-defined]
     case.code = f"ZG/{case.received_on.year}/{case.pk:05}"
-    while Complaint.objects.filter(code=case.code).exists():  # taken by an imported case
+    while Complaint._base_manager.filter(code=case.code).exists():  # taken by an imported case
         case.code += "A"
     case.save_without_historical_record()  # type: ignore[attr-defined]
     Complaint.history.bulk_history_create([case], default_user=user)

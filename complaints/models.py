@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import Charge, Invoice
 from common.fields import MoneyField
-from common.models import Audited
+from common.models import Audited, Record
 from common.working_days import deadline
 from customers.models import Customer, Point
 from letters.models import Letter
@@ -117,7 +117,7 @@ class Complaint(Audited):
                 raise ValidationError(_("A bonifikata rests on this case's dates, so they can no longer change."))
 
 
-class Event(models.Model):
+class Event(Record):
     """A line of a case's timeline. The customer sees only those that are public."""
 
     case = models.ForeignKey(Complaint, models.CASCADE, related_name="events")
@@ -129,15 +129,19 @@ class Event(models.Model):
     text = models.TextField(blank=True)
     letter = models.ForeignKey(Letter, models.PROTECT, null=True, related_name="+")
 
+    seller_path = "case__customer__seller"
+
     class Meta:
         ordering = ["id"]
         default_permissions = ()
 
 
-class Attachment(models.Model):
+class Attachment(Record):
     event = models.ForeignKey(Event, models.CASCADE, related_name="attachments")
     name = models.CharField(max_length=150)
     file = models.CharField(max_length=100)
+
+    seller_path = "event__case__customer__seller"
 
     class Meta:
         ordering = ["id"]

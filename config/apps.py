@@ -4,13 +4,14 @@ from typing import Any
 from django.apps import AppConfig, apps
 from django.conf import settings
 from django.contrib.admin.apps import SimpleAdminConfig
+from django.core import checks
 from django.db import connection
 from django.db.models.signals import post_migrate, pre_migrate
 from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import override
 
-from common import frozen, triggers
+from common import frozen, scope, triggers
 from common.summaries import keeping
 
 
@@ -26,6 +27,7 @@ class BackOfficeConfig(AppConfig):
 
     def ready(self) -> None:
         once = apps.get_app_config("common")
+        checks.register(scope.unscoped_models, checks.Tags.models)
         pre_migrate.connect(_before_migrating, sender=once)
         post_migrate.connect(_after_migrating, sender=once)
 

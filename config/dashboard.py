@@ -11,7 +11,7 @@ from billing import upgrading
 from billing.admin.proofs import standing_of_books
 from billing.models import BillingRun, Fix, Invoice
 from billing.statistics import sales_by_month
-from common import access, formatting
+from common import formatting
 from common.admin.blocks import Block, Note, Partial, url_of
 from common.admin.charts import bar_chart
 from common.admin.pages import show
@@ -34,7 +34,7 @@ from tariffs.models import CalorificValue, Seller, TariffVersion
 def dashboard(request: HttpRequest) -> HttpResponse:
     if not request.user.has_perm("billing.view_invoice"):
         return show(request, _("Dashboard"), [Note(_("Your account has no role yet. Ask an administrator for one."))])
-    today, sellers = timezone.localdate(), list(access.limit(Seller.objects.all(), request.user))
+    today, sellers = timezone.localdate(), list(Seller.objects.all())
     blocks: list[Block] = []
     if not Invoice.objects.filter(seller__in=sellers, status=Invoice.Status.ISSUED).exists():
         blocks.append(Partial("admin/first_steps.html", {"steps": list(_first_steps(request, sellers, today))}))
@@ -83,7 +83,7 @@ def _first_steps(request: HttpRequest, sellers: list[Seller], today: date) -> It
         asked[CalorificValue] = {"area": area, "month": formatting.month(month)}
     is_next = True
     for model, page, title, text in path:
-        if model not in asked and access.limit(model.objects.all(), request.user).exists():
+        if model not in asked and model.objects.exists():
             yield Step(title, "done", text)
         else:
             url = url_of(model, page, **asked.get(model, {})) if is_next else ""
@@ -98,7 +98,7 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
         return formatting.number(found) if found else ""
 
     def count(queryset: Any) -> str:
-        return shown(access.limit(queryset, request.user).order_by().count())
+        return shown(queryset.order_by().count())
 
     yield _("Held readings"), count(Reading.objects.exclude(hold="")), url_of(Reading, state="held"), "warn"
     yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
@@ -107,9 +107,9 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     filings = Filing.objects.all()
     yield _("Rejected by KSeF"), count(filings.filter(state="rejected")), url_of(Filing, state__exact="rejected"), "bad"
     yield _("Invoices not in KSeF"), count(overdue_outside(filings)), url_of(Filing, state__exact="outside"), "warn"
-    if due := next_deadline(access.limit(filings, request.user)):
+    if due := next_deadline(filings):
         yield _("Due in KSeF"), formatting.day(due), url_of(Filing), "bad" if due <= today else "warn"
-    connections = list(access.limit(Connection.objects.all(), request.user))
+    connections = list(Connection.objects.all())
     yield _("Trouble with KSeF"), shown(sum(bool(each.problem) for each in connections)), url_of(Filing), "bad"
     ending = sum(end_soon(each, today) for each in connections)
     yield _("KSeF certificates or tokens to renew"), shown(ending), url_of(Connection), "warn"

@@ -4,9 +4,11 @@ from collections.abc import Callable
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.urls import get_resolver
 from django.utils import translation
 from django.utils.deprecation import MiddlewareMixin
 
+from common import scope
 from common.collisions import is_collision
 from common.tables.limits import MAX_FILE_MB, MB
 
@@ -17,6 +19,16 @@ POLICY = (
     "default-src 'self'; script-src 'self' 'unsafe-eval'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; "
     "object-src 'none'; base-uri 'none'; form-action 'self'; frame-ancestors 'none'"
 )
+
+
+def closed_scope(get_response: View) -> View:
+    get_resolver().url_patterns  # noqa: B018 - loads the forms, whose lists of records are made at import
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        with scope.within(None):
+            return get_response(request)
+
+    return middleware
 
 
 def content_security_policy(get_response: View) -> View:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from django.apps import apps
+from django.conf import settings
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission
 from django.utils.translation import gettext_lazy as _
@@ -13,7 +14,6 @@ ROLES = {
     "supervisor": _("Supervisor: also tariffs, deleting, and disputed decisions"),
     "administrator": _("Administrator: also sellers and users"),
 }
-_OUR_APPS = ("common", "tariffs", "customers", "letters", "billing", "complaints", "payments", "einvoices", "portal")
 _EDIT, _ALL = "add change", "add change delete"
 _GRANTS = {
     "viewer": {},
@@ -55,12 +55,12 @@ def _names(grants: dict[str, str]) -> Iterator[tuple[str, str]]:
 
 def define_roles() -> None:
     for app in apps.get_app_configs():
-        if app.label in (*_OUR_APPS, "auth"):
+        if app.label in (*settings.OWN_APPS, "auth"):
             create_permissions(app, verbosity=0)
     known = {
         (each.content_type.app_label, each.codename): each for each in Permission.objects.select_related("content_type")
     }
-    granted = [each for (app, code), each in known.items() if app in _OUR_APPS and code.startswith("view_")]
+    granted = [each for (app, code), each in known.items() if app in settings.OWN_APPS and code.startswith("view_")]
     for role in ROLES:
         granted += [known[name] for name in _names(_GRANTS[role])]
         Group.objects.get_or_create(name=role)[0].permissions.set(granted)

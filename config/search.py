@@ -11,7 +11,6 @@ from django.utils.translation import gettext as _
 
 from billing.admin.showing import invoices_grid
 from billing.models import Invoice
-from common import access
 from common.admin.blocks import Block, Grid, Note, link_to, record_url, url_of
 from common.admin.pages import show
 from common.formatting import day
@@ -31,7 +30,7 @@ def search(request: HttpRequest) -> HttpResponse:
     worded = Q(*words) | Q(search_text__contains=as_nip) if as_nip.isdecimal() else Q(*words)
 
     def find(queryset: Any, condition: Q) -> list[Any]:
-        return list(access.limit(queryset, request.user).filter(condition).order_by()[:SHOWN]) if typed else []
+        return list(queryset.filter(condition).order_by()[:SHOWN]) if typed else []
 
     customers = find(Customer.objects.all(), worded)
     points = find(Point.objects.select_related("customer"), worded)

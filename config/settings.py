@@ -37,6 +37,7 @@ if BEHIND_PROXY:
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
+OWN_APPS = ["common", "tariffs", "customers", "letters", "billing", "complaints", "payments", "einvoices", "portal"]
 INSTALLED_APPS = [
     "config.apps.BackOfficeConfig",
     "unfold.apps.BasicAppConfig",
@@ -51,19 +52,12 @@ INSTALLED_APPS = [
     "django_otp",
     "django_otp.plugins.otp_totp",
     "huey.contrib.djhuey",
-    "common",
-    "tariffs",
-    "customers",
-    "letters",
-    "billing",
-    "complaints",
-    "payments",
-    "einvoices",
-    "portal",
+    *OWN_APPS,
 ]
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "config.middleware.closed_scope",
     "config.middleware.content_security_policy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "config.middleware.chosen_language",

@@ -5,6 +5,8 @@ from django.shortcuts import redirect
 from django.urls import URLPattern, path
 from unfold.sites import UnfoldAdminSite
 
+from common import access, scope
+
 
 class BackOffice(UnfoldAdminSite):
     """Its pages import models, so they are imported late: the site itself is made while the apps still load."""
@@ -19,6 +21,8 @@ class BackOffice(UnfoldAdminSite):
             return False
         if not hasattr(request, "passed_second_factor"):
             request.passed_second_factor = user.is_verified() or not django_otp.user_has_device(user)  # type: ignore[attr-defined]
+        if request.passed_second_factor:  # type: ignore[attr-defined]
+            scope.open_for(scope.Reach(access.seller_ids(user)))
         return request.passed_second_factor  # type: ignore[attr-defined]
 
     def get_app_list(self, request: HttpRequest, app_label: str | None = None) -> list[Any]:

@@ -18,6 +18,7 @@ from common.days import DAY, Period
 from common.dial import advance
 from common.money import to_whole
 from common.phrases import Phrase, phrase
+from common.scope import everyone
 from common.unusual import is_far_from_all
 from customers.models import Estimate, Meter, Reading, Terms
 
@@ -81,6 +82,7 @@ class Past:
                 yield Fraction(m3 * span.days, per * covered)
 
 
+@everyone()
 def pasts_of(meters: Iterable[Meter], *, since: date) -> dict[int, Past]:
     pasts = {meter.pk: Past(meter, [(meter.installed_on - DAY, meter.initial_reading, False)]) for meter in meters}
     accepted = Reading.objects.filter(hold="").order_by()

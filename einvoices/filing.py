@@ -130,7 +130,7 @@ def enter_number(key: int, typed: str, *, user: Any = None) -> None:
         raise Refusal(_("This is no KSeF number: it has 35 characters, and the last two check the rest."))
     if not number.startswith(filing.invoice.parties["seller"]["nip"]):
         raise Refusal(_("This KSeF number begins with another seller's NIP."))
-    if other := Filing.objects.filter(number=number).first():
+    if other := Filing._base_manager.filter(number=number).first():
         raise Refusal(_("%(number)s already has this KSeF number.") % {"number": other})
     filing.change(
         state=State.ACCEPTED, number=number, environment=Environment.PRODUCTION, is_released=True, entered_by=user

@@ -10,6 +10,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
+from common.models import Record
+from common.scope import ScopedManager
 from tariffs.models import Seller
 
 
@@ -20,7 +22,7 @@ class Environment(models.TextChoices):
     PRODUCTION = "production", _("production system")
 
 
-class Connection(models.Model):
+class Connection(Record):
     """`sign_in` and `offline_key` are sealed by `einvoices.credentials`."""
 
     seller = models.OneToOneField(Seller, models.PROTECT, related_name="ksef", verbose_name=_("seller"))
@@ -46,7 +48,7 @@ class Connection(models.Model):
         return f"KSeF: {self.seller}"
 
 
-class Outage(models.Model):
+class Outage(Record):
     """A failure of KSeF that the Ministry announced."""
 
     class Kind(models.TextChoices):
@@ -57,6 +59,8 @@ class Outage(models.Model):
     kind = models.CharField(_("kind"), max_length=11, choices=Kind, default=Kind.FAILURE)
     first_day = models.DateField(_("from"))
     last_day = models.DateField(_("to"), null=True, blank=True, help_text=_("Empty while the failure lasts."))
+
+    shared = True
 
     class Meta:
         ordering = ["first_day"]
@@ -79,7 +83,7 @@ def hash_of(content: bytes) -> str:
     return base64.b64encode(hashlib.sha256(content).digest()).decode()
 
 
-class Packed(models.Model):
+class Packed(Record):
     packed = models.BinaryField()
 
     class Meta:
@@ -96,6 +100,8 @@ class XmlFile(Packed):
     invoice = models.ForeignKey(Invoice, models.PROTECT, related_name="xml_files")
     sha256 = models.CharField(max_length=44)
 
+    seller_path = "invoice__seller"
+
     class Meta:
         default_permissions = ()
 
@@ -110,6 +116,8 @@ class XmlFile(Packed):
 class Receipt(Packed):
     """A UPO. That of a batch lists all its accepted invoices."""
 
+    shared = True  # reached only through a filing
+
     class Meta:
         default_permissions = ()
 
@@ -121,7 +129,7 @@ class Receipt(Packed):
         return cls(packed=zlib.compress(content))
 
 
-class Session(models.Model):
+class Session(Record):
     """Stored before any invoice goes into it, so that its fate can always be asked."""
 
     connection = models.ForeignKey(Connection, models.PROTECT, related_name="sessions")
@@ -131,6 +139,8 @@ class Session(models.Model):
     ask_at = models.DateTimeField(null=True, db_index=True)  # empty once it is settled
     problem = models.JSONField(null=True)
 
+    seller_path = "connection__seller"
+
     class Meta:
         default_permissions = ()
 
@@ -138,7 +148,7 @@ class Session(models.Model):
         return self.reference
 
 
-class Filing(models.Model):
+class Filing(Record):
     """Where an issued invoice stands with KSeF."""
 
     class State(models.TextChoices):
@@ -205,7 +215,7 @@ class FilingTallies(models.QuerySet["FilingTally"]):
         return self.values_list(*names).annotate(total=models.Sum("filings")).filter(total__gt=0)
 
 
-class FilingTally(models.Model):
+class FilingTally(Record):
     """How many filings stand where. Only `rebuild_summaries` fills it."""
 
     seller = models.ForeignKey(Seller, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
@@ -216,7 +226,7 @@ class FilingTally(models.Model):
     is_released = models.BooleanField()
     filings = models.BigIntegerField()
 
-    objects = FilingTallies.as_manager()
+    objects = ScopedManager.from_queryset(FilingTallies)()
     seller_path = "seller"
 
     class Meta:

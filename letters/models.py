@@ -3,11 +3,12 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from common.models import Record
 from common.text import squash
 from customers.models import Customer
 
 
-class Letter(models.Model):
+class Letter(Record):
     """A letter as it was written. Its PDF is drawn from `html` whenever it is asked for."""
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="letters", verbose_name=_("customer"))
@@ -36,7 +37,7 @@ class Letter(models.Model):
         return "-".join(filter(None, map(squash, f"{self} {self.pk}".replace("/", " ").split()))) + ".pdf"
 
 
-class Mail(models.Model):
+class Mail(Record):
     class State(models.TextChoices):
         WAITING = "waiting", _("waiting")
         SENDING = "sending", _("being sent")
@@ -80,7 +81,7 @@ class Mail(models.Model):
         return self.subject
 
 
-class Pause(models.Model):
+class Pause(Record):
     """The mail server cannot be reached, or it refuses one sender. The next mail that goes ends the pause."""
 
     EVERYONE = "*"
@@ -89,6 +90,8 @@ class Pause(models.Model):
     until = models.DateTimeField()
     failures = models.PositiveIntegerField(default=0)
     error = models.TextField()
+
+    shared = True
 
     class Meta:
         default_permissions = ()

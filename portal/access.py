@@ -9,6 +9,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
+from common import scope
 from common.visitors import address_of
 from portal import limits
 from portal.signing_in import signed_in_customer
@@ -24,7 +25,10 @@ def _too_many(request: HttpRequest) -> HttpResponse:
 
 
 def _seller(mark: str) -> Seller:
-    return get_object_or_404(Seller, mark=mark.upper(), has_portal=True)
+    with scope.everyone():
+        seller = get_object_or_404(Seller, mark=mark.upper(), has_portal=True)
+    scope.open_for(scope.Reach([seller.pk]))
+    return seller
 
 
 def for_visitors(view: View) -> View:
@@ -47,6 +51,7 @@ def for_customers(view: View) -> View:
         customer = signed_in_customer(request, seller, now)
         if customer is None:
             return redirect("portal:sign_in", mark)
+        scope.open_for(scope.Reach([seller.pk], customer.pk))
         limit = limits.SUBMISSIONS_OF_A_CUSTOMER if request.method == "POST" else limits.PAGES_OF_A_CUSTOMER
         return view(request, customer, **arguments) if limit.allows(customer.pk, now) else _too_many(request)
 

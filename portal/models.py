@@ -1,9 +1,10 @@
 from django.db import models
 
+from common.models import Record
 from customers.models import Customer
 
 
-class SignInLink(models.Model):
+class SignInLink(Record):
     """Only the token's hash is kept."""
 
     customer = models.ForeignKey(Customer, models.CASCADE, related_name="+")
@@ -11,15 +12,19 @@ class SignInLink(models.Model):
     token_hash = models.CharField(max_length=64, unique=True)
     expires_at = models.DateTimeField()
 
+    seller_path = "customer__seller"
+
     class Meta:
         default_permissions = ()
 
 
-class Attempt(models.Model):
+class Attempt(Record):
     """One try at something that is rate-limited. Kept in the database, so that all servers count together."""
 
     key = models.CharField(max_length=64)
     at = models.DateTimeField()
+
+    shared = True
 
     class Meta:
         default_permissions = ()

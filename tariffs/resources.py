@@ -39,7 +39,7 @@ class SellerResource(TableResource):
         super().check(entry)
 
     def store(self) -> None:
-        taken = set(Seller.objects.values_list("mark", flat=True))
+        taken = set(Seller._base_manager.values_list("mark", flat=True))
         for entry in self.changed:
             if entry.is_new:
                 entry.record.choose_mark(taken=taken)

@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from billing import comparing
 from billing.models import ExternalInvoice
 from billing.resources import COMPARISON_COLUMNS, comparison_records
-from common import access, formatting
+from common import formatting
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, figure, link_to, url_of
 from common.admin.filters import seller_filter
-from common.admin.pages import chosen_format, download, limit_choices, page, show
+from common.admin.pages import chosen_format, download, page, show
 from common.admin.transfers import TransferAdmin, export_buttons, listed
 from common.formatting import money, number, signed_money
 from common.forms import StyledForm
@@ -95,7 +95,6 @@ class ExternalInvoiceAdmin(TransferAdmin):
     @page("what-if/", permission="billing.view_invoice")
     def what_if(self, request: HttpRequest) -> HttpResponse:
         form = WhatIfForm(request.GET if "version" in request.GET else None, initial=request.GET.dict())
-        limit_choices(form, request)
         about = Note(
             _("The last 12 billed months, priced as if one tariff version had held throughout. Nothing is saved."),
             "plain",
@@ -103,7 +102,7 @@ class ExternalInvoiceAdmin(TransferAdmin):
         if not form.is_valid():
             return show(request, _("What if"), [about], filters=form)
         version, seller, customer = (form.cleaned_data[name] for name in ("version", "seller", "customer"))
-        points = access.limit(Point.objects.all(), request.user)
+        points = Point.objects.all()
         if customer:
             points = points.filter(customer=customer)
         elif seller := seller or version.tariff.seller:

@@ -16,7 +16,7 @@ from billing.admin.showing import IssueForm, paper_block, preview_and_issue
 from billing.issuing import print_soon
 from billing.models import Fix, Proof, Waiver
 from billing.rating.fixes import Choice
-from common import access, bulk, formatting
+from common import bulk, formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
@@ -95,7 +95,7 @@ class FixAdmin(PageAdmin):
 
     @page("look/", permission=ISSUE, post_only=True)
     def look(self, request: HttpRequest) -> HttpResponse:
-        customers = access.limit(Customer.objects.all(), request.user)
+        customers = Customer.objects.all()
         if customers.count() > corrections.CUSTOMERS_PER_PART:
             for keys in bulk.chunks(customers.values_list("pk", flat=True), corrections.CUSTOMERS_PER_PART):
                 tasks.look_for_corrections(keys)

@@ -17,11 +17,11 @@ from billing.issuing import print_soon
 from billing.models import BillingRun, Invoice, InvoiceFile, Problem
 from billing.printing import documents
 from billing.rating.blocked import Cause
-from common import access, bulk, formatting, pdf
+from common import bulk, formatting, pdf
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, figure, link, link_to, record_url, url_of
 from common.admin.filters import seller_filter
-from common.admin.pages import attempt, download, limit_choices, page, posted, show
+from common.admin.pages import attempt, download, page, posted, show
 from common.days import add_months, month_of
 from common.errors import Refusal
 from common.forms import MonthField, StyledForm
@@ -199,10 +199,9 @@ class BillingRunAdmin(PageAdmin):
 
     @page("start/", permission=ISSUE)
     def start(self, request: HttpRequest) -> HttpResponse:
-        sellers = access.limit(Seller.objects.all(), request.user)
+        sellers = Seller.objects.all()
         only = {"seller": found[0]} if len(found := sellers[:2]) == 1 else {}
         form = StartForm(initial={**only, **request.GET.dict()}, **posted(request))
-        limit_choices(form, request)
 
         def begin() -> HttpResponse:
             run = runs.run_for(form.cleaned_data["seller"], form.cleaned_data["month"])

@@ -11,7 +11,7 @@ from billing.models.run import BillingRun
 from billing.rating.totals import Amount, RateTotal
 from common.days import Period
 from common.fields import MoneyField
-from common.models import Audited, index_where_set
+from common.models import Audited, Record, index_where_set
 from common.money import total
 from customers.models import Customer, Point
 from tariffs.models import Seller
@@ -67,7 +67,7 @@ class NumberSeries(Audited):
         return f"{self.prefix}/{self.year}/{sequence:05}"
 
 
-class Invoice(models.Model):
+class Invoice(Record):
     """Once issued it never changes: it has its own copy of all that it shows, and triggers guard it."""
 
     class Type(models.TextChoices):
@@ -173,7 +173,7 @@ class Invoice(models.Model):
         return self.gross + total(Decimal(item["amount"]) for item in self.settlement)
 
 
-class InvoicePeriod(models.Model):
+class InvoicePeriod(Record):
     """One point's period on a document. `details` holds its readings, terms and explanation as printed."""
 
     class Basis(models.TextChoices):
@@ -195,6 +195,8 @@ class InvoicePeriod(models.Model):
     # The BilledPeriod that this corrects or reissues. Not a foreign key: that one points back here.
     continues = models.BigIntegerField(null=True)
 
+    seller_path = "invoice__seller"
+
     class Meta:
         ordering = ["id"]
         default_permissions = ()
@@ -204,7 +206,7 @@ class InvoicePeriod(models.Model):
         return Period(self.first_day, self.last_day)
 
 
-class InvoiceLine(models.Model):
+class InvoiceLine(Record):
     """On a correction, a line of the state before is stored negated, so that all lines add up to the difference."""
 
     invoice = models.ForeignKey(Invoice, models.CASCADE, related_name="lines")
@@ -225,6 +227,8 @@ class InvoiceLine(models.Model):
     # The Charge that a fee or bonifikata line bills, or the BilledPeriod that a forecast line takes back.
     source_id = models.BigIntegerField(null=True)
 
+    seller_path = "invoice__seller"
+
     class Meta:
         ordering = ["id"]
         default_permissions = ()
@@ -238,23 +242,27 @@ class InvoiceLine(models.Model):
         return Period(self.first_day, self.last_day)
 
 
-class InvoiceFile(models.Model):
+class InvoiceFile(Record):
     """An issued invoice's PDF, made once."""
 
     invoice = models.OneToOneField(Invoice, models.PROTECT, primary_key=True, related_name="pdf")
     name = models.CharField(max_length=200)
     sha256 = models.CharField(max_length=64)
 
+    seller_path = "invoice__seller"
+
     class Meta:
         default_permissions = ()
 
 
-class RemadeFile(models.Model):
+class RemadeFile(Record):
     """The storage lost an invoice's PDF, and it was made again from the frozen invoice, under the same name."""
 
     file = models.ForeignKey(InvoiceFile, models.PROTECT, related_name="remakes")
     sha256 = models.CharField(max_length=64)
     made_at = models.DateTimeField(auto_now_add=True)
+
+    seller_path = "file__invoice__seller"
 
     class Meta:
         ordering = ["id"]

@@ -3,11 +3,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.invoice import NumberSeries
 from common.fields import MoneyField
+from common.models import Record
 from customers.models import Customer
 from letters.models import Letter
 
 
-class DebitNote(models.Model):
+class DebitNote(Record):
     """A numbered claim outside VAT: interest, recovery compensation or illegal use. It never changes."""
 
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="debit_notes", verbose_name=_("customer"))

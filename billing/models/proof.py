@@ -2,9 +2,10 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common import formatting
+from common.models import Record
 
 
-class Proof(models.Model):
+class Proof(Record):
     """One whole `verify`. Until it ends it has no `ended_at`, and it never gets one if its worker dies."""
 
     started_at = models.DateTimeField(_("started"))
@@ -12,6 +13,8 @@ class Proof(models.Model):
     fault_count = models.PositiveIntegerField(_("faults"), default=0)
     # The first few: [{"place", "cause", "seller"}].
     faults = models.JSONField(default=list)
+
+    shared = True
 
     class Meta:
         ordering = ["-id"]

@@ -4,11 +4,12 @@ from django.utils.translation import gettext_lazy as _
 
 from common import formatting
 from common.fields import MonthField
+from common.models import Record
 from customers.models import Point
 from tariffs.models import Seller
 
 
-class BillingRun(models.Model):
+class BillingRun(Record):
     """One seller's month. It is calculated again as often as needed."""
 
     seller = models.ForeignKey(Seller, models.PROTECT, related_name="runs", verbose_name=_("seller"))
@@ -28,7 +29,7 @@ class BillingRun(models.Model):
         return f"{formatting.month(self.month)}, {self.seller}"
 
 
-class RunPart(models.Model):
+class RunPart(Record):
     """Some customers' share of the work asked of a run. What is not `done` is still to do, whoever died at it."""
 
     run = models.ForeignKey(BillingRun, models.CASCADE, related_name="parts")
@@ -40,12 +41,14 @@ class RunPart(models.Model):
     changed = models.PositiveIntegerField(default=0)
     error = models.TextField(blank=True)
 
+    seller_path = "run__seller"
+
     class Meta:
         ordering = ["id"]
         default_permissions = ()
 
 
-class Problem(models.Model):
+class Problem(Record):
     """Why a point was not billed. `cause`, `key` and `day` lead to the fix."""
 
     run = models.ForeignKey(BillingRun, models.CASCADE, related_name="problems")

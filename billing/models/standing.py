@@ -11,17 +11,18 @@ from billing.rating.schedule import ClosedBy, Cut
 from common import formatting
 from common.days import Period
 from common.fields import MoneyField
-from common.models import index_where_set
+from common.models import Record, index_where_set
 from common.money import ZERO
+from common.scope import ScopedManager
 from customers.models import Customer, Point
 
 
-class InForce(models.Manager["BilledPeriod"]):
+class InForce(ScopedManager["BilledPeriod"]):
     def get_queryset(self) -> models.QuerySet["BilledPeriod"]:
         return super().get_queryset().filter(is_void=False)
 
 
-class BilledPeriod(models.Model):
+class BilledPeriod(Record):
     """Days of a point that are invoiced. `net`, `waived` and `left_standing` add up to what rating last gave."""
 
     class Doubt(models.TextChoices):
@@ -58,7 +59,7 @@ class BilledPeriod(models.Model):
     doubt = models.CharField(max_length=9, choices=Doubt, blank=True)
 
     objects = InForce()
-    with_void = models.Manager["BilledPeriod"]()
+    with_void = ScopedManager["BilledPeriod"]()
 
     seller_path = "point__customer__seller"
 
@@ -90,7 +91,7 @@ class BilledPeriod(models.Model):
         return self.standing.details["meters"] if self.meters is None else self.meters
 
 
-class Waiver(models.Model):
+class Waiver(Record):
     """What is left out of a correction. A period's amounts add up to its `waived` and `left_standing`.
 
     An undercharge is above zero and an overcharge below; the opposite sign takes one back.
@@ -120,7 +121,7 @@ class Waiver(models.Model):
         return formatting.money(self.amount)
 
 
-class Fix(models.Model):
+class Fix(Record):
     """A customer whose billed periods differ from what the facts now give. It is gone once they agree."""
 
     class State(models.TextChoices):
@@ -146,7 +147,7 @@ class Fix(models.Model):
         return str(self.customer)
 
 
-class Difference(models.Model):
+class Difference(Record):
     """A billed period that is not as the facts now give it, and has been put before a clerk under a `Fix`."""
 
     billed = models.OneToOneField(BilledPeriod, models.CASCADE, primary_key=True, related_name="difference")

@@ -1,10 +1,11 @@
 from django.db import models
 
 from common.fields import MoneyField
+from common.models import Record
 from tariffs.models import Seller
 
 
-class SalesTally(models.Model):
+class SalesTally(Record):
     """Billed periods added up by their last day. Readers sum the rows of one day."""
 
     seller = models.ForeignKey(Seller, models.DO_NOTHING, related_name="+", db_constraint=False, db_index=False)
@@ -13,6 +14,8 @@ class SalesTally(models.Model):
     periods = models.BigIntegerField()
     kwh = models.BigIntegerField()
     net = MoneyField()
+
+    seller_path = "seller"
 
     class Meta:
         default_permissions = ()

@@ -57,7 +57,7 @@ class PolishFields:
         elif type(db_field) is models.DateField:
             kwargs["form_class"] = forms.DayField
         elif isinstance(db_field, models.ForeignKey):
-            choices = kwargs.get("queryset", access.limit(db_field.related_model._default_manager.all(), request.user))
+            choices = kwargs.get("queryset", db_field.related_model._default_manager.all())
             # Limited once here; Django would do it for each form of an inline.
             kwargs |= {"queryset": choices.complex_filter(db_field.get_limit_choices_to()), "limit_choices_to": None}
         elif db_field.choices and not db_field.has_default():
@@ -88,9 +88,6 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
     intro: Any = ""
     # Whether a record's panels stand above its form.
     panels_first = False
-
-    def get_queryset(self, request: HttpRequest) -> models.QuerySet[Any]:
-        return access.limit(super().get_queryset(request), request.user)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return super().has_add_permission(request) and access.may_add(self.model, request.user)

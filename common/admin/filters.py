@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from common import access
+from common import scope
 
 
 def seller_filter(model: Any) -> type[admin.SimpleListFilter]:
@@ -16,12 +16,12 @@ def seller_filter(model: Any) -> type[admin.SimpleListFilter]:
         parameter_name = "of_seller"
 
         def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
-            sellers = access.limit(apps.get_model("tariffs", "Seller").objects.all(), request.user)
+            sellers = apps.get_model("tariffs", "Seller").objects.all()
             return list(sellers.values_list("pk", "name"))
 
         def queryset(self, request: HttpRequest, queryset: Any) -> Any:
             chosen = self.value() or ""
-            return queryset.filter(**{model.seller_path: chosen}) if chosen.isdecimal() else queryset
+            return scope.narrowed(queryset, scope.Reach([int(chosen)])) if chosen.isdecimal() else queryset
 
     return SellerFilter
 

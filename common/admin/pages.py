@@ -12,7 +12,6 @@ from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 
-from common import access
 from common.admin.blocks import Block, Button
 from common.errors import Refusal
 from common.tables.writer import CONTENT_TYPES
@@ -137,14 +136,7 @@ def key_in_query(request: HttpRequest, name: str) -> int:
 
 
 def named_in_query(request: HttpRequest, model: type[Row], name: str) -> Row:
-    return get_object_or_404(access.limit(model._default_manager.all(), request.user), pk=key_in_query(request, name))
-
-
-def limit_choices(form: forms.BaseForm, request: HttpRequest) -> None:
-    """Leaves in the form's lists only the records that the user may see."""
-    for field in form.fields.values():
-        if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
-            field.queryset = access.limit(field.queryset, request.user)
+    return get_object_or_404(model._default_manager.all(), pk=key_in_query(request, name))
 
 
 def form_page(

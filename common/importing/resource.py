@@ -18,6 +18,7 @@ from common.formatting import plain
 from common.importing.columns import Column
 from common.importing.lookalikes import Lookalikes
 from common.models import Searchable
+from common.scope import everyone
 from common.tables.reader import Table
 
 CELLS_KEPT = 20_000
@@ -181,7 +182,8 @@ class TableResource(ModelResource):
             column.widget.survey(dataset[name])
             if column.model_field.is_relation and (choices := self.choices_for(name)) is not None:
                 self.indexes[name] = Index(choices, column.widget.by, self.values_of(name))
-        self.stored = {self._key_of(record): record for record in self.stored_records()}
+        with everyone():  # another seller's code is taken too
+            self.stored = {self._key_of(record): record for record in self.stored_records()}
         self.out_of_reach = access.out_of_reach(list(self.stored.values()), self.user)
         keys = self.get_queryset().prefetch_related(None).order_by().values_list(*self.key_attributes)
         codes = [name for name in self.key if isinstance(self.fields[name].model_field, CharField)]

@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin.charges import fate_of
 from billing.models import Charge
-from common import access, formatting
+from common import formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
@@ -58,9 +58,7 @@ class BonifikataAdmin(PageAdmin):
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield from super().list_pieces(request)
-        late = list(
-            late_cases(access.limit(Complaint.objects.select_related("customer"), request.user))[:UNCLAIMED_SHOWN]
-        )
+        late = list(late_cases(Complaint.objects.select_related("customer"))[:UNCLAIMED_SHOWN])
         items, today = Items(case.customer_id for case in late), timezone.localdate()
         rows = [
             [link_to(case), case.customer.name, formatting.money(amount)]

@@ -2,9 +2,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import access
 from common.admin.blocks import Grid
-from common.admin.pages import chosen_format, download, limit_choices, show
+from common.admin.pages import chosen_format, download, show
 from common.admin.transfers import export_buttons
 from common.days import Period
 from common.formatting import day, money, plain
@@ -26,13 +25,12 @@ COLUMNS = {
 def report_view(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
     form = ReportForm({"first": day(today.replace(month=1, day=1)), "last": day(today), **request.GET.dict()})
-    limit_choices(form, request)
     if not form.is_valid():
         return show(request, _("Report on cases"), filters=form)
     days = Period(*sorted([form.cleaned_data["first"], form.cleaned_data["last"]]))
     whose = {"customer__seller": seller} if (seller := form.cleaned_data["seller"]) else {}
-    kinds = report.cases_by_kind(access.limit(Complaint.objects.filter(**whose), request.user), days, today)
-    causes = report.bonifikaty_by_cause(access.limit(Bonifikata.objects.filter(**whose), request.user), days)
+    kinds = report.cases_by_kind(Complaint.objects.filter(**whose), days, today)
+    causes = report.bonifikaty_by_cause(Bonifikata.objects.filter(**whose), days)
     if "format" in request.GET:
         columns = {**COLUMNS, "name": _("Cause"), "count": _("Granted"), "net": _("Net")}
         records = ({**dict.fromkeys(columns), **row} for row in (*kinds, *causes))

@@ -9,7 +9,6 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.forms import PaginationInlineFormSet
 
-from common import access
 from common.admin.base import FormInline
 from common.admin.blocks import Block, Button, Facts, Grid, Note, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
@@ -210,9 +209,7 @@ class TermsAdmin(WatchedAdmin, TransferAdmin):
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         point = request.GET.get("point", "")
-        latest = (
-            access.limit(Terms.objects.filter(point=int(point)), request.user).last() if point.isdecimal() else None
-        )
+        latest = Terms.objects.filter(point=int(point)).last() if point.isdecimal() else None
         return forms.model_to_dict(latest, exclude=["id", "valid_from"]) if latest else {}
 
     def response_add(self, request: HttpRequest, obj: Terms, post_url_continue: Any = None) -> HttpResponse:

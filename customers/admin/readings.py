@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from common import access, counting
+from common import counting
 from common.admin.base import searched
 from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
@@ -193,7 +193,7 @@ class ReadingAdmin(WatchedAdmin, TransferAdmin):
     def hint(self, request: HttpRequest) -> HttpResponse:
         """What the form shows while a reading is typed."""
         key = request.GET.get("meter", "")
-        meters = access.limit(Meter.objects.select_related("point__customer"), request.user)
+        meters = Meter.objects.select_related("point__customer")
         meter = meters.filter(pk=key).first() if key.isdecimal() else None
         return JsonResponse(_hint(meter, request.GET) if meter else {"lines": [], "warning": ""})
 

@@ -10,9 +10,9 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import access, counting
+from common import counting
 from common.admin.blocks import Button, url_of
-from common.admin.pages import done, limit_choices, show
+from common.admin.pages import done, show
 from common.admin.paging import CappedPaginator
 from common.admin.watching import confirming, require_confirmation
 from common.consequences import Watch
@@ -50,13 +50,10 @@ def sheet_view(request: HttpRequest) -> HttpResponse:
     today = timezone.localdate()
     default = add_months(month_of(today), -1)
     filters = SheetFilter({"month": f"{default:%m.%Y}", **request.GET.dict()})
-    limit_choices(filters, request)
     filters.is_valid()
     month = filters.cleaned_data.get("month") or default
-    meters = access.limit(Meter.objects.select_related("point__customer"), request.user).order_by(
-        "point__code", "serial"
-    )
-    waiting = access.limit(meters_unread(month), request.user)
+    meters = Meter.objects.select_related("point__customer").order_by("point__code", "serial")
+    waiting = meters_unread(month)
     if seller := filters.cleaned_data.get("seller"):
         waiting = waiting.filter(point__customer__seller=seller)
     asked = request.GET.get("page")

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 from common.fields import NipField, PostalCodeField
 from common.identifiers import internal_id, with_check_digits
 from common.models import Addressed, Audited, Searchable
+from common.scope import Reach
 from tariffs.models import Seller
 
 # The numbers that we choose begin so, which keeps them clear of those given by an earlier system.
@@ -87,6 +88,10 @@ class Customer(Addressed, Searchable, Audited):
 
     def __str__(self) -> str:
         return f"{self.name} ({self.code})"
+
+    @classmethod
+    def visible_in(cls, reach: Reach) -> models.Q:
+        return models.Q(pk=reach.customer) if reach.customer else models.Q(seller__in=reach.sellers)
 
     @property
     def payment_account(self) -> str:

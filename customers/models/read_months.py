@@ -2,6 +2,7 @@ from datetime import date
 
 from django.db import models
 
+from common.models import Record
 from customers.models.meter import Meter
 from tariffs.models import Seller
 
@@ -10,7 +11,7 @@ def month_number(day: date) -> int:
     return day.year * 12 + day.month
 
 
-class ReadMonths(models.Model):
+class ReadMonths(Record):
     """A stretch of months in each of which the meter has a reading. Only `rebuild_summaries` fills it.
 
     It says nothing of other months. It is empty when it ends before it begins.

@@ -8,7 +8,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import access, formatting
+from common import formatting
 from common.admin.base import PageAdmin, RecordAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, link, record_url, url_of
 from common.admin.extensions import extends
@@ -84,7 +84,7 @@ class ConnectionAdmin(PageAdmin):
         connections = {each.seller_id: each for each in self.get_queryset(request)}
         may_set_up = request.user.has_perm("einvoices.change_connection")
         rows = []
-        for seller in access.limit(Seller.objects.all(), request.user):
+        for seller in Seller.objects.all():
             found = connections.get(seller.pk) or Connection()
             tone = "bad" if found.problem else "good" if found.environment == Environment.PRODUCTION else "warn"
             rows.append(

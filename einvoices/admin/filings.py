@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.issuing import print_soon
 from billing.models import BillingRun, Invoice
-from common import access, formatting
+from common import formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, badge, record_url, url_of
 from common.admin.extensions import extends
@@ -66,7 +66,7 @@ class RunFilter(admin.SimpleListFilter):
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[Any, str]]:
         key = key_in_query(request, self.parameter_name)
-        runs = access.limit(BillingRun.objects.filter(pk=key), request.user) if key else []
+        runs = BillingRun.objects.filter(pk=key) if key else []
         return [(run.pk, str(run)) for run in runs]
 
     def queryset(self, request: HttpRequest, queryset: Any) -> Any:
@@ -115,8 +115,8 @@ class FilingAdmin(PageAdmin):
         yield Button(_("KSeF connections"), url_of(Connection), "settings")
         yield Button(_("KSeF failures"), url_of(Outage), "report")
         troubled = Connection.objects.filter(problem__isnull=False).select_related("seller")
-        yield from map(problem_note, access.limit(troubled, request.user))
-        if deadlines.overdue_outside(access.limit(Filing.objects.all(), request.user)).exists():
+        yield from map(problem_note, troubled)
+        if deadlines.overdue_outside(Filing.objects.all()).exists():
             yield Note(NOT_MET, "warn")
 
     def change_view(

@@ -10,11 +10,11 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import access, bulk
+from common import bulk
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, link_to, record_url, url_of
 from common.admin.filters import seller_filter
-from common.admin.pages import done, form_page, limit_choices, named_in_query, page, posted
+from common.admin.pages import done, form_page, named_in_query, page, posted
 from common.errors import Refusal
 from common.formatting import day
 from common.forms import PastDayField, StyledForm
@@ -78,7 +78,7 @@ class NoticeAdmin(PageAdmin):
                 record_url(collecting.remind(named_in_query(request, Customer, "customer"), today, user=request.user))
             )
         keys, count = [key for key in request.GET["customers"].split(",") if key.isdecimal() and len(key) < 18], 0
-        for customer in access.limit(Customer.objects.filter(pk__in=keys), request.user):
+        for customer in Customer.objects.filter(pk__in=keys):
             with contextlib.suppress(Refusal):  # reminded lately, or paid meanwhile
                 count += bool(collecting.remind(customer, today, user=request.user))
         return done(request, _("Letters written: %(count)s.") % {"count": count}, url_of(Letter))
@@ -114,7 +114,7 @@ class NoticeAdmin(PageAdmin):
     @page("tariff/", permission="add")
     def tariff(self, request: HttpRequest) -> HttpResponse:
         version, form = named_in_query(request, TariffVersion, "version"), StyledForm(**posted(request))
-        customers = access.limit(notices.not_told_of(version), request.user)
+        customers = notices.not_told_of(version)
         about = Note(
             _("Customers not yet told of %(version)s: %(count)s.") % {"version": version, "count": customers.count()}
         )
@@ -135,7 +135,6 @@ class NoticeAdmin(PageAdmin):
     @page("yearly/", permission="add")
     def yearly(self, request: HttpRequest) -> HttpResponse:
         form = YearForm(**posted(request))
-        limit_choices(form, request)
 
         def act() -> HttpResponse:
             return _write_to(

@@ -11,11 +11,11 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminTextInputWidget
 
-from common import access, formatting
+from common import formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, badge, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
-from common.admin.pages import attempt, done, form_page, go_back, limit_choices, page, posted, show
+from common.admin.pages import attempt, done, form_page, go_back, page, posted, show
 from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
 from common.forms import AmountField, StyledForm, UploadField
@@ -136,9 +136,8 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
 
     @page("bank-file/", permission="add")
     def bank_file(self, request: HttpRequest) -> HttpResponse:
-        sellers = access.limit(Seller.objects.all(), request.user)[:2]
+        sellers = Seller.objects.all()[:2]
         form = StatementForm(initial={"seller": sellers[0]} if len(sellers) == 1 else {}, **posted(request))
-        limit_choices(form, request)
 
         def act() -> HttpResponse:
             file = form.cleaned_data["file"]

@@ -9,9 +9,8 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import access
 from common.admin.blocks import Block, Grid, Note
-from common.admin.pages import chosen_format, download, limit_choices, show
+from common.admin.pages import chosen_format, download, show
 from common.admin.transfers import export_buttons
 from common.days import Period, add_months
 from common.formatting import money, month, plain
@@ -52,7 +51,6 @@ def registers_view(request: HttpRequest) -> HttpResponse:
     form = RegisterForm(
         request.GET if "register" in request.GET else None, initial={"month": month(add_months(today, -1))}
     )
-    limit_choices(form, request)
     if not form.is_valid():
         return show(
             request,
@@ -65,7 +63,7 @@ def registers_view(request: HttpRequest) -> HttpResponse:
         form.cleaned_data["seller"],
         Period.month(form.cleaned_data["month"]),
     )
-    register, sellers = REGISTERS[kind], access.limit(Seller.objects.filter(pk=seller.pk), request.user)
+    register, sellers = REGISTERS[kind], Seller.objects.filter(pk=seller.pk)
     if register is AGED:
         days = Period(days.first, max(min(days.last, today), days.first))
     records = list(register.records(sellers, days))

@@ -4,12 +4,12 @@ from django.utils.translation import gettext_lazy as _
 
 from common import formatting
 from common.fields import MoneyField
-from common.models import Audited, index_where_set
+from common.models import Audited, Record, index_where_set
 from customers.models import Customer
 from tariffs.models import Seller
 
 
-class Statement(models.Model):
+class Statement(Record):
     seller = models.ForeignKey(Seller, models.PROTECT, related_name="statements", verbose_name=_("seller"))
     file_name = models.CharField(_("file"), max_length=200)
     reference = models.CharField(_("number"), max_length=80)

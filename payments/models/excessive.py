@@ -2,11 +2,12 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import MoneyField
+from common.models import Record
 from customers.models import Customer
 from payments.models.ledger import LedgerEntry
 
 
-class ExcessiveNote(models.Model):
+class ExcessiveNote(Record):
     """A note that asks for more than the ledger now bears out. `payments.excessive_notes` keeps it."""
 
     entry = models.OneToOneField(LedgerEntry, models.CASCADE, primary_key=True, related_name="+")

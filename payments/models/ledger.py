@@ -4,11 +4,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
 from common.fields import MoneyField
+from common.models import Record
 from customers.models import Customer
 from payments.models.bank import Payment
 
 
-class LedgerEntry(models.Model):
+class LedgerEntry(Record):
     """Positive is what the customer owes. Entries are only ever added: a mistake is undone by a reversal."""
 
     class Kind(models.TextChoices):
@@ -59,7 +60,7 @@ class LedgerEntry(models.Model):
         return self.number or self.get_kind_display()
 
 
-class Claimed(models.Model):
+class Claimed(Record):
     """What has already been asked for on account of a debt, so that it is never asked for twice."""
 
     class Kind(models.TextChoices):
@@ -74,6 +75,8 @@ class Claimed(models.Model):
     # Of interest, so that its note can be worked out again: the first day, and whether the lower rate applied.
     since = models.DateField(null=True)
     public_health = models.BooleanField(default=False, db_default=False)
+
+    seller_path = "debt__customer__seller"
 
     class Meta:
         default_permissions = ()

@@ -1,10 +1,11 @@
 from django.db import models
 
 from common.fields import MoneyField
+from common.models import Record
 from customers.models import Customer
 
 
-class Overdue(models.Model):
+class Overdue(Record):
     """What a customer's account has overdue on these days, if nothing more is booked. `payments.debtors` keeps it."""
 
     customer = models.ForeignKey(Customer, models.CASCADE, related_name="+")

@@ -17,6 +17,8 @@ class InterestRate(Audited):
         _("rate (%)"), max_digits=5, decimal_places=2, validators=[MinValueValidator(2), MaxValueValidator(100)]
     )
 
+    shared = True
+
     class Meta:
         ordering = ["-valid_from"]
         verbose_name = _("interest rate")
@@ -35,6 +37,8 @@ class EuroRate(Audited):
     rate = models.DecimalField(
         _("NBP mean rate (zł)"), max_digits=7, decimal_places=4, validators=[MinValueValidator(Decimal(1))]
     )
+
+    shared = True
 
     class Meta:
         ordering = ["-date"]

@@ -123,7 +123,7 @@ def _add(parsed: ParsedStatement, name: str, seller: Seller, result: Imported, u
     )
     statement, _created = Statement.objects.get_or_create(seller=seller, digest=identity, defaults=values)
     new = _unknown([_payment(line, parsed.source, statement) for line in lines], seller)
-    last = Payment.objects.aggregate(last=Max("pk", default=0))["last"]
+    last = Payment._base_manager.aggregate(last=Max("pk", default=0))["last"]
     for number, payment in enumerate(new, last + 1):
         payment.code = f"WB-{statement.pk}-{number}"
     bulk.insert_with_history(new, user=user, reason=f"Import: {name}")

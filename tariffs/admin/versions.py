@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from common import access, formatting
 from common.admin.base import FormInline, TableInline
 from common.admin.blocks import Block, Button, Note, badge, record_url, url_of
-from common.admin.pages import attempt, done, limit_choices, page, posted, show
+from common.admin.pages import attempt, done, page, posted, show
 from common.admin.watching import WatchedAdmin, confirming, require_confirmation
 from common.consequences import Watch
 from common.errors import Refusal
@@ -151,7 +151,6 @@ class TariffVersionAdmin(WatchedAdmin):
     def load(self, request: HttpRequest) -> HttpResponse:
         # A file field cannot be carried through the page of consequences; its text can.
         form = LoadForm(initial={"seller": request.GET.get("seller")}, **posted(request))
-        limit_choices(form, request)
 
         def store() -> HttpResponse:
             upload, built_in = form.cleaned_data["file"], form.cleaned_data["built_in"]

@@ -5,13 +5,16 @@ from django.db import models
 from django.db.models.signals import m2m_changed
 from django.dispatch import receiver
 
+from common.models import Record
 from tariffs.models.seller import Seller
 
 
-class SellerLimit(models.Model):
+class SellerLimit(Record):
     """The user works only for the sellers that list them, even when none does any more."""
 
     user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True, related_name="seller_limit")
+
+    shared = True
 
     class Meta:
         default_permissions = ()

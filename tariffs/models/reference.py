@@ -26,6 +26,8 @@ class CalorificValue(Audited):
     value = models.DecimalField(_("value"), max_digits=9, decimal_places=6)
     unit = models.CharField(_("unit"), max_length=6, choices=Unit)
 
+    shared = True
+
     class Meta:
         ordering = ["-month", "area"]
         constraints = [models.UniqueConstraint(fields=["area", "month"], name="one_calorific_value_a_month")]
@@ -51,6 +53,8 @@ class DatedRate(Audited):
 
     valid_from = models.DateField(_("valid from"), unique=True)
     rate: "models.DecimalField[Decimal, Decimal]"
+
+    shared = True
 
     class Meta:
         abstract = True

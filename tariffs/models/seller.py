@@ -93,7 +93,7 @@ class Seller(Addressed, Audited):
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         if not self.mark:
-            self.choose_mark(taken=set(Seller.objects.values_list("mark", flat=True)))
+            self.choose_mark(taken=set(Seller._base_manager.values_list("mark", flat=True)))
         super().save(*args, **kwargs)
 
     def choose_mark(self, *, taken: Collection[str]) -> None:
