@@ -93,7 +93,7 @@ def _negated(line: InvoiceLine, period: InvoicePeriod | None) -> InvoiceLine:
 def standing_of(invoice_ids: Sequence[int]) -> list[Standing]:
     found = []
     for invoice in Invoice.objects.filter(pk__in=invoice_ids).select_related("customer__seller").order_by("pk"):
-        billed = list(invoice.billed_periods.select_related("standing", "point__customer__seller").order_by("id"))
+        billed = list(invoice.billed_periods.select_related("standing", "contract__customer__seller").order_by("id"))
         lines = list(InvoiceLine.objects.filter(period__in=[each.standing_id for each in billed], is_before=False))
         lines += invoice.lines.filter(period=None)
         found.append(
@@ -141,8 +141,8 @@ def cancellation(invoice: Invoice, reason: str, *, reissue: bool) -> list[Paper]
 
 
 def _reissued(standing: Standing) -> list[Paper]:
-    """An invoice for each customer who now has some of the points. A forecast stays with whoever was charged it."""
-    owners = {billed.standing.point_code: billed.point.customer for billed in standing.billed}
+    """An invoice for each customer who now has some of the contracts. A forecast stays with whoever was charged it."""
+    owners = {billed.standing.point_code: billed.contract.customer for billed in standing.billed}
     buyers = list(dict.fromkeys(owners.values()))
     usual = buyers[0] if len(buyers) == 1 else standing.invoice.customer
     taken_back = BilledPeriod.objects.filter(settled_by=standing.invoice).select_related("invoice__customer")
@@ -156,7 +156,7 @@ def _reissued(standing: Standing) -> list[Paper]:
         return made[buyer]
 
     for billed in standing.billed:
-        paper, old = paper_of(billed.point.customer), billed.standing
+        paper, old = paper_of(billed.contract.customer), billed.standing
         details = {name: value for name, value in old.details.items() if name != "before"}
         paper.periods.append(period := unsaved_copy(old, details=details, continues=billed.pk))
         paper.lines += [unsaved_copy(line, period=period) for line in standing.lines if line.period_id == old.pk]

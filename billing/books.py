@@ -1,4 +1,4 @@
-"""What billing needs to know about some points: their facts, and what already stands."""
+"""What billing needs to know about some contracts: their facts, and what already stands."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -16,7 +16,8 @@ from billing.sections import Use
 from common import bulk
 from common.days import DAY, Period, add_months
 from common.scope import everyone
-from customers.models import Point
+from customers.models import Contract, Point
+from customers.models.contract import PointOrContract, as_contracts
 
 # Far enough back for the chart, and for the same days a year earlier.
 HISTORY_MONTHS = 14
@@ -31,7 +32,7 @@ class Past(NamedTuple):
 
 @dataclass
 class Book:
-    """One point. Without its whole history, `billed` has only the latest period, and `earlier` sketches a year's."""
+    """One contract. Without its whole history, `billed` has only the latest period, and `earlier` sketches a year's."""
 
     point: Point
     facts: facts.Point
@@ -39,10 +40,14 @@ class Book:
     earlier: list[Past] = field(default_factory=list)
     billed: list[BilledPeriod] = field(default_factory=list)
     forecasts: list[BilledPeriod] = field(default_factory=list)
+    contract: Contract = None  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        self.contract = self.contract or self.point.as_contract()
 
     @property
     def is_finished(self) -> bool:
-        return self.point.end_date is not None and self.first_unbilled > self.point.end_date
+        return self.first_unbilled > self.contract.days.last
 
     @property
     def past(self) -> list[Past]:
@@ -58,41 +63,41 @@ class Book:
 
     @property
     def own_forecasts(self) -> list[BilledPeriod]:
-        """The open ones that the point's present customer was charged, and so may have taken back."""
-        return [each for each in self.open_forecasts if each.invoice.customer_id == self.point.customer_id]
+        """The open ones that the contract's present customer was charged, and so may have taken back."""
+        return [each for each in self.open_forecasts if each.invoice.customer_id == self.contract.customer_id]
 
     def use_before(self, day: date) -> list[Use]:
         return [(period, kwh) for period, kwh, _net in self.past if period.last < day]
 
 
 @everyone()
-def open_books(points: Sequence[Point], reference: Reference, *, whole_history: bool = False) -> list[Book]:
-    if not points:
+def open_books(points: Sequence[PointOrContract], reference: Reference, *, whole_history: bool = False) -> list[Book]:
+    if not (contracts := as_contracts(points)):
         return []
-    keys = [point.pk for point in points]
-    ends = BilledPeriod.objects.filter(is_forecast=False).order_by().values_list("point").annotate(last=Max("last_day"))
-    last_billed: dict[int, date] = dict(bulk.matching(ends, "point", keys))
+    keys = [each.pk for each in contracts]
+    ends = BilledPeriod.objects.filter(is_forecast=False).order_by().values_list("contract").annotate(Max("last_day"))
+    last_billed: dict[int, date] = dict(bulk.matching(ends, "contract", keys))
     firsts = {
-        point.pk: last + DAY if (last := last_billed.get(point.pk, point.billed_through)) else point.start_date
-        for point in points
+        each.pk: last + DAY if (last := last_billed.get(each.pk, each.billed_through)) else each.start_date
+        for each in contracts
     }
     earliest = min(firsts.values())
     since = date.min if whole_history else add_months(earliest, -HISTORY_MONTHS)
-    rated = load_facts(points, reference, since=since if whole_history else earliest - DAY)
-    books = {point.pk: Book(point, rated[point.pk], firsts[point.pk]) for point in points}
+    rated = load_facts(contracts, reference, since=since if whole_history else earliest - DAY)
+    books = {each.pk: Book(each.point, rated[each.pk], firsts[each.pk], contract=each) for each in contracts}
     # A forecast may go back any distance for a comparable period.
-    forecasting = Q(point__monthly_forecasts=True) if any(point.monthly_forecasts for point in points) else Q()
+    forecasting = Q(contract__monthly_forecasts=True) if any(each.monthly_forecasts for each in contracts) else Q()
     stored = BilledPeriod.objects.filter(Q(last_day__gte=since) | Q(is_forecast=True, settled_by=None) | forecasting)
     actual = stored.filter(is_forecast=False)
     if whole_history:
-        in_full = bulk.matching(_with_invoices(actual, "invoice"), "point", keys)
+        in_full = bulk.matching(_with_invoices(actual, "invoice"), "contract", keys)
     else:
         in_full = bulk.matching(BilledPeriod.objects.all(), "pk", _sketch_all_but_latest(actual, books))
     for billed in in_full:
-        books[billed.point_id].billed.append(billed)
+        books[billed.contract_id].billed.append(billed)
     forecasts = stored.filter(is_forecast=True) if whole_history else stored.filter(is_forecast=True, settled_by=None)
-    for billed in bulk.matching(_with_invoices(forecasts, "invoice", "settled_by"), "point", keys):
-        books[billed.point_id].forecasts.append(billed)
+    for billed in bulk.matching(_with_invoices(forecasts, "invoice", "settled_by"), "contract", keys):
+        books[billed.contract_id].forecasts.append(billed)
     return list(books.values())
 
 
@@ -102,15 +107,15 @@ def _with_invoices(periods: QuerySet[BilledPeriod], *relations: str) -> QuerySet
 
 def _sketch_all_but_latest(periods: QuerySet[BilledPeriod], books: dict[int, Book]) -> list[int]:
     """Returns the latest periods' keys. Whole records for a year of each point would take a tenth of a run."""
-    rows = periods.order_by("point_id", "first_day").values_list("pk", "point", "first_day", "last_day", "kwh", "net")
+    rows = periods.order_by("first_day").values_list("pk", "contract", "first_day", "last_day", "kwh", "net")
     period_of, latest = cache(Period), {}
-    for key, point, first, last, kwh, net in bulk.matching(rows, "point", books):
-        books[point].earlier.append(Past(period_of(first, last), kwh, net))
-        latest[point] = key
-    for point in latest:
-        books[point].earlier.pop()
+    for key, contract, first, last, kwh, net in bulk.matching(rows, "contract", books):
+        books[contract].earlier.append(Past(period_of(first, last), kwh, net))
+        latest[contract] = key
+    for contract in latest:
+        books[contract].earlier.pop()
     return list(latest.values())
 
 
-def book_of(point: Point, reference: Reference | None = None) -> Book:
+def book_of(point: PointOrContract, reference: Reference | None = None) -> Book:
     return open_books([point], reference or Reference(), whole_history=True)[0]

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from django.db.models import Max, QuerySet
 
@@ -18,8 +19,10 @@ from billing.rating.totals import Amount, vat_table
 from common import bulk
 from common.days import add_months, month_end
 from common.money import ZERO, total
+from common.scope import everyone
 from common.wording import say
-from customers.models import Customer, Point
+from customers.models import Contract, Customer, Point
+from customers.models.contract import contract_finder
 from tariffs.catalogue import version_of
 from tariffs.models import Tariff, TariffVersion
 from tariffs.pricelist import PriceList
@@ -42,9 +45,10 @@ class WhatIf:
         return self.other - self.billed
 
 
-def what_if(points: QuerySet[Point], version: TariffVersion) -> list[WhatIf]:
+def what_if(points: QuerySet[Point] | QuerySet[Contract], version: TariffVersion) -> list[WhatIf]:
     """Prices the 12 months up to the last billed one as if the version had held throughout."""
-    last = points.aggregate(last=Max("billed_until"))["last"]
+    contracts: Any = Contract.objects.filter(point__in=points) if points.model is Point else points
+    last = contracts.aggregate(last=Max("billed_until"))["last"]
     if last is None:
         return []
     after = month_end(add_months(last, -12))
@@ -52,10 +56,10 @@ def what_if(points: QuerySet[Point], version: TariffVersion) -> list[WhatIf]:
     price_list, reference = PriceList(code=version.tariff.code, versions=(always,)), Reference()
     results: dict[int, WhatIf] = {}
     for part in bulk.chunks(
-        points.filter(billed_until__gt=after).select_related("customer").iterator(), POINTS_PER_PART
+        contracts.filter(billed_until__gt=after).select_related("point", "customer").iterator(), POINTS_PER_PART
     ):
         for book in open_books(part, reference, whole_history=True):
-            result = results.setdefault(book.point.customer_id, WhatIf(book.point.customer))
+            result = results.setdefault(book.contract.customer_id, WhatIf(book.contract.customer))
             _add_point(result, book, _under(book.facts, price_list, version.tariff.kind), after)
     return sorted(results.values(), key=lambda each: (-abs(each.difference), each.customer.name))
 
@@ -110,18 +114,22 @@ class Compared:
 
 def compare(externals: QuerySet[ExternalInvoice]) -> Iterator[Compared]:
     reference = Reference()
-    for part in bulk.chunks(externals.select_related("point__customer__seller").iterator(), POINTS_PER_PART):
+    for part in bulk.chunks(externals.select_related("point").iterator(), POINTS_PER_PART):
         yield from compare_some(part, reference)
 
 
 def compare_some(externals: Sequence[ExternalInvoice], reference: Reference) -> Iterator[Compared]:
-    rated = load_facts(list({each.point for each in externals}), reference)
-    for external in externals:
+    find = contract_finder({each.point_id for each in externals})
+    keys = [find(each.point_id, each.first_day) for each in externals]
+    with everyone():
+        contracts = Contract.objects.select_related("point", "customer__seller").in_bulk(keys)
+    rated = load_facts(list(contracts.values()), reference)
+    for external, key in zip(externals, keys, strict=True):
         try:
-            bill = rate(rated[external.point_id], external.period)
+            bill = rate(rated[key], external.period)
         except Blocked as blocked:
             yield Compared(external, None, problem=say(blocked.reason))
         else:
-            rounding = external.point.customer.seller.vat_rounding
+            rounding = contracts[key].customer.seller.vat_rounding
             table = vat_table((Amount(line.net, line.vat_rate) for line in bill.lines), rounding=rounding)
             yield Compared(external, bill, total(row.gross for row in table))

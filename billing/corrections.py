@@ -25,7 +25,8 @@ from billing.rerating import Rerated, Review, cause_of, review
 from common import bulk
 from common.errors import Refusal
 from common.wording import say
-from customers.models import Customer, Point
+from customers.models import Contract, Customer
+from customers.models.contract import PointOrContract
 
 CUSTOMERS_PER_PART = 200
 
@@ -52,19 +53,25 @@ class Proposal:
         return papers.digest([[each.fingerprint, choice] for each, choice in self.going_ahead])
 
 
-def reviews_of(points: Sequence[Point], reference: Reference, *, today: date, since: date = date.min) -> list[Review]:
+def reviews_of(
+    points: Sequence[PointOrContract], reference: Reference, *, today: date, since: date = date.min
+) -> list[Review]:
     reviews = (review(book, today=today, since=since) for book in open_books(points, reference, whole_history=True))
     return [each for each in reviews if each.differences]
 
 
-def billed_points(customer_ids: Iterable[int]) -> list[Point]:
-    is_billed = Exists(BilledPeriod.objects.filter(point=OuterRef("pk")))
-    return list(Point.objects.filter(is_billed, customer__in=customer_ids))
+def billed_contracts(customer_ids: Iterable[int]) -> list[Contract]:
+    is_billed = Exists(BilledPeriod.objects.filter(contract=OuterRef("pk")))
+    contracts = Contract.objects.filter(is_billed, customer__in=customer_ids)
+    return list(contracts.select_related("point").order_by("point__code", "start_date"))
 
 
-def propose(customer: Customer, *, today: date, points: Sequence[Point] | None = None) -> Proposal:
+def propose(customer: Customer, *, today: date, points: Sequence[PointOrContract] | None = None) -> Proposal:
     reference, fix = Reference(), Fix.objects.filter(customer=customer).first()
-    reviews = reviews_of(billed_points([customer.pk]) if points is None else points, reference, today=today)
+    asked = [
+        each for each in billed_contracts([customer.pk]) if points is None or each in points or each.point in points
+    ]
+    reviews = reviews_of(asked, reference, today=today)
     proposal = Proposal(customer, reviews, fix.decisions if fix else {})
     by_invoice: dict[int, list[tuple[Review, Rerated, Choice]]] = defaultdict(list)
     for each, choice in proposal.going_ahead:
@@ -124,7 +131,7 @@ def refresh(customer: Customer, *, today: date) -> Proposal:
     (customer,) = lock_for_billing([customer.pk])
     proposal = propose(customer, today=today)
     papers.keep_or_replace(proposal.papers, differences.draft_corrections([customer.pk]))
-    differences.record(list(customer.points.all()), proposal.reviews, also=[customer.pk])
+    differences.record(list(customer.contracts.all()), proposal.reviews, also=[customer.pk])
     return proposal
 
 
@@ -162,7 +169,7 @@ def take_as_seen(rerated: Rerated, **values: Any) -> None:
     BilledPeriod.objects.filter(pk=rerated.billed.pk).update(**values)
 
 
-def settle_estimate(point: Point, issue_date: date | None, *, user: Any) -> None:
+def settle_estimate(point: PointOrContract, issue_date: date | None, *, user: Any) -> None:
     """Corrects an invoiced estimate that a real reading fell short of. Anything more is left for a clerk."""
     today = issue_date or timezone.localdate()
     proposal = propose(point.customer, today=today, points=[point])
@@ -178,7 +185,7 @@ def settle_estimate(point: Point, issue_date: date | None, *, user: Any) -> None
 def decide(customer: Customer, point_id: int, choice: Choice, *, seen: str, today: date) -> None:
     lock_for_billing([customer.pk])
     fix = Fix.objects.get(customer=customer)
-    fix.decisions[str(point_id)] = [choice, seen]
+    fix.decisions[f"{point_id}:{seen}"] = [choice, seen]
     fix.save()
     refresh(customer, today=today)
 
@@ -190,7 +197,7 @@ def customers_to_correct(
     keys, reference = list(customers.order_by("pk").values_list("pk", flat=True)), Reference()
     found = set(Fix.objects.filter(customer__in=customers).values_list("customer", flat=True))
     for place, part in enumerate(bulk.chunks(keys, CUSTOMERS_PER_PART)):
-        found |= {each.book.point.customer_id for each in reviews_of(billed_points(part), reference, today=today)}
+        found |= {each.book.contract.customer_id for each in reviews_of(billed_contracts(part), reference, today=today)}
         if progress:
             progress(place * CUSTOMERS_PER_PART + len(part), len(keys))
     return list(bulk.matching(Customer.objects.order_by("pk"), "pk", sorted(found)))

@@ -19,7 +19,7 @@ from common.admin.blocks import link, record_url, url_of
 from common.consequences import Effect, Probe
 from common.days import month_of
 from common.wording import say
-from customers.models import Customer, Estimate, Meter, OverrunWaiver, Point, Reading, Terms
+from customers.models import Contract, Customer, Estimate, Meter, OverrunWaiver, Point, Reading, Terms
 from tariffs.models import CalorificValue, GroupOffer, TariffVersion, VatRate
 
 FIXES_MADE_AT_ONCE = 200
@@ -28,7 +28,7 @@ FIXES_MADE_AT_ONCE = 200
 def probe_for(records: Sequence[Any]) -> Probe:
     """Each look also records what it finds, so that whatever is saved is never left unflagged."""
     keys = _reached_points(records)
-    owners = set(bulk.matching(Point.objects.values_list("customer", flat=True), "pk", keys))
+    owners = set(bulk.matching(Contract.objects.values_list("customer", flat=True), "point", keys))
 
     def probe() -> list[Effect]:
         return [
@@ -68,7 +68,7 @@ def _reached_by_own(since: dict[int, date]) -> set[int]:
             since[key] = min(since[key], day)
     periods = _open_to_change().values_list("point", "last_day")
     recent = bulk.matching(periods.filter(last_day__gte=month_of(min(since.values()))), "point", since)
-    estimated = Estimate.objects.filter(last_day=F("meter__point__billed_until")).order_by()
+    estimated = Estimate.objects.filter(last_day=F("meter__point__contracts__billed_until")).order_by()
     return (
         {key for key, last_day in recent if last_day >= month_of(since[key])}
         | (since.keys() & estimated.values_list("meter__point", flat=True))
@@ -80,12 +80,12 @@ def _also_concerned(records: Sequence[Any]) -> set[int]:
     """The point that a meter is leaving, and those whose individual price rests on a customer's other points."""
     meters = [record.pk for record in records if isinstance(record, Meter) and record.pk]
     found = set(bulk.matching(Meter.objects.values_list("point", flat=True), "pk", meters))
-    points = [record for record in records if isinstance(record, Point)]
-    stored = {point.pk for point in points if point.pk} | {each.point_id for each in records if isinstance(each, Terms)}
-    customers = {point.customer_id for point in points}
-    customers |= set(bulk.matching(Point.objects.values_list("customer", flat=True), "pk", stored))
+    agreed = [record for record in records if isinstance(record, Point | Contract | Terms)]
+    customers = {record.customer_id for record in agreed if not isinstance(record, Terms)}
+    points = {own[0] for record in agreed if (own := _own_point(record))}
+    customers |= set(bulk.matching(Contract.objects.values_list("customer", flat=True), "point", points))
     individual = Terms.objects.exclude(individual_price=None).order_by().values_list("point", flat=True)
-    return found | set(bulk.matching(individual, "point__customer", customers))
+    return found | set(bulk.matching(individual, "contract__customer", customers))
 
 
 def _own_point(record: Any) -> tuple[int, date] | None:
@@ -94,7 +94,7 @@ def _own_point(record: Any) -> tuple[int, date] | None:
             return record.meter.point_id, record.date
         case Estimate():
             return record.meter.point_id, record.first_day
-        case Meter() | Terms() | OverrunWaiver():
+        case Meter() | Contract() | Terms() | OverrunWaiver() if record.point_id:
             return record.point_id, date.min
         case Point() if record.pk:
             return record.pk, date.min
@@ -120,16 +120,16 @@ def _users_of(kind: str, value: Any) -> Q:
 
 
 def _effects(review: Review) -> list[Effect]:
-    point = review.book.point
+    customer = review.book.contract.customer
 
     def effect(billed: BilledPeriod, **values: Any) -> Effect:
         return Effect(
-            seller_id=point.customer.seller_id,
+            seller_id=customer.seller_id,
             invoice_id=billed.invoice_id,
             number=billed.invoice.number or "",
-            customer_id=point.customer_id,
-            customer=point.customer.name,
-            point=point.code,
+            customer_id=customer.pk,
+            customer=customer.name,
+            point=review.book.point.code,
             period=billed.period,
             before=billed.net,
             **values,

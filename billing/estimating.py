@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, F, OuterRef, Q
+from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import TruncMonth
 from django.utils.translation import gettext as _
 
@@ -18,8 +18,10 @@ from billing.rating.dials import real_readings
 from common import bulk, formatting
 from common.days import Period
 from common.errors import Refusal
+from common.scope import everyone
 from common.wording import say
-from customers.models import Estimate, Meter, Reading
+from customers.models import Contract, Estimate, Meter, Reading
+from customers.models.contract import next_start
 from customers.readings import look_again
 
 
@@ -35,18 +37,24 @@ def _stored(meter_id: int, estimate: facts.Estimate) -> Estimate:
     )
 
 
+@everyone()
 def drop_overtaken(customer_ids: Sequence[int]) -> None:
     """An estimate that is not invoiced yet gives way to a real reading from its month on.
 
     A contract's last day needs its own state, so there no later reading will do.
     """
-    unbilled = Q(meter__point__billed_until=None) | Q(meter__point__billed_until__lt=F("last_day"))
     later = Reading.objects.filter(meter=OuterRef("meter"), hold="", date__gte=OuterRef("month")).filter(
         date__gte=OuterRef("first_day")
     )
-    waiting = Estimate.objects.filter(unbilled, cause=Estimate.Cause.NO_ACCESS, meter__point__customer__in=customer_ids)
-    goes_on = Q(meter__point__end_date=None) | Q(meter__point__end_date__gt=F("last_day"))
-    is_overtaken = Exists(later.filter(date__lte=OuterRef("last_day"))) | (Exists(later) & goes_on)
+    own = Contract.objects.filter(customer__in=customer_ids)
+    day, of_point = OuterRef("last_day"), Q(point=OuterRef("meter__point"))
+    holding = own.alias(following=next_start()).filter(of_point, Q(following=None) | Q(following__gt=day))
+    unbilled = holding.filter(Q(billed_until=None) | Q(billed_until__lt=day), start_date__lte=day)
+    waiting = Estimate.objects.filter(
+        Exists(unbilled), cause=Estimate.Cause.NO_ACCESS, meter__point__in=own.values("point")
+    )
+    goes_on = Exists(unbilled.filter(Q(end_date=None) | Q(end_date__gt=day)))
+    is_overtaken = Exists(later.filter(date__lte=day)) | (Exists(later) & goes_on)
     waiting.annotate(month=TruncMonth("last_day")).filter(is_overtaken).delete()
 
 
@@ -84,19 +92,19 @@ def _estimates_for(book: Book, month: date) -> list[Estimate]:
     return made
 
 
-def _meter_facts(meter: Meter) -> tuple[Book, facts.Meter]:
-    book = book_of(meter.point)
+def _meter_facts(meter: Meter, day: date) -> tuple[Book, facts.Meter]:
+    book = book_of(meter.point.contract_on(day))
     return book, next(each for each in book.facts.meters if each.key == meter.pk)
 
 
 def work_out_no_access(
     meter: Meter, *, through: date, adjustment: estimates.Adjustment | None, agreed: estimates.Agreed | None = None
 ) -> Estimate:
-    book, fact = _meter_facts(meter)
+    book, fact = _meter_facts(meter, through)
     days = estimates.unread_days(fact, through)
     # Late news of a contract's end or of an exchange can leave a billed period's last day without a state.
-    is_end = through == meter.point.end_date or any(period.last == through for period in book.periods)
-    last_in_use = min(meter.removed_on or date.max, meter.point.end_date or date.max)
+    is_end = through == book.contract.end_date or any(period.last == through for period in book.periods)
+    last_in_use = min(meter.removed_on or date.max, book.contract.end_date or date.max)
     if through > last_in_use or (through < book.first_unbilled and not is_end):
         raise Refusal(_("Choose a day that is not billed yet, while the contract and the meter are in use."))
     known = [*(reading.day for reading in fact.readings), *(each.last for each in fact.estimates)]
@@ -121,7 +129,7 @@ def work_out_unrecorded(
     as_correction: bool = False,
     agreed: estimates.Agreed | None = None,
 ) -> Estimate:
-    book, fact = _meter_facts(meter)
+    book, fact = _meter_facts(meter, days.first)
     known = {*(reading.day for reading in real_readings(fact)), *fact.held_days}
     for day in (days.eve, days.last):
         if day not in known:

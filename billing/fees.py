@@ -2,12 +2,12 @@
 
 from datetime import date
 
-from customers.models import Point
+from customers.models.contract import PointOrContract
 from tariffs.catalogue import in_force
 from tariffs.models import TariffFee, TariffVersion
 
 
-def fees_for(point: Point, day: date) -> dict[str, TariffFee]:
+def fees_for(point: PointOrContract, day: date) -> dict[str, TariffFee]:
     """By code. A seller's fee without an amount takes the operator's of the same code, if that has one."""
     terms = point.terms_on(day)
     fees: dict[str, TariffFee] = {}

@@ -34,7 +34,7 @@ def follows_changed_reading(book: Book, bill: Bill) -> bool:
 
 def _awaits_correction(book: Book, bill: Bill) -> bool:
     """Readings that all moved alike change no amount, and there is then nothing to wait for."""
-    found = review(book_of(book.point), today=bill.period.last)
+    found = review(book_of(book.contract), today=bill.period.last)
     return bool(found.periods or found.blocked)
 
 

@@ -23,6 +23,7 @@ from common.phrases import Phrase, phrase
 from common.wording import say
 from common.working_days import deadline
 from customers.models import Customer
+from customers.models.contract import contract_finder
 
 _STAMPED = (
     "status",
@@ -130,26 +131,29 @@ def _stamp(invoice: Invoice, numbers: Numbers, issue_date: date, user: Any, now:
 
 
 class _Order:
-    """Keeps each point's days and each invoice's corrections in sequence, and forecasts as far apart as tariffs ask."""
+    """Keeps a contract's days and an invoice's corrections in sequence, and forecasts as far apart as tariffs ask."""
 
     def __init__(self, papers: Sequence[Paper]) -> None:
-        keys = {period.point_id for paper in papers for period in paper.periods}
+        periods = [period for paper in papers for period in paper.periods]
+        find = contract_finder({period.point_id for period in periods})
+        self.contract = {id(period): find(period.point_id, period.first_day) for period in periods}
+        keys = set(self.contract.values())
         self.next_day: dict[int, date] = {}
         for paper in papers:
             for period in paper.periods if paper.invoice.type == Invoice.Type.INVOICE else ():
-                self.next_day.setdefault(period.point_id, period.first_day)
-        billed = BilledPeriod.objects.order_by().values_list("point")
+                self.next_day.setdefault(self.contract[id(period)], period.first_day)
+        billed = BilledPeriod.objects.order_by().values_list("contract")
         ends = billed.filter(is_forecast=False).annotate(last=Max("last_day"))
-        self.next_day |= {key: last + DAY for key, last in bulk.matching(ends, "point", keys)}
+        self.next_day |= {key: last + DAY for key, last in bulk.matching(ends, "contract", keys)}
         forecasts = billed.filter(is_forecast=True).annotate(Max("invoice__issue_date"), Max("invoice__due_date"))
-        self.last_forecast = {key: (issued, due) for key, issued, due in bulk.matching(forecasts, "point", keys)}
+        self.last_forecast = {key: (issued, due) for key, issued, due in bulk.matching(forecasts, "contract", keys)}
         issued = Invoice.objects.filter(status=Invoice.Status.ISSUED).order_by().values_list("corrects")
         corrected = {paper.invoice.corrects_id for paper in papers} - {None}
         self.last_correction = dict(bulk.matching(issued.annotate(Max("issue_date")), "corrects", corrected))
 
     def is_next(self, paper: Paper) -> bool:
         return paper.invoice.type != Invoice.Type.INVOICE or all(
-            period.continues or period.first_day == self.next_day[period.point_id] for period in paper.periods
+            period.continues or period.first_day == self.next_day[self.contract[id(period)]] for period in paper.periods
         )
 
     def check_date(self, paper: Paper, issue_date: date) -> None:
@@ -171,9 +175,9 @@ class _Order:
 
     def _check_spacing(self, period: InvoicePeriod, issue_date: date, due_date: date) -> None:
         """Seven days lie between payments. A month lies between invoices, or a day off would cost a month's one."""
-        if period.point_id not in self.last_forecast:
+        if self.contract[id(period)] not in self.last_forecast:
             return
-        issued, due = self.last_forecast[period.point_id]
+        issued, due = self.last_forecast[self.contract[id(period)]]
         if period.details["spacing"] == "weekly":
             if due_date < (earliest := due + 7 * DAY):
                 raise NotIssuable(
@@ -185,9 +189,9 @@ class _Order:
     def advance(self, paper: Paper, issue_date: date) -> None:
         for period in paper.periods:
             if paper.invoice.type == Invoice.Type.FORECAST:
-                self.last_forecast[period.point_id] = issue_date, due_date_of(paper.invoice, issue_date)
+                self.last_forecast[self.contract[id(period)]] = issue_date, due_date_of(paper.invoice, issue_date)
             elif not period.continues:
-                self.next_day[period.point_id] = period.last_day + DAY
+                self.next_day[self.contract[id(period)]] = period.last_day + DAY
 
 
 def print_soon() -> None:

@@ -10,8 +10,10 @@ from common import bulk
 from common.days import Period
 from common.money import trimmed
 from common.phrases import Phrase
-from customers.models import Estimate, Meter, OverrunWaiver, Point, Reading, Terms
-from customers.quantities import agreed_quantities
+from common.scope import everyone
+from customers.contracts.quantities import agreed_quantities
+from customers.models import Contract, Estimate, Meter, OverrunWaiver, Reading, Terms
+from customers.models.contract import PointOrContract, as_contracts
 from tariffs.catalogue import price_lists
 from tariffs.models import CalorificValue, ExciseRate, VatRate
 
@@ -58,30 +60,42 @@ class Reference:
         return next((rate for rate in self.excise_rates if rate.valid_from <= day), None)
 
 
-def load_facts(points: Sequence[Point], reference: Reference, *, since: date = date.min) -> dict[int, facts.Point]:
-    """Readings older than `since` are left out, except at points whose estimates or forecasts build on them."""
-    keys = [point.pk for point in points]
-    reference.load_areas({point.calorific_area for point in points})
+@everyone()
+def load_facts(
+    points: Sequence[PointOrContract], reference: Reference, *, since: date = date.min
+) -> dict[int, facts.Point]:
+    """By the keys of the records. Readings before `since` are left out, unless estimates or forecasts build on them."""
+    contracts = as_contracts(points)
+    keys = list({each.point_id for each in contracts})
+    reference.load_areas({each.point.calorific_area for each in contracts})
     suspended = {key: tuple(days) for find in suspensions for key, days in find(keys).items()}
-    terms = _terms(keys, reference)
-    meters = _meters(keys, since, suspended, whole={point.pk for point in points if point.monthly_forecasts})
+    terms = _terms([each.pk for each in contracts], reference)
+    meters = _meters(keys, since, suspended, whole={each.point_id for each in contracts if each.monthly_forecasts})
     quantities = agreed_quantities(
-        {point.customer_id for point in points if any(each.individual_price is not None for each in terms[point.pk])}
+        {each.customer_id for each in contracts if any(own.individual_price is not None for own in terms[each.pk])}
     )
     waivers: dict[int, dict[date, str]] = defaultdict(dict)
     for point_id, month, reason in bulk.matching(
         OverrunWaiver.objects.values_list("point", "month", "reason"), "point", keys
     ):
         waivers[point_id][month] = reason
-    return {
-        point.pk: facts.Point(
+    ended = defaultdict(list)
+    for point_id, start, billed_until in bulk.matching(
+        Contract.objects.exclude(end_date=None).values_list("point", "start_date", "billed_until"), "point", keys
+    ):
+        ended[point_id].append((start, billed_until))
+
+    def facts_of(contract: Contract) -> facts.Point:
+        point = contract.point
+        earlier = [billed_until for start, billed_until in ended[point.pk] if start < contract.start_date]
+        return facts.Point(
             code=point.code,
-            start=point.start_date,
-            end=point.end_date,
-            billed_through=point.billed_through,
-            cycle_months=point.cycle_months,
+            start=contract.start_date,
+            end=contract.end_date,
+            billed_through=contract.billed_through,
+            cycle_months=contract.cycle_months,
             has_recorder=point.has_recorder,
-            terms=tuple(sorted(terms[point.pk], key=lambda each: each.valid_from)),
+            terms=tuple(sorted(terms[contract.pk], key=lambda each: each.valid_from)),
             meters=tuple(meters[point.pk]),
             calorific_area=point.calorific_area,
             calorific=reference.calorific[point.calorific_area],
@@ -89,20 +103,23 @@ def load_facts(points: Sequence[Point], reference: Reference, *, since: date = d
             overrun_waivers=waivers[point.pk],
             suspended=suspended.get(point.pk, ()),
             annual_kwh_elsewhere=tuple(
-                (each.days, each.kwh) for each in quantities.get(point.customer_id, ()) if each.point != point.code
+                (each.days, each.kwh) for each in quantities.get(contract.customer_id, ()) if each.point != point.code
             ),
+            is_taken_over=bool(earlier),
+            earlier_billed_until=max(filter(None, earlier), default=None),
         )
-        for point in points
-    }
+
+    return {record.pk: facts_of(contract) for record, contract in zip(points, contracts, strict=True)}
 
 
 def _terms(keys: list[int], reference: Reference) -> dict[int, list[facts.Terms]]:
     found = defaultdict(list)
     row: dict[str, Any]
-    for row in bulk.matching(Terms.objects.order_by().values("point", "valid_from", *_TERMS, *_TARIFFS), "point", keys):
+    stored = Terms.objects.order_by().values("contract", "valid_from", *_TERMS, *_TARIFFS)
+    for row in bulk.matching(stored, "contract", keys):
         row |= {name: reference.price_lists.get(row[name]) for name in _TARIFFS}
         row["valid_from"] = row["valid_from"] or date.min
-        found[row.pop("point")].append(facts.Terms(**row))
+        found[row.pop("contract")].append(facts.Terms(**row))
     return found
 
 

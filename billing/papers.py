@@ -2,7 +2,7 @@
 
 import hashlib
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from operator import attrgetter
@@ -68,6 +68,10 @@ class Paper:
         return self
 
 
+# By `Invoice.format`: each brings the frozen JSON of that format into today's layout, in memory.
+READERS: dict[int, Callable[[Paper], Paper]] = {1: lambda paper: paper}
+
+
 def digest(content: Any) -> str:
     return hashlib.blake2b(orjson.dumps(content, default=str, option=orjson.OPT_SORT_KEYS), digest_size=16).hexdigest()
 
@@ -106,7 +110,7 @@ def load(invoices: Iterable[Invoice]) -> list[Paper]:
     for line in bulk.matching(InvoiceLine.objects.all(), "invoice", papers):
         line.period = periods[line.period_id] if line.period_id else None
         papers[line.invoice_id].lines.append(line)
-    return list(papers.values())
+    return [READERS[paper.invoice.format](paper) for paper in papers.values()]
 
 
 def keep_or_replace(papers: Sequence[Paper], drafts: QuerySet[Invoice]) -> tuple[list[Paper], list[Paper]]:

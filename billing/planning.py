@@ -43,7 +43,7 @@ def plan_month(customers: Sequence[Customer], books: Sequence[Book], month: date
     plan, charges = Plan(), waiting_charges(customers)
     by_customer = defaultdict(list)
     for book in books:
-        by_customer[book.point.customer_id].append(book)
+        by_customer[book.contract.customer_id].append(book)
     with sections.in_polish():
         for customer in customers:
             own = by_customer[customer.pk]
@@ -76,12 +76,13 @@ def invoices_for(
     customer: Customer, bills: Iterable[tuple[Book, list[Bill]]], charges: list[Charge], reference: Reference
 ) -> list[Paper]:
     """In the order in which they must be issued. Charges that they take are removed from the list."""
-    grouped: dict[tuple[date, int, int], list[tuple[Book, Bill, list[Bill]]]] = defaultdict(list)
+    grouped: dict[tuple[date, int, tuple[int, ...]], list[tuple[Book, Bill, list[Bill]]]] = defaultdict(list)
     for book, rated in bills:
         for place, bill in enumerate(rated):
             month = month_of(bill.period.last)
             repeat = sum(month_of(earlier.period.last) == month for earlier in rated[:place])
-            grouped[month, repeat, 0 if customer.collective else book.point.pk].append((book, bill, rated[:place]))
+            apart = () if customer.collective else (book.point.pk, book.contract.pk)
+            grouped[month, repeat, apart].append((book, bill, rated[:place]))
     return [_invoice(customer, grouped[key], charges, reference) for key in sorted(grouped)]
 
 
@@ -92,8 +93,8 @@ def _invoice(
     for book, bill, earlier in bills:
         history = [*book.use_before(bill.period.first), *((each.period, each.kwh) for each in earlier)]
         period = sections.add_bill(paper, bill, book.point, book.facts, history=history, reference=reference)
-        closed_by = ClosedBy.CONTRACT if bill.period.last == book.point.end_date else ClosedBy.CYCLE
-        sections.note_cut(period, Cut(bill.period, closed_by, book.point.cycle_months))
+        closed_by = ClosedBy.CONTRACT if bill.period.last == book.contract.end_date else ClosedBy.CYCLE
+        sections.note_cut(period, Cut(bill.period, closed_by, book.contract.cycle_months))
         for forecast in book.own_forecasts:
             if (
                 forecast.first_day in bill.period
@@ -113,7 +114,7 @@ def _invoice(
 
 def _ends_before(book: Book, bill: Bill, day: date) -> bool:
     """A final bill also takes back forecasts for days that will now never come."""
-    return bill.period.last == book.point.end_date and bill.period.last < day
+    return bill.period.last == book.contract.end_date and bill.period.last < day
 
 
 def _without_next_invoice(charges: list[Charge], books: Sequence[Book]) -> list[Charge]:
@@ -135,7 +136,7 @@ def charges_alone(customer: Customer, charges: Sequence[Charge]) -> Paper:
 def _monthly_forecast(
     customer: Customer, book: Book, bills: list[Bill], month: date, plan: Plan, reference: Reference
 ) -> Iterator[Paper]:
-    if not book.point.monthly_forecasts or any(month_of(bill.period.last) == month for bill in bills):
+    if not book.contract.monthly_forecasts or any(month_of(bill.period.last) == month for bill in bills):
         return
     first = bills[-1].period.last + DAY if bills else book.first_unbilled
     if schedule.is_due(book.facts, first, month):

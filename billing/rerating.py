@@ -1,7 +1,7 @@
 """The one rule of the books: invoiced + corrected + left out + waiting for a clerk = a fresh calculation.
 
-`review` finds where a point's documents fall short of it. Corrections, the look at consequences, upgrades and `verify`
-all ask it, and nothing else says what a billed period should come to.
+`review` finds where a contract's documents fall short of it. Corrections, the look at consequences, upgrades and
+`verify` all ask it, and nothing else says what a billed period should come to.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -30,7 +30,7 @@ from common.money import ZERO, total
 from common.phrases import Phrase, phrase
 from common.wording import say
 
-WRONG_BUYER = gettext_lazy("It is made out to another customer than the point's. A supervisor will decide.")
+WRONG_BUYER = gettext_lazy("It is made out to another customer than the contract's. A supervisor will decide.")
 _PRICES = phrase("changed prices or contract terms")
 
 
@@ -104,7 +104,7 @@ class Rerated:
 
 @dataclass
 class Review:
-    """All of one point's differences, which are one fix."""
+    """All of one contract's differences, which are one fix."""
 
     book: Book
     periods: list[Rerated] = field(default_factory=list)
@@ -150,10 +150,8 @@ class Review:
         """None while the fix cannot go ahead. A decision holds only for the differences that it was made about."""
         if self.blocked or self.inherited:
             return None
-        decided, about = decisions.get(str(self.book.point.pk), ("", ""))
-        return self.automatic or (
-            fixes.Choice(decided) if about == self.fingerprint and decided in self.choices else None
-        )
+        decided = (fixes.Choice(choice) for choice, about in decisions.values() if about == self.fingerprint)
+        return self.automatic or next((choice for choice in decided if choice in self.choices), None)
 
     def net(self, choice: fixes.Choice) -> Decimal:
         return total(each.correction(choice) for each in self.periods)
@@ -175,7 +173,7 @@ def review(book: Book, *, today: date, since: date = date.min) -> Review:
                 rerated = _rerate(book, billed, cuts[billed], is_last=billed is latest, today=today)
         except Blocked as blocked:
             # A forecast that reaches beyond the contract's end is simply taken back by the final bill.
-            if not billed.is_forecast or billed.last_day <= (book.point.end_date or date.max):
+            if not billed.is_forecast or billed.last_day <= (book.contract.end_date or date.max):
                 result.blocked.append((billed, blocked))
         else:
             if rerated.differs or billed.doubt == BilledPeriod.Doubt.WAIVER:
@@ -190,7 +188,7 @@ def review(book: Book, *, today: date, since: date = date.min) -> Review:
 
 def _misaddressed(book: Book) -> Iterator[BilledPeriod]:
     for billed in (*book.billed, *book.forecasts):
-        right = billed.settled_by.customer_id if billed.settled_by else book.point.customer_id
+        right = billed.settled_by.customer_id if billed.settled_by else book.contract.customer_id
         is_open_forecast = billed.is_forecast and not billed.settled_by
         if billed.invoice.customer_id != right and not (billed.keeps_buyer or is_open_forecast):
             yield billed
@@ -209,7 +207,7 @@ def _cuts_by_period(book: Book) -> dict[BilledPeriod, list[Cut]]:
 
 def _reprice(book: Book, forecast: BilledPeriod, billed_until: date | None) -> Rerated:
     gap, end = fixes.Gap(metering=ZERO), book.facts.end or date.max
-    if forecast.invoice.customer_id != book.point.customer_id:
+    if forecast.invoice.customer_id != book.contract.customer_id:
         return Rerated(forecast, None, gap, cause=phrase("the forecast was charged to another buyer"))
     if forecast.first_day > end or (billed_until or date.min) >= end:
         return Rerated(forecast, None, gap, cause=phrase("the contract has ended, so no invoice settles the forecast"))

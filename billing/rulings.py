@@ -1,5 +1,6 @@
 """A supervisor's word on differences that no clerk may settle: those that an upgrade found, and a wrong buyer."""
 
+from collections.abc import Sequence
 from datetime import date
 from enum import StrEnum
 from typing import Any
@@ -15,7 +16,7 @@ from billing.papers import Paper
 from billing.rerating import Rerated, Review, review
 from common.errors import Refusal
 from common.money import ZERO
-from customers.models import Customer, Point
+from customers.models import Contract, Customer, Point
 
 
 class Ruling(StrEnum):
@@ -27,15 +28,15 @@ class Ruling(StrEnum):
 @transaction.atomic
 def rule(point: Point, ruling: Ruling, *, seen: str, today: date, user: Any = None) -> None:
     """`seen` is the fingerprint of the review that the supervisor saw."""
-    lock_for_billing([point.customer_id])
-    found = _review(point, today)
-    if seen != found.fingerprint or found.book.point.customer_id != point.customer_id:
+    customers = lock_for_billing(list(point.contracts.values_list("customer", flat=True)))
+    found = next((each for each in _reviews(point, customers, today) if each.fingerprint == seen), None)
+    if found is None:
         raise Refusal(_("The facts changed while you were looking. Check the new amounts."))
     if ruling == Ruling.KEEP_BUYER:
         BilledPeriod.objects.filter(pk__in=[each.pk for each in found.misaddressed]).update(keeps_buyer=True)
     else:
         _rule_on(found, ruling, today, user)
-    corrections.refresh(point.customer, today=today)
+    corrections.refresh(found.book.contract.customer, today=today)
 
 
 @transaction.atomic
@@ -54,8 +55,8 @@ def _rule_on(found: Review, ruling: Ruling, today: date, user: Any) -> bool:
     return bool(found.inherited)
 
 
-def _review(point: Point, today: date) -> Review:
-    return review(book_of(Point.objects.get(pk=point.pk)), today=today)
+def _reviews(point: Point, customers: Sequence[Customer], today: date) -> list[Review]:
+    return [review(book_of(each), today=today) for each in Contract.objects.filter(point=point, customer__in=customers)]
 
 
 def _release(rerated: Rerated, today: date, user: Any) -> None:
@@ -76,9 +77,10 @@ def _let_stand(rerated: Rerated, today: date, user: Any) -> None:
     corrections.take_as_seen(rerated, left_standing=billed.left_standing + amount, doubt="")
 
 
-def reissued(point: Point, reason: str, *, today: date) -> list[Paper]:
+def reissued(point: Point, reason: str, *, today: date, buyer: Customer | None = None) -> list[Paper]:
     """Each of the point's invoices that has the wrong buyer, corrected to zero and made out to the right one."""
-    keys = [invoice.pk for invoice in _review(point, today).to_reissue]
+    reviews = _reviews(point, [buyer or point.contract_on(date.max).customer], today)
+    keys = [invoice.pk for found in reviews for invoice in found.to_reissue]
     if not keys:
         raise Refusal(_("The point's invoices are made out to its customer."))
     invoices = Invoice.objects.filter(pk__in=keys).order_by("first_day", "pk")

@@ -9,7 +9,7 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import Q
 from django.utils import timezone
 
 from billing import corrections, differences, estimating, holds, papers
@@ -22,8 +22,10 @@ from billing.rating.blocked import Cause
 from common import bulk
 from common.days import month_end
 from common.locks import hold_facts_still
+from common.scope import Reach, narrowed
 from customers import readings
-from customers.models import Customer, Point, Reading
+from customers.models import Contract, Customer, Reading
+from customers.models.contract import NOT_ALL_BILLED
 from tariffs.models import Seller
 
 CUSTOMERS_PER_PART = 500
@@ -112,9 +114,9 @@ def work_on(
     billed_points = {period.point_id for paper in issued.papers for period in paper.periods}
     for book in plan.overestimated:
         is_settled = book.point.pk in billed_points
-        corrections.settle_estimate(book.point, order.issue_date if is_settled else None, user=user)
+        corrections.settle_estimate(book.contract, order.issue_date if is_settled else None, user=user)
     # The run has changed facts itself, and its invoices may have changed what was waiting.
-    waiting = Difference.objects.filter(billed__point__customer__in=customer_ids)
+    waiting = Difference.objects.filter(billed__contract__customer__in=customer_ids)
     touched |= set(waiting.values_list("billed__point", flat=True))
     differences.look_at(touched, today=order.issue_date or timezone.localdate())
     return Tally(issued=len(issued.papers), changed=len(new) if order.reviewed else 0)
@@ -122,7 +124,9 @@ def work_on(
 
 def _accept_warnings(run: BillingRun, customer_ids: Sequence[int]) -> set[int]:
     """Returns the keys of the points whose readings it looked at."""
-    own = Reading.objects.filter(meter__point__customer__in=customer_ids, date__lte=month_end(run.month))
+    supplied = Contract.objects.filter(customer__in=customer_ids).values("point")
+    own = Reading.objects.filter(meter__point__in=supplied, date__lte=month_end(run.month))
+    own = narrowed(own, Reach([run.seller_id]))
     points = set(own.filter(hold__in=readings.WARNINGS).values_list("meter__point", flat=True))
     if points:
         readings.accept_warnings(own)
@@ -135,16 +139,19 @@ def plan_part(run: BillingRun, customer_ids: Sequence[int]) -> Plan:
     sellers = Seller.objects.in_bulk({customer.seller_id for customer in customers})
     for customer in customers:
         customer.seller = sellers[customer.seller_id]
-    unfinished = Q(end_date=None) | Q(billed_until=None) | Q(billed_until__lt=F("end_date"))
-    points = list(bulk.matching(Point.objects.filter(unfinished), "customer", customer_ids))
-    return plan_month(customers, open_books(points, reference), run.month, reference)
+    unfinished = Contract.objects.filter(NOT_ALL_BILLED).select_related("point").order_by("point__code", "start_date")
+    contracts = list(bulk.matching(unfinished, "customer", customer_ids))
+    return plan_month(customers, open_books(contracts, reference), run.month, reference)
 
 
 def _with_estimates(plan: Plan, run: BillingRun, customer_ids: Sequence[int], user: Any) -> Plan:
-    if unread := [book.point for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING]:
+    if unread := [book.contract for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING]:
         failed = estimating.estimate_unread(open_books(unread, Reference(), whole_history=True), run.month, user=user)
         plan = plan_part(run, customer_ids)
-        plan.blocked = [(book, failed.get(book.point.pk, blocked)) for book, blocked in plan.blocked]
+        plan.blocked = [
+            (book, failed.get(book.point.pk, blocked) if book.contract in unread else blocked)
+            for book, blocked in plan.blocked
+        ]
     return plan
 
 
@@ -164,7 +171,7 @@ def _record_problems(run: BillingRun, customer_ids: Sequence[int], plan: Plan, i
         Problem(
             run=run,
             point=book.point,
-            customer_id=book.point.customer_id,
+            customer_id=book.contract.customer_id,
             cause=blocked.cause,
             reason=blocked.reason.to_json(),
             key=blocked.key,

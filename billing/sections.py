@@ -36,7 +36,7 @@ def in_polish() -> translation.override:
 def add_bill(
     paper: Paper, bill: Bill, point: Point, rated: facts.Point, *, history: Sequence[Use], reference: Reference
 ) -> InvoicePeriod:
-    """`history` is the point's earlier use."""
+    """`history` is the contract's earlier use."""
     every_step = (*bill.steps, *(step for line in bill.lines for step in line.steps))
     # Gas and distribution may be split on the same day, and that is said once.
     steps = dict.fromkeys((say_in_polish(step), step.clause) for step in every_step)
@@ -58,7 +58,7 @@ def add_bill(
             "distribution_group": bill.distribution_group,
             "capacity": bill.capacity,
             "gas_days": point.has_recorder,
-            "is_final": bill.period.last == point.end_date and bill.basis != "forecast",
+            "is_final": bill.period.last == rated.end and bill.basis != "forecast",
             "meters": meter_rows(bill),
             "steps": [list(step) for step in steps],
             "year_earlier": None if last_year is None else to_whole(last_year),

@@ -12,7 +12,9 @@ from billing.papers import Paper
 from billing.summaries import SalesChange
 from common import bulk
 from common.money import ZERO, total
-from customers.models import Point
+from customers.models import Contract
+from customers.models.contract import contract_finder
+from customers.models.point import copy_latest_contracts
 
 _TO_ZERO = Invoice.Corrects.TO_ZERO
 _FOLLOWS_DOCUMENTS = (
@@ -42,6 +44,7 @@ def record_standing(papers: Sequence[Paper], *, user: Any) -> None:
     continued = {period.continues for paper in papers for period in paper.periods if period.continues}
     stored = {billed.pk: billed for billed in bulk.matching(BilledPeriod.objects.all(), "pk", continued)}
     new, sales = [], SalesChange()
+    find = contract_finder({period.point_id for paper in papers for period in paper.periods})
     for paper in papers:
         lines = paper.lines_by_period()
         for period in paper.periods:
@@ -49,6 +52,7 @@ def record_standing(papers: Sequence[Paper], *, user: Any) -> None:
             if period.continues:
                 sales.add(billed, -1)
             else:
+                billed.contract_id = find(period.point_id, period.first_day)
                 new.append(billed)
             _follow(billed, paper.invoice, period, total(line.net for line in lines[id(period)] if not line.is_before))
             sales.add(billed, 1)
@@ -57,7 +61,7 @@ def record_standing(papers: Sequence[Paper], *, user: Any) -> None:
     # The void ones first: a neighbour may be taking over their days.
     bulk.update_rows(sorted(stored.values(), key=lambda billed: not billed.is_void), _FOLLOWS_DOCUMENTS)
     bulk.insert_rows(new)
-    _move_billed_until(new, {billed.point_id for billed in stored.values()})
+    _move_billed_until(new, list(stored.values()))
     cancelled = [paper.invoice.corrects_id for paper in papers if paper.invoice.corrects_what == _TO_ZERO]
     BilledPeriod.objects.filter(settled_by__in=cancelled).update(settled_by=None)
     _mark_sources([paper for paper in papers if paper.invoice.type == Invoice.Type.INVOICE], user)
@@ -89,11 +93,13 @@ def _follow(billed: BilledPeriod, invoice: Invoice, period: InvoicePeriod, net: 
             billed.reach = reach and date.fromisoformat(reach)
 
 
-def _move_billed_until(new: Sequence[BilledPeriod], corrected: set[int]) -> None:
-    ends: dict[int, date | None] = {billed.point_id: billed.last_day for billed in new if not billed.is_forecast}
-    actual = BilledPeriod.objects.filter(is_forecast=False).order_by().values_list("point").annotate(Max("last_day"))
-    ends |= dict.fromkeys(corrected) | dict(bulk.matching(actual, "point", corrected))
-    bulk.update_rows([Point(id=key, billed_until=last) for key, last in ends.items()], ["billed_until"])
+def _move_billed_until(new: Sequence[BilledPeriod], corrected: Sequence[BilledPeriod]) -> None:
+    ends: dict[int, date | None] = {billed.contract_id: billed.last_day for billed in new if not billed.is_forecast}
+    actual = BilledPeriod.objects.filter(is_forecast=False).order_by().values_list("contract").annotate(Max("last_day"))
+    keys = {billed.contract_id for billed in corrected}
+    ends |= dict.fromkeys(keys) | dict(bulk.matching(actual, "contract", keys))
+    bulk.update_rows([Contract(id=key, billed_until=last) for key, last in ends.items()], ["billed_until"])
+    copy_latest_contracts({billed.point_id for billed in (*new, *corrected)}, ["billed_until"])
 
 
 def _mark_sources(papers: Sequence[Paper], user: Any) -> None:

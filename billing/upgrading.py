@@ -24,27 +24,27 @@ Doubt = BilledPeriod.Doubt
 
 def look_at_earlier_invoices(*, today: date) -> int:
     """Returns how many periods now wait for a supervisor. If it is interrupted, the next call goes on."""
-    unchecked = BilledPeriod.objects.filter(doubt=Doubt.UNCHECKED).order_by("point__customer")
-    keys = list(unchecked.values_list("point__customer", flat=True).distinct())
+    unchecked = BilledPeriod.objects.filter(doubt=Doubt.UNCHECKED).order_by("contract__customer")
+    keys = list(unchecked.values_list("contract__customer", flat=True).distinct())
     return sum(_look_at(part, today) for part in bulk.chunks(keys, corrections.CUSTOMERS_PER_PART))
 
 
 def waiting(fixes: QuerySet[Fix]) -> QuerySet[Fix]:
-    return fixes.filter(customer__in=Difference.objects.exclude(billed__doubt="").values("billed__point__customer"))
+    return fixes.filter(customer__in=Difference.objects.exclude(billed__doubt="").values("billed__contract__customer"))
 
 
 @transaction.atomic
 def _look_at(customer_ids: Sequence[int], today: date) -> int:
     lock_for_billing(customer_ids)
-    points = corrections.billed_points(customer_ids)
-    periods = BilledPeriod.objects.filter(point__customer__in=customer_ids)
+    contracts = corrections.billed_contracts(customer_ids)
+    periods = BilledPeriod.objects.filter(contract__customer__in=customer_ids)
     suspect = [billed.pk for billed in periods.filter(doubt=Doubt.UNCHECKED, waived__gt=0) if _was_estimated(billed)]
     periods.filter(doubt=Doubt.UNCHECKED).update(doubt="")
     periods.filter(pk__in=suspect).update(doubt=Doubt.WAIVER)
-    reviews = corrections.reviews_of(points, Reference(), today=today)
+    reviews = corrections.reviews_of(contracts, Reference(), today=today)
     by_customer = defaultdict(list)
     for found in reviews:
-        by_customer[found.book.point.customer_id].append(found)
+        by_customer[found.book.contract.customer_id].append(found)
     ready = dict(Fix.objects.filter(customer__in=customer_ids, state=Fix.State.READY).values_list("customer", "net"))
     unexplained = [key for key, own in by_customer.items() if not _is_as_proposed(own, ready.get(key))]
     doubted = [
@@ -57,9 +57,9 @@ def _look_at(customer_ids: Sequence[int], today: date) -> int:
     for billed in doubted:
         billed.doubt = Doubt.RULES.value
     bulk.update_rows(doubted, ["doubt"])
-    differences.record(points, reviews)
+    differences.record(contracts, reviews)
     papers.discard(differences.draft_corrections(unexplained).exclude(status=Invoice.Status.ISSUED))
-    return Difference.objects.filter(billed__point__customer__in=customer_ids).exclude(state=Fix.State.READY).count()
+    return Difference.objects.filter(billed__contract__customer__in=customer_ids).exclude(state=Fix.State.READY).count()
 
 
 def _was_estimated(billed: BilledPeriod) -> bool:

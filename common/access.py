@@ -40,6 +40,8 @@ def may_change(record: Model, user: Any) -> bool:
     """Shared data is for those who work for every seller that uses it: all, unless `used_by` names fewer."""
     if (allowed := seller_ids(user)) is None:
         return True
+    if hasattr(record, "kept_by"):
+        return record.kept_by in (None, *allowed)
     if hasattr(record, "used_by"):
         users_of_it = record.used_by()
     elif hasattr(record, "seller_path"):

@@ -14,13 +14,13 @@ from django.utils.html import format_html, format_html_join
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
-from common import access
+from common import access, scope
 from common.admin.blocks import Grid, badge
 from common.formatting import moment, plain
 from common.money import trimmed
 
 SHOWN = 200
-_DERIVED = {"id", "search_text", "billed_until", "hold_reason", "working", "doubt"}
+_DERIVED = {"id", "search_text", "billed_until", "hold_reason", "working", "doubt", "contract"}
 
 
 @dataclass(frozen=True)
@@ -48,17 +48,15 @@ def changes_of(record: Any, *, parts: Iterable[Any] = ()) -> list[Change]:
     changes = _read(record.history.all())
     for part in parts:
         parent = next(field.name for field in part._meta.fields if field.related_model is type(record))
-        changes += _read(part.history.filter(**{parent: record.pk}))
+        changes += _read(scope.narrowed(part.history.filter(**{parent: record.pk})))
     return _newest(changes)
 
 
 def recent_changes(models: Sequence[Any], user: Any) -> list[Change]:
     """The newest are picked by their dates first, since describing a change is the costly part."""
-    latest, sellers = [], access.seller_ids(user)
+    latest = []
     for model in models:
-        rows = _history_of(model).objects.all()
-        if (path := getattr(model, "seller_path", None)) and sellers is not None:
-            rows = rows.filter(**{f"{'id' if path == 'pk' else path}__in": sellers})
+        rows = access.limit(_history_of(model).objects.all(), user)
         dated = rows.order_by("-history_id").values_list("history_date", "history_id")[:SHOWN]
         latest += [(when, key, model) for when, key in dated]
     chosen = defaultdict(list)
@@ -78,7 +76,10 @@ def _read(rows: QuerySet[Any]) -> list[Change]:
     rows = rows.annotate(earlier_id=Subquery(earlier.values("history_id")[:1])).select_related("history_user")
     found = list(rows.order_by("-history_id")[:SHOWN])
     before = history.objects.in_bulk([row.earlier_id for row in found if row.earlier_id])
-    fields = [field for field in history.instance_type._meta.concrete_fields if field.name not in _DERIVED]
+    hidden = {*_DERIVED, *getattr(history.instance_type, "copied", ())}
+    fields = [
+        field for field in history.instance_type._meta.concrete_fields if not hidden & {field.name, field.attname}
+    ]
     names = _names_of_related([*found, *before.values()], fields)
     labels = {each: capfirst(str(each.verbose_name)) for each in (*fields, history.instance_type._meta)}
     changes = [_change(row, before.get(row.earlier_id), fields, names, labels) for row in found]

@@ -56,11 +56,12 @@ def open_for(reach: Reach) -> None:
 
 
 def narrowed(rows: QuerySet[Row], reach: Reach | None = None) -> QuerySet[Row]:
-    if not hasattr(rows.model, "seller_path"):
+    model = getattr(rows.model, "instance_type", rows.model)  # a history goes by its model
+    if not hasattr(model, "seller_path"):
         return rows
     if (reach := reach or _current.get()) is None:
-        raise ClosedScope(f"{rows.model.__name__} was asked for before the request's scope was opened")
-    return rows if reach.sellers is None else rows.filter(visible(rows.model, reach))
+        raise ClosedScope(f"{model.__name__} was asked for before the request's scope was opened")
+    return rows if reach.sellers is None else rows.filter(visible(model, reach))
 
 
 def visible(model: Any, reach: Reach) -> Q:
@@ -71,7 +72,7 @@ def visible(model: Any, reach: Reach) -> Q:
         return Q(customer=reach.customer)
     step, _next, rest = model.seller_path.partition("__")
     if step == "pk":
-        return Q(pk__in=reach.sellers)
+        return Q(id__in=reach.sellers)
     field = model._meta.get_field(step)
     if rest:
         parents = field.related_model._base_manager.filter(visible(field.related_model, reach))

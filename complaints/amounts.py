@@ -124,8 +124,9 @@ def reference_price(seller: Seller, day: date) -> Decimal:
 def for_quality(point: Point, days: Period, code: str, *, measured: Decimal, kwh: int) -> Bonifikata:
     if month_of(days.first) != month_of(days.last):
         raise Refusal(_("Each month has its own reference price. Enter each month's days separately."))
-    parameter, items = PARAMETERS[code], Items([point.customer_id])
-    terms = point.terms_on(days.first)
+    contract = point.contract_on(days.first)
+    parameter, items = PARAMETERS[code], Items([contract.customer_id])
+    terms = contract.terms_on(days.first)
     operator = items.version(terms.distribution_tariff_id, days.first) if terms else None
     limit, shift = parameter.limit, Decimal(0)
     multiplier = operator and operator.quality_multiplier
@@ -137,7 +138,7 @@ def for_quality(point: Point, days: Period, code: str, *, measured: Decimal, kwh
         raise Refusal(
             _("This is within the limit of %(limit)s %(unit)s.") % {"limit": number(limit), "unit": parameter.unit}
         )
-    times, price = trimmed(multiplier or Decimal(2)), reference_price(point.customer.seller, days.first)
+    times, price = trimmed(multiplier or Decimal(2)), reference_price(contract.customer.seller, days.first)
     amount = to_grosz(Fraction(kwh * times * price * excess) / Fraction(100 * (limit + shift)))
     calculation = (
         f"zmierzono {number(measured)} {parameter.unit} przy normie {number(limit)}; "
@@ -158,8 +159,11 @@ def _passed_on(point: Point, days: Period, code: str, amount: Decimal, calculati
         if code in PARAMETERS
         else "Przerwa lub ograniczenie w dostawie gazu"
     )
+    customer = point.contract_on(days.first).customer
+    if point.contract_on(days.last).customer != customer:
+        raise Refusal(_("The point had another customer on some of these days."))
     return Bonifikata(
-        customer=point.customer,
+        customer=customer,
         point=point,
         cause=code,
         name=name,
@@ -168,5 +172,5 @@ def _passed_on(point: Point, days: Period, code: str, amount: Decimal, calculati
         failed_until=days.last,
         amount=amount,
         calculation=calculation,
-        needs_request=_needs_request(Items([point.customer_id]), point.customer_id, point.pk, days.first),
+        needs_request=_needs_request(Items([customer.pk]), customer.pk, point.pk, days.first),
     )

@@ -4,7 +4,7 @@ from datetime import date
 from typing import Any
 
 from django.db import transaction
-from django.db.models import F, Q
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -18,6 +18,7 @@ from common.phrases import phrase
 from complaints import amounts, cases
 from complaints.items import delay_of
 from complaints.models import Bonifikata, Complaint
+from customers.models.contract import NOT_ALL_BILLED
 from letters.models import Letter
 from letters.writing import write_letter
 from tariffs.models import VatRate
@@ -54,6 +55,8 @@ def propose(request: Complaint, bonifikata: Bonifikata, today: date, *, user: An
     request = cases.locked(request)
     if bonifikata.failed_on > today:
         raise Refusal(_("This day is still to come."))
+    if bonifikata.customer_id != request.customer_id:
+        raise Refusal(_("The point had another customer on some of these days."))
     Bonifikata.objects.filter(request=request).delete()
     bonifikata.request = request
     _store(bonifikata)
@@ -107,7 +110,7 @@ def grant_if_automatic(case: Complaint, *, user: Any) -> None:
     """For a case just answered late. Days that a previous system billed are left to it."""
     if case.answered_on is None or not (delay := delay_of(case, case.answered_on)).amount or not delay.is_automatic:
         return
-    if case.delay_bonifikaty.exists() or case.customer.points.filter(billed_through__gte=case.answered_on).exists():
+    if case.delay_bonifikaty.exists() or case.customer.contracts.filter(billed_through__gte=case.answered_on):
         return
     bonifikata = amounts.for_delay(case)
     _store(bonifikata)
@@ -149,10 +152,10 @@ def _conclude(
 
 def _charge(bonifikata: Bonifikata, on: date, user: Any) -> Charge:
     customer, vat = bonifikata.customer, VatRate.objects.filter(valid_from__lte=on).first()
-    supplied = customer.points.filter(Q(end_date=None) | Q(billed_until=None) | Q(billed_until__lt=F("end_date")))
+    supplied = customer.contracts.filter(NOT_ALL_BILLED)
     charge = Charge.objects.create(
         customer=customer,
-        point=supplied.filter(pk=bonifikata.point_id).first() if bonifikata.point_id else None,
+        point=bonifikata.point if supplied.filter(point=bonifikata.point).exists() else None,
         kind=Charge.Kind.BONIFIKATA,
         date=on,
         name=f"Bonifikata: {bonifikata.name[:1].lower()}{bonifikata.name[1:]} ({formatting.day(bonifikata.failed_on)})",

@@ -10,8 +10,8 @@ from functools import cached_property
 from common import bulk
 from common.days import DAY
 from complaints.models import CLOCKS, Complaint
-from customers.contracts import group_on
-from customers.models import Point, Terms
+from customers.contracts.terms import group_on
+from customers.models import Contract, Terms
 from tariffs.catalogue import in_force, price_lists
 from tariffs.models import TariffBonifikata, TariffVersion
 from tariffs.models.tariff import split_codes
@@ -43,18 +43,19 @@ class Items:
     """Loaded once for some customers."""
 
     def __init__(self, customer_ids: Iterable[int]) -> None:
-        self._points: dict[int, list[Point]] = defaultdict(list)
-        for point in bulk.matching(Point.objects.prefetch_related("terms"), "customer", set(customer_ids)):
-            self._points[point.customer_id].append(point)
+        self._contracts: dict[int, list[Contract]] = defaultdict(list)
+        every = Contract.objects.prefetch_related("terms").order_by("point__code", "-start_date")
+        for contract in bulk.matching(every, "customer", set(customer_ids)):
+            self._contracts[contract.customer_id].append(contract)
         self._versions: dict[int, list[TariffVersion]] = defaultdict(list)
         for version in TariffVersion.objects.prefetch_related("bonifikata_items"):
             self._versions[version.tariff_id].append(version)
 
     def terms(self, customer_id: int, point_id: int | None, day: date) -> Terms | None:
         """Without a point, those of one that was supplied that day, else of any."""
-        points = [point for point in self._points[customer_id] if point_id in (None, point.pk)]
-        points.sort(key=lambda point: not point.start_date <= day <= (point.end_date or date.max))
-        return points[0].terms_on(day) if points else None
+        contracts = [each for each in self._contracts[customer_id] if point_id in (None, each.point_id)]
+        contracts.sort(key=lambda each: day not in each.days)
+        return contracts[0].terms_on(day) if contracts else None
 
     def version(self, tariff_id: int | None, day: date) -> TariffVersion | None:
         return in_force(self._versions[tariff_id], day) if tariff_id else None

@@ -103,8 +103,12 @@ class Complaint(Audited):
         self.deadline = deadline(start, CLOCKS[self.kind][0]) if start and self.kind in CLOCKS else None
 
     def clean(self) -> None:
-        for name in ("point", "invoice"):
-            if (named := getattr(self, name)) and self.customer_id and named.customer_id != self.customer_id:
+        for name, own in (("point", "points_supplied"), ("invoice", "invoices")):
+            if (
+                self.customer_id
+                and (key := getattr(self, f"{name}_id"))
+                and not getattr(self.customer, own).filter(pk=key)
+            ):
                 raise ValidationError({name: _("This belongs to another customer.")})
         for name in ("received_on", "inspection_ended_on", "answered_on"):
             if (day := getattr(self, name)) and day > timezone.localdate():

@@ -20,7 +20,8 @@ from common.tables import cells
 from complaints.digest import NOTICE
 from complaints.models import Complaint
 from config.month_end import Step, missing_calorific, month_end_of, open_month
-from customers.models import Customer, Meter, Point, Reading
+from customers.contracts.gaps import RECENT, about_to_end, vacancies
+from customers.models import Contract, Customer, Meter, Point, Reading
 from einvoices.credentials import end_soon
 from einvoices.deadlines import next_deadline, overdue_outside
 from einvoices.models import Connection, Filing
@@ -41,7 +42,7 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     else:
         blocks.append(standing_of_books(timezone.now()))
     for seller in sellers:
-        if Point.objects.filter(customer__seller=seller).exists():
+        if Contract.objects.filter(customer__seller=seller).exists():
             month = _asked_month(request, seller) or open_month(seller, today)
             blocks.append(
                 Partial(
@@ -101,6 +102,9 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
         return shown(queryset.order_by().count())
 
     yield _("Held readings"), count(Reading.objects.exclude(hold="")), url_of(Reading, state="held"), "warn"
+    ending_soon = Contract.objects.filter(about_to_end(today))
+    yield _("Contracts about to end"), count(ending_soon), url_of(Contract, state="ending"), "warn"
+    yield _("Vacant points with use"), shown(len(vacancies(since=today - RECENT))), url_of(Contract, "vacant"), "warn"
     yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
     inherited = upgrading.waiting(Fix.objects.all())
     yield _("To decide after the upgrade"), count(inherited), url_of(Fix, origin="upgrade"), "warn"
@@ -134,7 +138,8 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     overdue = total_overdue(today, request.user)
     yield _("Overdue"), overdue and formatting.money(overdue), url_of(LedgerEntry, "debtors"), "bad"
     yield _("Notes that are too high"), count(ExcessiveNote.objects.all()), url_of(ExcessiveNote), "warn"
-    yield _("Suspensions"), count(Suspension.objects.filter(ended_on=None)), url_of(Suspension), "bad"
+    suspensions = Suspension.objects.filter(ended_on=None).exclude(contract__end_date__lt=today)
+    yield _("Suspensions"), count(suspensions), url_of(Suspension), "bad"
     yield _("Mail that needs a look"), count(Mail.objects.filter(state__in=Mail.STUCK)), url_of(Mail), "bad"
     if Pause.objects.exists():
         yield _("Mail is paused"), count(Mail.objects.filter(state="waiting")), url_of(Mail), "bad"

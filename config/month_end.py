@@ -14,8 +14,9 @@ from billing.rating.blocked import Cause
 from common import counting, formatting
 from common.admin.blocks import record_url, url_of
 from common.days import add_months, month_end, month_of
+from common.scope import Reach, narrowed
 from common.storage import storage_fault
-from customers.models import Estimate, Meter, Point, Reading
+from customers.models import Contract, Estimate, Meter, Reading
 from customers.unread import areas_supplied, meters_unread
 from einvoices.deadlines import DUTY_BEGINS
 from einvoices.models import Connection, Environment, Filing
@@ -54,13 +55,13 @@ def open_month(seller: Seller, today: date) -> date:
     run = seller.runs.order_by("month").last()
     if run is None:
         # Asked of each reading in turn, the latest first; a join would read all of the seller's.
-        meters = Meter.objects.filter(point__customer__seller=seller)
+        meters = Meter.objects.filter(point__contracts__customer__seller=seller)
         readings = Reading.objects.filter(Exists(meters.filter(pk=OuterRef("meter"))), date__lte=month_end(last_whole))
         return month_of(readings.order_by("-date").values_list("date", flat=True).first() or last_whole)
     is_open = (
         run.invoices.filter(status__in=(Invoice.Status.DRAFT, Invoice.Status.HELD)).exists() or run.problems.exists()
     )
-    goes_on = Point.objects.filter(
+    goes_on = Contract.objects.filter(
         Q(end_date=None) | Q(end_date__gt=month_end(run.month)), customer__seller=seller
     ).exists()
     return run.month if is_open or run.month >= last_whole or not goes_on else add_months(run.month, 1)
@@ -130,10 +131,10 @@ def _readings(seller: Seller, month: date) -> Step:
     title = _("Readings")
     # On their own, held readings are found by their index; joined, SQLite reads every reading.
     on_hold = Reading.objects.exclude(hold="").order_by().values("pk")
-    held = Reading.objects.filter(pk__in=on_hold, meter__point__customer__seller=seller).order_by().count()
-    unbilled = Q(point__billed_until=None) | Q(point__billed_until__lt=month)
+    held = narrowed(Reading.objects.filter(pk__in=on_hold), Reach([seller.pk])).order_by().count()
     estimated = Exists(Estimate.objects.filter(meter=OuterRef("pk"), last_day__gte=month))
-    meters = meters_unread(month).filter(unbilled, ~estimated, point__cycle_months=1, point__customer__seller=seller)
+    due = Q(Q(billed_until=None) | Q(billed_until__lt=month), cycle_months=1, customer__seller=seller)
+    meters = meters_unread(month, due).filter(~estimated)
     unread = counting.count_up_to(meters, counting.CAP)
     texts = [_("Meters not read: %(count)s.") % {"count": counting.shown(unread)}] if unread else []
     if held:

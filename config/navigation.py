@@ -23,6 +23,7 @@ MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
         [
             (_("Customers"), "business", "customers.customer"),
             (_("Delivery points"), "location_on", "customers.point"),
+            (_("Contracts"), "contract", "customers.contract"),
             (_("Meters"), "gas_meter", "customers.meter"),
             (_("Cases"), "support_agent", "complaints.complaint"),
         ],

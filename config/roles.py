@@ -18,7 +18,7 @@ _EDIT, _ALL = "add change", "add change delete"
 _GRANTS = {
     "viewer": {},
     "clerk": {
-        "customers.customer customers.point customers.meter": _EDIT,
+        "customers.customer customers.point customers.contract customers.meter": _EDIT,
         "customers.terms customers.reading customers.estimate customers.overrunwaiver": _ALL,
         "tariffs.calorificvalue": _EDIT,
         "billing.charge billing.externalinvoice": _ALL,
@@ -28,7 +28,7 @@ _GRANTS = {
         "payments.suspension einvoices.filing": "change",
     },
     "supervisor": {
-        "customers.customer customers.point customers.meter tariffs.calorificvalue": "delete",
+        "customers.customer customers.point customers.contract customers.meter tariffs.calorificvalue": "delete",
         "tariffs.tariff tariffs.tariffversion tariffs.tariffgroup tariffs.tarifffee tariffs.tariffbonifikata": _ALL,
         "tariffs.groupoffer tariffs.vatrate tariffs.exciserate billing.numberseries": _ALL,
         "billing.corrections": "decide",

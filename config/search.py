@@ -33,8 +33,8 @@ def search(request: HttpRequest) -> HttpResponse:
         return list(queryset.filter(condition).order_by()[:SHOWN]) if typed else []
 
     customers = find(Customer.objects.all(), worded)
-    points = find(Point.objects.select_related("customer"), worded)
-    meters = find(Meter.objects.select_related("point__customer"), Q(serial__icontains=typed))
+    points = find(Point.objects.prefetch_related("contracts__customer"), worded)
+    meters = find(Meter.objects.prefetch_related("point__contracts__customer"), Q(serial__icontains=typed))
     has_digit = any(map(str.isdecimal, typed))
     numbers = Invoice.objects.filter(number__contains=typed.upper()).order_by().values("pk")
     invoices = find(Invoice.objects.all(), Q(pk__in=numbers)) if has_digit else []
@@ -55,13 +55,13 @@ def search(request: HttpRequest) -> HttpResponse:
         Grid(
             _("Delivery points"),
             [_("Point"), _("Customer"), _("Address")],
-            [[link_to(each), each.customer.name, each.address] for each in points],
+            [[link_to(each), each.holder.name, each.address] for each in points],
             more_url=more(Point, points),
         ),
         Grid(
             _("Meters"),
             [_("Meter"), _("Point"), _("Customer")],
-            [[link_to(each), each.point.code, each.point.customer.name] for each in meters],
+            [[link_to(each), each.point.code, each.point.holder.name] for each in meters],
             more_url=more(Meter, meters),
         ),
         invoices_grid(_("Invoices"), invoices, with_customer=True, more_url=more(Invoice, invoices)),

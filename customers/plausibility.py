@@ -55,6 +55,7 @@ class Past:
     states: list[State]
     capacities: list[tuple[date, int]] = field(default_factory=list)
     faults: list[Period] = field(default_factory=list)
+    handovers: list[date] = field(default_factory=list)  # the eves of later contracts, and the ends of any
 
     def before(self, day: date) -> State:
         return self.states[max(bisect_left(self.states, (day,)) - 1, 0)]
@@ -68,7 +69,9 @@ class Past:
     def usual_m3(self, span: Span) -> Iterator[Fraction]:
         """What the days would take at the pace of the time just before, and of a year earlier."""
         states = self.states
-        for eve, last in span.likes:
+        since = max((day for day in self.handovers if day < span.period.last), default=date.min)
+        for first_eve, last in span.likes:
+            eve = max(first_eve, since)  # another customer's use says nothing
             m3, per, covered = 0, 1, 0  # m3 / per, in whole numbers: adding Fractions is slow
             start = max(bisect_left(states, (eve + DAY,)) - 1, 0)
             for before, after in pairwise(states[start : bisect_left(states, (last,)) + 1]):
@@ -94,11 +97,17 @@ def pasts_of(meters: Iterable[Meter], *, since: date) -> dict[int, Past]:
     ]
     _add_states(pasts, accepted.filter(date__lt=since - LOOK_BACK), long_unread)
     capacities = defaultdict(list)
-    terms = Terms.objects.values_list("point_id", "valid_from", "capacity")
-    for point_id, valid_from, capacity in bulk.matching(
-        terms, "point", {past.meter.point_id for past in pasts.values()}
+    handovers: dict[int, list[date]] = defaultdict(list)
+    terms = Terms.objects.order_by("contract__start_date", "pk")
+    for point_id, valid_from, capacity, start, end in bulk.matching(
+        terms.values_list("point_id", "valid_from", "capacity", "contract__start_date", "contract__end_date"),
+        "point",
+        {past.meter.point_id for past in pasts.values()},
     ):
-        capacities[point_id].append((valid_from or date.min, capacity))
+        is_later = bool(handovers[point_id]) and start > handovers[point_id][0]
+        handovers[point_id] += [start - DAY] * is_later + [end] * bool(end)
+        if not (valid_from and end and valid_from > end):
+            capacities[point_id].append((valid_from or (start if is_later else date.min), capacity))
     for fault in bulk.matching(Estimate.objects.filter(cause=Estimate.Cause.UNRECORDED), "meter", pasts):
         pasts[fault.meter_id].faults.append(fault.period)
     for past in pasts.values():
@@ -110,7 +119,7 @@ def pasts_of(meters: Iterable[Meter], *, since: date) -> dict[int, Past]:
         ):
             past.states.append((meter.removed_on, meter.final_reading, False))
         past.states.sort()
-        past.capacities = capacities[meter.point_id]
+        past.capacities, past.handovers = capacities[meter.point_id], handovers[meter.point_id]
     return pasts
 
 

@@ -1,33 +1,35 @@
-from collections import defaultdict
 from collections.abc import Iterable
 from datetime import date
-from operator import attrgetter
 from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.db.models import Prefetch, QuerySet
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from common import bulk
-from common.errors import Refusal
+from common.consequences import Effect
 from common.importing import widgets
 from common.importing.columns import Column, also_headed, columns_of
 from common.importing.kinds import importable
-from common.importing.resource import Entry, TableResource
+from common.importing.resource import Entry, TableResource, WrittenResource
 from common.tables import cells
 from common.tables.reader import Table
 from common.wording import say
 from customers import recorder
-from customers.contracts import check_terms, missing_distribution
-from customers.models import Customer, Meter, Point, Reading, Terms
-from customers.plausibility import screen
-from customers.readings import HOLD_FIELDS, check_not_in_future, look_again
+from customers.contracts.saving import ContractChange, ContractWriter
+from customers.contracts.terms import missing_distribution
+from customers.meters import MeterWriter
+from customers.models import Contract, Customer, Meter, Point, Reading, Terms
+from customers.models.contract import contract_finder
+from customers.readings import ReadingWriter
 from customers.recorder import DIAL_HEADERS, METER_HEADERS
 from tariffs.catalogue import price_lists
 from tariffs.models import GroupOffer, Tariff
 
+POINT_HEADERS = "kod punktu, numer punktu, numer punktu poboru, PPG"
+CUSTOMER_HEADERS = "kod odbiorcy, numer odbiorcy, klient"
+DATES = ("end_date", "billed_through", "cycle_months", "monthly_forecasts")
 TERMS = ("tariff", "capacity", "price_kind")
 FURTHER_TERMS = (
     "annual_kwh",
@@ -94,8 +96,10 @@ class CustomerResource(TableResource):
         model = Customer
 
 
-class WithTerms(TableResource):
+class WithTerms(WrittenResource):
     """Tariff codes are unique only for one seller, so they are found through the row's customer."""
+
+    writer_class = ContractWriter
 
     def before_import(self, dataset: Any, **kwargs: Any) -> None:
         self.price_lists = price_lists()
@@ -107,29 +111,19 @@ class WithTerms(TableResource):
         return None if name in TERMS_RELATIONS else super().choices_for(name)
 
     def seller_of(self, record: Any) -> int | None:
+        return self.terms_of(record)[0].kept_by
+
+    def terms_of(self, record: Any) -> tuple[Contract, Terms]:
         raise NotImplementedError
 
-    def terms_of(self, record: Any) -> tuple[Point, Terms]:
-        raise NotImplementedError
+    def item_of(self, entry: Entry) -> ContractChange:
+        contract, terms = self.terms_of(entry.record)
+        is_changed = not terms.pk or entry.before.keys() & {*TERMS, *FURTHER_TERMS}
+        return ContractChange(contract, [terms] if is_changed else [])
 
     def check(self, entry: Entry) -> None:
-        point, terms = self.terms_of(entry.record)
-        if terms.individual_price is None:
-            check_terms(terms, point, self.price_lists)
-        entry.warning = missing_distribution(terms, point, self.price_lists)
-
-    def check_together(self) -> None:
-        """An individual price rests on all of a customer's points, which may stand further down the file."""
-        by_customer = defaultdict(list)
-        for point, terms in (self.terms_of(entry.record) for entry in self.changed):
-            by_customer[point.customer_id].append((point, terms))
-        for entry in self.changed:
-            point, terms = self.terms_of(entry.record)
-            try:
-                if terms.individual_price is not None:
-                    check_terms(terms, point, self.price_lists, unsaved=by_customer[point.customer_id])
-            except ValidationError as error:
-                self.late_errors.append((entry.number, error))
+        contract, terms = self.terms_of(entry.record)
+        entry.warning = missing_distribution(terms, contract, self.price_lists)
 
     def resolve(self, name: str, code: str, record: Any) -> Any:
         if name not in TERMS_RELATIONS:
@@ -149,23 +143,33 @@ class WithTerms(TableResource):
         return found
 
 
+def _first_terms(path: str = "terms") -> Any:
+    return Prefetch(path, Terms.objects.filter(valid_from=None).select_related(*TERMS_RELATIONS), to_attr="opening")
+
+
+def _with_terms(contract: Any) -> Contract:
+    contract.first_terms = contract.opening[0] if contract.opening else Terms()
+    return contract
+
+
 @importable
 class PointResource(WithTerms):
-    """A point with the terms that its contract starts with."""
+    """A point with a contract and its first terms: that with the row's `start_date`, else the latest."""
 
     kind = "points"
     columns = {
-        **columns_of(Point, "code", "customer", "street", "postal_code", "city", "calorific_area"),
+        **columns_of(Point, "code"),
+        **columns_of(Contract, "customer", through="edited"),
+        **columns_of(Point, "street", "postal_code", "city", "calorific_area"),
         **columns_of(Terms, *TERMS, through="first_terms"),
-        **columns_of(
-            Point, "start_date", "end_date", "billed_through", "cycle_months", "monthly_forecasts", "has_recorder"
-        ),
+        **columns_of(Contract, "start_date", *DATES, through="edited"),
+        **columns_of(Point, "has_recorder"),
         **columns_of(Terms, *FURTHER_TERMS, through="first_terms", **TERMS_WIDGETS),
     }
     also_headed(
         columns,
-        code="kod punktu, numer punktu, punkt poboru, numer punktu poboru, PPG",
-        customer="kod odbiorcy, numer odbiorcy, klient",
+        code=POINT_HEADERS + ", punkt poboru",
+        customer=CUSTOMER_HEADERS,
         street="ulica",
         city="miasto",
     )
@@ -174,44 +178,69 @@ class PointResource(WithTerms):
         model = Point
 
     def get_queryset(self) -> QuerySet[Point]:
-        first = Terms.objects.filter(valid_from=None).select_related(*TERMS_RELATIONS)
-        return super().get_queryset().prefetch_related(Prefetch("terms", first, to_attr="opening"))
+        return Point.objects.prefetch_related("contracts__customer", _first_terms("contracts__terms"))
 
-    def _with_terms(self, points: Iterable[Any]) -> Iterable[Point]:
-        for point in points:
-            point.first_terms = point.opening[0] if point.opening else Terms(point=point)
-            yield point
+    def _editing(self, point: Point, start: date | None = None) -> Point:
+        contracts = list(point.contracts.all())
+        point.edited = _with_terms(next((each for each in contracts if each.start_date == start), contracts[-1]))
+        point.first_terms = point.edited.first_terms
+        return point
 
     def iter_queryset(self, queryset: QuerySet[Point]) -> Iterable[Point]:
-        return self._with_terms(queryset.iterator(chunk_size=2000))
-
-    def stored_records(self) -> Iterable[Point]:
-        return self._with_terms(super().stored_records())
+        return map(self._editing, queryset.iterator(chunk_size=2000))
 
     def init_instance(self, row: Any = None) -> Point:
         point = Point()
-        point.first_terms = Terms()
+        point.edited, point.first_terms = Contract(point=point), Terms()
         return point
 
-    def seller_of(self, record: Point) -> int | None:
-        return record.customer.seller_id if record.customer_id else None
+    def import_instance(self, instance: Point, row: dict[str, Any], **kwargs: Any) -> None:
+        if (stored := self.stored.get((instance.code,))) and (instance.code,) not in self.entries:
+            self._editing(stored, instance.edited.start_date)
+        super().import_instance(instance, row, **kwargs)
 
-    def terms_of(self, record: Point) -> tuple[Point, Terms]:
+    def terms_of(self, record: Point) -> tuple[Contract, Terms]:
+        return record.edited, record.first_terms
+
+    def item_of(self, entry: Entry) -> ContractChange:
+        change = super().item_of(entry)
+        change.with_point = entry.is_new or any(self.fields[name].through != "first_terms" for name in entry.before)
+        return change
+
+
+@importable
+class ContractResource(WithTerms):
+    """A further contract at a point, with the terms that it starts with."""
+
+    kind = "contracts"
+    columns = {
+        **columns_of(Contract, "code", "customer", "point", "start_date"),
+        **columns_of(Terms, *TERMS, through="first_terms"),
+        **columns_of(Contract, *DATES),
+        **columns_of(Terms, *FURTHER_TERMS, through="first_terms", **TERMS_WIDGETS),
+    }
+    columns["code"].required = True
+    also_headed(columns, code="numer umowy, umowa", customer=CUSTOMER_HEADERS, point=POINT_HEADERS)
+
+    class Meta:
+        model = Contract
+
+    def get_queryset(self) -> QuerySet[Contract]:
+        return super().get_queryset().prefetch_related(_first_terms())
+
+    def iter_queryset(self, queryset: QuerySet[Contract]) -> Iterable[Contract]:
+        return map(_with_terms, queryset.iterator(chunk_size=2000))
+
+    def stored_records(self) -> Iterable[Contract]:
+        return map(_with_terms, super().stored_records())
+
+    def init_instance(self, row: Any = None) -> Contract:
+        contract = Contract()
+        contract.first_terms = Terms()
+        return contract
+
+    def terms_of(self, record: Contract) -> tuple[Contract, Terms]:
         return record, record.first_terms
-
-    def check(self, entry: Entry) -> None:
-        entry.record.clean()
-        super().check(entry)
-
-    def store(self) -> None:
-        names = {*TERMS, *FURTHER_TERMS}
-        self.write([entry for entry in self.changed if entry.is_new or entry.before.keys() - names])
-        touched = [entry.record for entry in self.changed if entry.is_new or entry.before.keys() & names]
-        for point in touched:
-            point.first_terms.point = point
-        terms = [point.first_terms for point in touched]
-        bulk.update_with_history([each for each in terms if each.pk], list(names), **self.audit)
-        bulk.insert_with_history([each for each in terms if not each.pk], **self.audit)
 
 
 @importable
@@ -227,22 +256,28 @@ class TermsResource(WithTerms):
         model = Terms
 
     def get_queryset(self) -> QuerySet[Terms]:
-        return super().get_queryset().exclude(valid_from=None).select_related("point__customer")
+        return super().get_queryset().exclude(valid_from=None).select_related("contract__customer", "contract__point")
+
+    def stored_records(self) -> Iterable[Terms]:
+        """Not those that a contract's end has left behind, if the day is now another contract's."""
+        find = contract_finder(point.pk for point in self.indexes["point"].records.values())
+        return (each for each in super().stored_records() if each.contract_id == find(each.point_id, each.valid_from))
 
     def choices_for(self, name: str) -> QuerySet[Any] | None:
         choices = super().choices_for(name)
-        return choices if choices is None else choices.select_related("customer")
+        return choices if choices is None else choices.prefetch_related("contracts__customer")
 
     def seller_of(self, record: Terms) -> int | None:
-        return record.point.customer.seller_id if record.point_id else None
+        return super().seller_of(record) if record.point_id else None
 
-    def terms_of(self, record: Terms) -> tuple[Point, Terms]:
-        return record.point, record
+    def terms_of(self, record: Terms) -> tuple[Contract, Terms]:
+        return record.placed().contract, record
 
 
 @importable
-class MeterResource(TableResource):
+class MeterResource(WrittenResource):
     kind = "meters"
+    writer_class = MeterWriter
     columns = columns_of(
         Meter,
         *(
@@ -261,7 +296,7 @@ class MeterResource(TableResource):
         final_reading=widgets.Rounded(),
         replaces=widgets.Reference("serial"),
     )
-    also_headed(columns, serial=METER_HEADERS, point="kod punktu, numer punktu, numer punktu poboru, PPG")
+    also_headed(columns, serial=METER_HEADERS, point=POINT_HEADERS)
     key = ("serial",)
 
     class Meta:
@@ -278,56 +313,22 @@ class MeterResource(TableResource):
         super().import_instance(instance, row, **kwargs)
         self.entries[(instance.serial,)].record.replaced_serial = getattr(instance, "replaced_serial", "")
 
-    def check(self, entry: Entry) -> None:
-        meter = entry.record
-        replaces, meter.replaces = meter.replaces, None
-        meter.clean()
-        meter.replaces = replaces
-
     def check_together(self) -> None:
-        stored = Meter.objects.values_list("replaces__serial", "serial")
-        successors = (
-            dict(bulk.matching(stored, "replaces", self.indexes["replaces"].records.values()))
-            if "replaces" in self.indexes
-            else {}
-        )
         for entry in self.entries.values():
-            try:
-                self._link(entry, successors)
-            except ValidationError as error:
-                self.late_errors.append((entry.number, error))
-
-    def _link(self, entry: Entry, successors: dict[str, str]) -> None:
-        meter = entry.record
-        if not meter.replaced_serial:
-            return
-        in_file = self.entries.get((meter.replaced_serial,))
-        try:
-            old = in_file.record if in_file else self.indexes["replaces"].find(meter.replaced_serial)
-        except ValueError as error:
-            raise ValidationError({"replaces": str(error)}) from error
-        meter.check_replaces(old)
-        if successors.setdefault(old.serial, meter.serial) != meter.serial:
-            raise ValidationError({"replaces": _("That meter is already replaced by another.")})
-        if old.pk is None and not entry.is_new:
-            entry.before.setdefault("replaces", None)
-        meter.replaces = old
-
-    def store(self) -> None:
-        waiting = self.changed
-        while waiting:
-            ready = [entry for entry in waiting if not entry.record.replaces or entry.record.replaces.pk]
-            if not ready:
-                raise Refusal(_("Some meters replace each other in a circle."))
-            for entry in ready:
-                entry.record.replaces = entry.record.replaces  # takes up the key that the old meter now has
-            waiting = [entry for entry in waiting if entry.record.replaces and not entry.record.replaces.pk]
-            self.write(ready)
+            if serial := entry.record.replaced_serial:
+                in_file = self.entries.get((serial,))
+                try:
+                    entry.record.replaces = in_file.record if in_file else self.indexes["replaces"].find(serial)
+                except ValueError as error:
+                    self.late_errors.append((entry.number, ValidationError({"replaces": str(error)})))
+                if in_file and in_file.is_new and not entry.is_new:
+                    entry.before.setdefault("replaces", None)
 
 
 @importable
-class ReadingResource(TableResource):
+class ReadingResource(WrittenResource):
     kind = "readings"
+    writer_class = ReadingWriter
     columns = {
         "meter": Column(Reading, "meter", widgets.Reference("serial")),
         "date": Column(Reading, "date", widgets.Day(cells.reading_day), aliases=("data odczytu",)),
@@ -351,41 +352,19 @@ class ReadingResource(TableResource):
         return super().get_queryset().order_by("meter__serial", "date")
 
     def stored_records(self) -> Iterable[Reading]:
-        self.today = timezone.localdate()
-        self.sent: list[Reading] = []
         days = self.values_of("date") or {date.max}
         meters = {meter.pk: meter for meter in self.indexes["meter"].records.values()}
-        for reading in bulk.matching(
-            Reading.objects.filter(date__range=(min(days), max(days))).order_by(), "meter", meters
-        ):
+        near = Reading.objects.filter(date__range=(min(days), max(days))).exclude(hold=Reading.Hold.SENT)
+        for reading in bulk.matching(near.order_by(), "meter", meters):
             reading.meter = meters[reading.meter_id]
-            if reading.hold == Reading.Hold.SENT:  # a customer's word, not yet accepted, gives way to a file
-                self.sent.append(reading)
-            else:
-                yield reading
+            yield reading
 
-    def check(self, entry: Entry) -> None:
-        entry.record.clean()
-        check_not_in_future(entry.record, self.today)
-
-    def changed_records(self) -> list[Reading]:
-        """A meter's earliest change reaches all that its later ones do."""
-        latest_first = sorted(super().changed_records(), key=attrgetter("date"), reverse=True)
-        return list({reading.meter_id: reading for reading in latest_first}.values())
-
-    def store(self) -> None:
-        for reading in self.sent:
-            if (reading.meter_id, reading.date) in self.entries:
-                reading.delete()
-        doubted = [entry for entry in self.changed if entry.is_new or entry.before.keys() & {"value", "rolled_over"}]
-        screen([entry.record for entry in doubted])
-        for entry in doubted:
-            if entry.record.hold:
+    def save(self) -> list[Effect]:
+        effects = super().save()
+        for entry in self.changed:
+            if entry.record.hold and (entry.is_new or entry.before.keys() & {"value", "rolled_over"}):
                 entry.note = say(entry.record.hold_reason)
-        self.write(self.changed, also=HOLD_FIELDS)
-        look_again(
-            (entry.record.meter_id for entry in doubted), besides=(entry.record.pk for entry in doubted), user=self.user
-        )
+        return effects
 
 
 @importable

@@ -4,24 +4,25 @@ from datetime import date
 
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
-from common.days import Period, month_end
-from customers.models import Meter, Point, Reading
+from common.days import Period
+from customers.models import Contract, Meter, Reading
+from customers.models.contract import in_force_in
 from tariffs.models import Seller
 
 
-def meters_unread(month: date) -> QuerySet[Meter]:
+def meters_unread(month: date, *of_contract: Q) -> QuerySet[Meter]:
+    """A reading from before a contract began does not count for it."""
     days = Period.month(month)
+    read = Reading._base_manager.filter(
+        meter=OuterRef(OuterRef("pk")), date__range=(days.first, days.last), date__gte=OuterRef("start_date")
+    )
     return Meter.objects.filter(
-        ~Exists(Reading.objects.filter(meter=OuterRef("pk"), date__range=(days.first, days.last))),
+        Exists(Contract.objects.filter(in_force_in(days), *of_contract, ~Exists(read), point=OuterRef("point"))),
         Q(removed_on=None) | Q(removed_on__gt=days.last),
-        Q(point__end_date=None) | Q(point__end_date__gte=days.first),
         installed_on__lte=days.last,
-        point__start_date__lte=days.last,
     ).order_by("point__code", "serial")
 
 
-def areas_supplied(seller: Seller, month: date) -> QuerySet[Point, str]:
-    supplied = Point.objects.filter(
-        Q(end_date=None) | Q(end_date__gte=month), customer__seller=seller, start_date__lte=month_end(month)
-    )
-    return supplied.order_by().values_list("calorific_area", flat=True).distinct()
+def areas_supplied(seller: Seller, month: date) -> QuerySet[Contract, str]:
+    supplied = Contract.objects.filter(in_force_in(Period.month(month)), customer__seller=seller)
+    return supplied.order_by().values_list("point__calorific_area", flat=True).distinct()

@@ -39,7 +39,7 @@ def next_deadline(filings: QuerySet[Filing]) -> date | None:
         filings.filter(state__in=Filing.UNDER_WAY).order_by().values_list("invoice__issue_date", flat=True).distinct()
     )
     outages = list(Outage.objects.all())
-    return min((due for day in days if (due := deadline_for(day, outages))), default=None)
+    return min((due for day in days if day and (due := deadline_for(day, outages))), default=None)
 
 
 def hand_over_in_outage(connection: Connection, today: date) -> None:

@@ -2,7 +2,7 @@ import base64
 import hashlib
 import zlib
 from datetime import date
-from typing import Any
+from typing import Any, ClassVar
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
@@ -226,7 +226,7 @@ class FilingTally(Record):
     is_released = models.BooleanField()
     filings = models.BigIntegerField()
 
-    objects = ScopedManager.from_queryset(FilingTallies)()
+    objects: ClassVar[Any] = ScopedManager.from_queryset(FilingTallies)()
     seller_path = "seller"
 
     class Meta:

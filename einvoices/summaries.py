@@ -1,3 +1,5 @@
+from typing import Any
+
 from django.db.models import Count
 
 from common.summaries.keeping import Summary, kept
@@ -10,5 +12,5 @@ class Filings(Summary):
 
     def fill(self) -> None:
         keys = ("seller", "invoice__run", "invoice__issue_date", "state", "environment", "is_released")
-        rows = Filing.objects.order_by().values_list(*keys).annotate(Count("pk"))
+        rows: Any = Filing.objects.order_by().values_list(*keys).annotate(Count("pk"))
         FilingTally.objects.bulk_create(FilingTally(None, seller, run or 0, *rest) for seller, run, *rest in rows)

@@ -166,13 +166,15 @@ def record_receipt(notice: Notice, on: date) -> None:
 def order_suspension(point: Point, ground: str, findings: str, today: date, *, user: Any) -> Suspension:
     if user is None or not user.has_perm("payments.order_suspension"):
         raise Refusal(_("Only a supervisor can order a suspension."))
-    arrears, is_for_arrears = _locked(point.customer, today), ground == Suspension.Ground.ARREARS
-    if point.suspensions.filter(ended_on=None).exists():
+    contract = point.contract_on(today)
+    arrears, is_for_arrears = _locked(contract.customer, today), ground == Suspension.Ground.ARREARS
+    if contract.suspensions.filter(ended_on=None).exists():
         raise Refusal(_("This point already has a suspension."))
     _refuse(arrears.why_not_suspend() if is_for_arrears else "" if findings else _("Enter what the inspection found."))
     debts = arrears.grounds() if is_for_arrears else []
     suspension = Suspension(
         point=point,
+        contract=contract,
         ground=ground,
         findings=findings,
         ordered_on=today,
@@ -181,7 +183,7 @@ def order_suspension(point: Point, ground: str, findings: str, today: date, *, u
     )
     rows = [(debt, debt.days_overdue(today)) for debt in debts]
     suspension.letter = write_letter(
-        point.customer,
+        contract.customer,
         "suspension",
         title="Wstrzymanie dostaw gazu",
         on=today,
@@ -195,13 +197,15 @@ def order_suspension(point: Point, ground: str, findings: str, today: date, *, u
 
 def unpaid_grounds(suspension: Suspension, today: date) -> list[Debt]:
     return [
-        debt for debt in account_of(suspension.point.customer_id, today).open_debts if debt.entry.pk in suspension.debts
+        debt
+        for debt in account_of(suspension.contract.customer_id, today).open_debts
+        if debt.entry.pk in suspension.debts
     ]
 
 
 def has_lost_its_ground(suspension: Suspension, today: date) -> bool:
     """An order for arrears lapses once the debt is paid or disputed."""
-    grounds = Arrears(suspension.point.customer, today).grounds()
+    grounds = Arrears(suspension.contract.customer, today).grounds()
     return suspension.ground == Suspension.Ground.ARREARS and not any(
         debt.entry.pk in suspension.debts for debt in grounds
     )
@@ -237,22 +241,22 @@ def why_not_resume(suspension: Suspension, today: date) -> str:
 def resume(suspension: Suspension, on: date, *, fee: Decimal | None = None, user: Any) -> None:
     """`fee` is needed only where the tariff charges one without giving its amount."""
     watch = Watch([suspension.point])
-    point = suspension.point
-    lock_customers([point.customer_id])
+    point, contract = suspension.point, suspension.contract
+    lock_customers([contract.customer_id])
     suspension.refresh_from_db()
     _refuse(why_not_resume(suspension, on))
-    listed, charge = fees_for(point, on).get("resumption"), None
+    listed, charge = fees_for(contract, on).get("resumption"), None
     if listed:
         amount = fee if listed.amount is None else listed.amount
         if amount is None:
             raise Refusal(_("The tariff charges the operator's rate for resumption. Enter it."))
         if amount:
             charge = Charge.objects.create(
-                customer=point.customer, point=point, date=on, name=name_on_invoice(listed), net=amount
+                customer=contract.customer, point=point, date=on, name=name_on_invoice(listed), net=amount
             )
     suspension.ended_on = on
     suspension.resumption_letter = write_letter(
-        point.customer,
+        contract.customer,
         "resumption",
         title="Wznowienie dostaw gazu",
         on=on,

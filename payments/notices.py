@@ -5,7 +5,6 @@ from datetime import date
 from itertools import chain
 from typing import Any
 
-from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
@@ -18,7 +17,8 @@ from common.days import Period, add_months, month_end
 from common.errors import Refusal
 from common.money import trimmed
 from common.working_days import deadline
-from customers.models import Customer, Point
+from customers.contracts.saving import save_contracts
+from customers.models import Contract, Customer, Point
 from letters.writing import write_letter
 from payments.models import Notice
 from tariffs.models import Seller, TariffGroup, TariffVersion
@@ -36,21 +36,25 @@ _RATES = {
 }
 
 
-def _supplied_under(version: TariffVersion) -> QuerySet[Point]:
+def _supplied_under(version: TariffVersion) -> QuerySet[Contract]:
     uses = (
         Q(terms__tariff=version.tariff_id)
         | Q(terms__second_tariff=version.tariff_id)
         | Q(terms__distribution_tariff=version.tariff_id)
     )
-    return Point.objects.filter(uses, Q(end_date=None) | Q(end_date__gte=version.valid_from))
+    return Contract.objects.filter(uses, Q(end_date=None) | Q(end_date__gte=version.valid_from))
 
 
 def affected_points(version: TariffVersion, customer: Customer) -> list[Point]:
+    return sorted({contract.point for contract in _affected(version, customer)}, key=str)
+
+
+def _affected(version: TariffVersion, customer: Customer) -> list[Contract]:
     """Those whose terms on the version's first day, or later ones, name its tariff."""
 
-    def is_affected(point: Point) -> bool:
-        later = [terms for terms in point.terms.all() if terms.valid_from and terms.valid_from > version.valid_from]
-        holding = [*filter(None, [point.terms_on(version.valid_from)]), *later]
+    def is_affected(contract: Contract) -> bool:
+        later = [terms for terms in contract.terms.all() if terms.valid_from and terms.valid_from > version.valid_from]
+        holding = [*filter(None, [contract.terms_on(version.valid_from)]), *later]
         return any(
             version.tariff_id in (terms.tariff_id, terms.second_tariff_id, terms.distribution_tariff_id)
             for terms in holding
@@ -109,7 +113,7 @@ def last_day_to_terminate(notice: Notice) -> date | None:
 
 
 @transaction.atomic
-def terminate(notice: Notice, on: date) -> date:
+def terminate(notice: Notice, on: date, *, user: Any = None) -> date:
     """The customer's notice ends the contract with the month after it. The new prices apply until then."""
     last_day = last_day_to_terminate(notice)
     if last_day is None or notice.version is None or notice.terminated_on:
@@ -117,13 +121,10 @@ def terminate(notice: Notice, on: date) -> date:
     if not notice.date <= on <= last_day:
         raise Refusal(_("The customer could give notice until %(day)s.") % {"day": formatting.day(last_day)})
     end = month_end(add_months(on, 1))
-    for point in affected_points(notice.version, notice.customer):
-        point.end_date = min(end, point.end_date or end)
-        try:
-            point.clean()
-        except ValidationError as error:
-            raise Refusal(*(f"{point}: {message}" for message in error.messages)) from error
-        point.save()
+    contracts = [each for each in _affected(notice.version, notice.customer) if each.start_date <= end < each.days.last]
+    for contract in contracts:
+        contract.end_date = end
+    save_contracts(contracts, actor=user, today=on)
     notice.terminated_on = on
     notice.save()
     return end
@@ -148,18 +149,18 @@ def notify_of_use(year: int, customer_ids: Sequence[int], today: date, *, user: 
     """A customer whose year is not all billed yet is left for later."""
     count, days = 0, _year(year)
     for customer in lock_customers(customer_ids):
-        points: dict[Point, list[BilledPeriod]] = {}
-        for billed in _billed_in(year).filter(invoice__customer=customer).select_related("point"):
-            points.setdefault(billed.point, []).append(billed)
-        is_whole = all(point.first_unbilled_day > min(days.last, point.end_date or days.last) for point in points)
-        if points and is_whole and not customer.notices.filter(year=year).exists():
+        periods: dict[Contract, list[BilledPeriod]] = {}
+        for billed in _billed_in(year).filter(invoice__customer=customer).select_related("contract__point"):
+            periods.setdefault(billed.contract, []).append(billed)
+        is_whole = all(each.first_unbilled_day > min(days.last, each.days.last) for each in periods)
+        if periods and is_whole and not customer.notices.filter(year=year).exists():
             rows = [
                 (
-                    point,
+                    contract.point,
                     Period(billed[0].first_day, billed[-1].last_day).clipped(days.first, days.last),
                     sum(share_of(each.kwh, each.period, days) for each in billed),
                 )
-                for point, billed in points.items()
+                for contract, billed in periods.items()
             ]
             letter = write_letter(
                 customer,
@@ -170,7 +171,7 @@ def notify_of_use(year: int, customer_ids: Sequence[int], today: date, *, user: 
                 year=year,
                 rows=rows,
                 kwh=sum(row[2] for row in rows),
-                is_shared=any(each.first_day.year != each.last_day.year for each in chain(*points.values())),
+                is_shared=any(each.first_day.year != each.last_day.year for each in chain(*periods.values())),
             )
             Notice.objects.create(customer=customer, kind=Notice.Kind.YEARLY_USE, date=today, letter=letter, year=year)
             count += 1

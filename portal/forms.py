@@ -1,17 +1,21 @@
 from typing import Any
 
 from django import forms
-from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
+from common.days import Period
 from common.forms import dial_marks
 from common.money import to_whole
+from common.phrases import phrase
 from common.tables import cells
+from common.writing import Invalid
 from complaints.attachments import AttachmentsField
 from complaints.models import Complaint
 from customers.models import Customer, Meter, Reading
+from customers.models.contract import in_force_in
+from customers.readings import save_readings
 
 KINDS = (Complaint.Kind.COMPLAINT, Complaint.Kind.BONIFIKATA, Complaint.Kind.REQUEST, Complaint.Kind.METER_CHECK)
 
@@ -37,8 +41,8 @@ class ReadingForm(forms.Form):
     def __init__(self, customer: Customer, **kwargs: Any) -> None:
         super().__init__(**kwargs)
         self.today = timezone.localdate()
-        supplied = Q(point__end_date=None) | Q(point__end_date__gte=self.today)
-        meters = Meter.objects.filter(supplied, point__customer=customer, removed_on=None, installed_on__lte=self.today)
+        supplied = customer.contracts.filter(in_force_in(Period(self.today, self.today))).values("point")
+        meters = Meter.objects.filter(point__in=supplied, removed_on=None, installed_on__lte=self.today)
         self.fields["meter"].queryset = meters.select_related("point")  # type: ignore[attr-defined]
 
     def clean_value(self) -> int:
@@ -46,17 +50,17 @@ class ReadingForm(forms.Form):
             value = to_whole(cells.number(self.cleaned_data["value"], marks=dial_marks()))
         except ValueError as error:
             raise forms.ValidationError(str(error)) from error
-        if value < 0:
-            raise forms.ValidationError(_("The digits before the comma."))
         return value
 
-    def clean(self) -> Any:
-        if not self.errors:
-            meter = self.cleaned_data["meter"]
-            meter.check_fits("value", self.cleaned_data["value"])
-            if meter.readings.filter(date=self.today).exclude(hold=Reading.Hold.SENT).exists():
-                raise forms.ValidationError(_("The meter already has a reading for that day."))
-        return self.cleaned_data
+    def save(self) -> bool:
+        reading = Reading(date=self.today, kind=Reading.Kind.CUSTOMER, hold=Reading.Hold.SENT, **self.cleaned_data)
+        reading.hold_reason = phrase("It waits to be accepted.").to_json()
+        try:
+            save_readings([reading], actor=None, today=self.today)
+        except Invalid as invalid:
+            for name, errors in invalid.mistakes[0].by_field.items():
+                self.add_error(name if name in self.fields else None, errors)
+        return not self.errors
 
 
 class CaseForm(forms.ModelForm):
@@ -73,7 +77,7 @@ class CaseForm(forms.ModelForm):
         fields: dict[str, Any] = self.fields
         fields["kind"].choices = [(kind.value, kind.label) for kind in KINDS]
         fields["description"].required = True
-        fields["point"].queryset = customer.points.all()
+        fields["point"].queryset = customer.points_supplied
         fields["invoice"].queryset = customer.invoices.filter(status=Invoice.Status.ISSUED)
         fields["point"].empty_label = fields["invoice"].empty_label = "–"
 

@@ -14,7 +14,6 @@ from billing.statistics import use_by_month
 from common.admin.charts import bar_chart
 from common.admin.pages import download, posted
 from common.letterhead import letterhead
-from common.phrases import phrase
 from complaints import cases
 from complaints.attachments import as_download
 from complaints.models import Attachment
@@ -86,20 +85,11 @@ def invoice_pdf(request: HttpRequest, customer: Customer, pk: int) -> HttpRespon
 @for_customers
 def readings(request: HttpRequest, customer: Customer) -> HttpResponse:
     form = ReadingForm(customer, **posted(request))
-    if form.is_valid():
-        sent = {
-            "value": form.cleaned_data["value"],
-            "kind": Reading.Kind.CUSTOMER,
-            "hold_reason": phrase("It waits to be accepted.").to_json(),
-        }
-        Reading.objects.update_or_create(
-            meter=form.cleaned_data["meter"], date=form.today, hold=Reading.Hold.SENT, defaults=sent
-        )
+    if form.is_valid() and form.save():
         messages.success(request, _("Thank you. We will check the reading."))
         return _go(customer.seller, "readings")
-    latest = Reading.objects.filter(meter__point__customer=customer, hold__in=["", Reading.Hold.SENT]).select_related(
-        "meter"
-    )[:12]
+    own = Reading.objects.filter(meter__point__in=customer.contracts.values("point"))  # the scope keeps to their days
+    latest = own.filter(hold__in=["", Reading.Hold.SENT]).select_related("meter")[:12]
     return _page(request, "readings", customer, form=form, readings=latest)
 
 

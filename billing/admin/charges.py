@@ -79,7 +79,8 @@ class ChargeAdmin(RecordAdmin):
     @page("fee/", permission="add")
     def fee(self, request: HttpRequest) -> HttpResponse:
         point = named_in_query(request, Point, "point")
-        whose = {"customer": point.customer_id, "point": point.pk}
+        contract = point.contract_on(today := timezone.localdate())
+        whose = {"customer": contract.customer_id, "point": point.pk}
         rows = [
             [
                 link(
@@ -88,7 +89,7 @@ class ChargeAdmin(RecordAdmin):
                 ),
                 _("you enter the cost") if fee.amount is None else formatting.money(fee.amount),
             ]
-            for fee in fees_for(point, min(timezone.localdate(), point.end_date or timezone.localdate())).values()
+            for fee in fees_for(point, min(today, contract.days.last)).values()
         ]
         grid = Grid(_("Fees in the tariff"), [_("Fee"), _("Net")], rows, 1, empty=_("This tariff lists no fees."))
         return show(

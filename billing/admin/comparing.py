@@ -18,7 +18,7 @@ from common.formatting import money, number, signed_money
 from common.forms import StyledForm
 from common.importing.exporter import export_records
 from common.money import total
-from customers.models import Customer, Point
+from customers.models import Contract, Customer
 from tariffs.models import Seller, TariffVersion
 
 SHOWN = 500
@@ -102,12 +102,12 @@ class ExternalInvoiceAdmin(TransferAdmin):
         if not form.is_valid():
             return show(request, _("What if"), [about], filters=form)
         version, seller, customer = (form.cleaned_data[name] for name in ("version", "seller", "customer"))
-        points = Point.objects.all()
+        contracts = Contract.objects.all()
         if customer:
-            points = points.filter(customer=customer)
+            contracts = contracts.filter(customer=customer)
         elif seller := seller or version.tariff.seller:
-            points = points.filter(customer__seller=seller)
-        results = comparing.what_if(points, version)
+            contracts = contracts.filter(customer__seller=seller)
+        results = comparing.what_if(contracts, version)
         if "format" in request.GET:
             records = (
                 {

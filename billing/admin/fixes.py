@@ -132,15 +132,15 @@ class FixAdmin(PageAdmin):
         return preview_and_issue(
             request,
             title=_("Issue again to the right buyer: %(point)s") % {"point": point},
-            about=_("Each invoice is corrected to zero, and issued again to the point's present customer."),
+            about=_("Each invoice is corrected to zero, and issued again to the contract's present customer."),
             customer=fix.customer,
             form=ReasonForm(initial={"reason": "Błędny nabywca"}, **posted(request)),
-            make=lambda typed: rulings.reissued(point, typed["reason"], today=timezone.localdate()),
+            make=lambda typed: rulings.reissued(point, typed["reason"], today=timezone.localdate(), buyer=fix.customer),
             back=record_url(fix),
         )
 
     def _point(self, request: HttpRequest, fix: Fix) -> Point:
-        return get_object_or_404(fix.customer.points, pk=key_in_query(request, "point"))
+        return get_object_or_404(fix.customer.points_supplied, pk=key_in_query(request, "point"))
 
     @page("<int:pk>/issue/", permission=ISSUE)
     def issue(self, request: HttpRequest, fix: Fix) -> HttpResponse:

@@ -1,4 +1,6 @@
 from collections.abc import Iterable
+from contextlib import suppress
+from datetime import date
 from typing import Any
 
 from django import forms
@@ -10,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing import amending, holds, mailing, papers, runs, singles
+from billing.admin.handover import HAND_OVER, handover_view
 from billing.admin.showing import IssueForm, invoices_grid, paper_block, preview_and_issue, status_of
 from billing.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, Problem, RemadeFile
@@ -26,7 +29,8 @@ from common.errors import Refusal
 from common.forms import DayField, StyledForm, WholeField
 from common.importing.exporter import export_records
 from common.wording import say
-from customers.models import Point, Reading
+from customers.models import Contract, Point, Reading
+from customers.models.contract import NOT_ALL_BILLED
 from letters.models import Mail
 
 ISSUE = "billing.issue_invoices"
@@ -107,6 +111,10 @@ class InvoiceAdmin(PageAdmin):
             yield Button(_("Approve"), record_url(record, "release"), "check", ISSUE, post=True, primary=not fix)
         elif not record.is_issued and record.run_id:
             yield Button(_("Issue this invoice"), record_url(record, "issue"), "task_alt", ISSUE, primary=True)
+        elif not record.is_issued and not record.corrects_id:  # the final bill that a handover drafted
+            period = record.periods.earliest("first_day")
+            address = url_of(Invoice, "off_cycle", point=period.point_id, day=period.first_day)
+            yield Button(_("Issue this invoice"), address, "task_alt", ISSUE, primary=True)
         elif not record.is_issued:
             yield Button(_("Review the corrections"), url_of(Fix), "rule", primary=True)
         elif is_cancelled:
@@ -222,7 +230,7 @@ class InvoiceAdmin(PageAdmin):
             request,
             title=_("Correct to zero"),
             about=_(
-                "For a wrong NIP or the wrong buyer. First mend the customer, or move the point to the right one. "
+                "For a wrong NIP or the wrong buyer. First mend the customer, or give the contract to the right one. "
                 "Wrong amounts need no cancelling: mend the reading or price, and a correction is prepared."
             ),
             customer=invoice.customer,
@@ -233,8 +241,9 @@ class InvoiceAdmin(PageAdmin):
 
     @page("off-cycle/", permission=ISSUE)
     def off_cycle(self, request: HttpRequest) -> HttpResponse:
-        point = named_in_query(request, Point, "point")
-        latest = Reading.objects.filter(meter__point=point, hold="", date__gte=point.first_unbilled_day).first()
+        point, contract = _unbilled(request)
+        days = (contract.first_unbilled_day, contract.days.last)
+        latest = Reading.objects.filter(meter__point=point, hold="", date__range=days).first()
         return preview_and_issue(
             request,
             title=_("Off-cycle or final bill: %(point)s") % {"point": point},
@@ -242,15 +251,15 @@ class InvoiceAdmin(PageAdmin):
                 "Bills the point now, up to a reading. For a final bill, "
                 "first enter the day on which the contract ends."
             ),
-            customer=point.customer,
+            customer=contract.customer,
             form=OffCycleForm(initial={"through": latest and latest.date}, **posted(request)),
-            make=lambda typed: singles.off_cycle(point, typed["through"]),
+            make=lambda typed: singles.off_cycle(contract, typed["through"]),
             back=record_url(point),
         )
 
     @page("forecast/", permission=ISSUE)
     def forecast(self, request: HttpRequest) -> HttpResponse:
-        point = named_in_query(request, Point, "point")
+        point, contract = _unbilled(request)
         return preview_and_issue(
             request,
             title=_("Forecast: %(point)s") % {"point": point},
@@ -258,8 +267,20 @@ class InvoiceAdmin(PageAdmin):
                 "An invoice for expected use, from the first day not yet "
                 "billed or forecast. The settlement takes it back."
             ),
-            customer=point.customer,
+            customer=contract.customer,
             form=ForecastForm(**posted(request)),
-            make=lambda typed: singles.forecast(point, typed["through"], m3=typed["m3"]),
+            make=lambda typed: singles.forecast(contract, typed["through"], m3=typed["m3"]),
             back=record_url(point),
         )
+
+    @page("hand-over/", permission=HAND_OVER)
+    def hand_over(self, request: HttpRequest) -> HttpResponse:
+        return handover_view(request, named_in_query(request, Point, "point"))
+
+
+def _unbilled(request: HttpRequest) -> tuple[Point, Contract]:
+    """The point, with its contract of the day asked for, else the first that has days to bill."""
+    point = named_in_query(request, Point, "point")
+    with suppress(ValueError):
+        return point, point.contract_on(date.fromisoformat(request.GET.get("day", "")))
+    return point, point.contracts.filter(NOT_ALL_BILLED).first() or point.contract_on(date.max)

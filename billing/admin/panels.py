@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
+from billing.admin.handover import HAND_OVER
 from billing.admin.invoices import ISSUE
 from billing.admin.showing import invoices_grid
 from billing.models import ExternalInvoice, Fix, Invoice
@@ -14,6 +15,7 @@ from common.admin.blocks import Block, Button, Note, link_to, url_of
 from common.admin.charts import bar_chart
 from common.admin.extensions import extends
 from customers.models import Customer, Estimate, Meter, Point
+from customers.models.contract import NOT_ALL_BILLED
 from tariffs.models import TariffVersion
 
 SHOWN = 6
@@ -27,14 +29,15 @@ def customer_billing(request: HttpRequest, customer: Customer) -> Iterable[Block
     if fix := Fix.objects.filter(customer=customer).first():
         yield Note(_("Issued invoices need correcting."), "warn", [link_to(fix, _("Review the corrections"))])
     if invoices := list(customer.invoices.all()[:SHOWN]):
-        yield bar_chart(_("Use by month"), use_by_month(point__customer=customer), "kWh")
+        yield bar_chart(_("Use by month"), use_by_month(contract__customer=customer), "kWh")
         yield invoices_grid(_("Invoices"), invoices, more_url=url_of(Invoice, customer=customer.pk))
 
 
 @extends(Point)
 def point_billing(request: HttpRequest, point: Point) -> Iterable[Block | Button]:
     yield Button(_("Add a charge"), url_of(Charge, "fee", point=point.pk), "add_card", "billing.add_charge")
-    if point.end_date is None or point.first_unbilled_day <= point.end_date:
+    yield Button(_("Hand over"), url_of(Invoice, "hand_over", point=point.pk), "swap_horiz", HAND_OVER)
+    if point.contracts.filter(NOT_ALL_BILLED).exists():
         yield Button(_("Off-cycle or final bill"), url_of(Invoice, "off_cycle", point=point.pk), "receipt_long", ISSUE)
         yield Button(_("Forecast"), url_of(Invoice, "forecast", point=point.pk), "trending_up", ISSUE)
     if invoices := list(Invoice.objects.filter(periods__point=point)[:SHOWN]):

@@ -14,7 +14,7 @@ from billing import background, runs
 from billing.admin.invoices import ISSUE
 from billing.admin.showing import IssueForm, invoices_grid
 from billing.issuing import print_soon
-from billing.models import BillingRun, Invoice, InvoiceFile, Problem
+from billing.models import BillingRun, Fix, Invoice, InvoiceFile, Problem
 from billing.printing import documents
 from billing.rating.blocked import Cause
 from common import bulk, formatting, pdf
@@ -69,6 +69,8 @@ def fix_for(problem: Problem) -> Any:
             return link(address, _("Add a calorific value"))
         case Cause.TARIFF:
             return link(url_of(TariffVersion, tariff=problem.key), _("Open the tariff"))
+        case Cause.HANDOVER:
+            return link(url_of(Fix), _("Review the corrections"))
         case Cause.VAT:
             return link(url_of(VatRate), _("Open VAT rates"))
     return link(record_url(problem.point), _("Open the point"))

@@ -118,7 +118,7 @@ def preview_and_issue(
             form=issuing,
             submit=_("Issue"),
             carried=[*carried, ("seen", singles.fingerprint(made))],
-            back=request.path,
+            back=request.get_full_path(),
         )
 
     return attempt(form, preview) or show(

@@ -56,7 +56,7 @@ class Charge(Audited):
         return self.invoice_id is None and self.credited_on is None
 
     def clean(self) -> None:
-        if self.point and self.customer_id and self.point.customer_id != self.customer_id:
+        if self.point and self.customer_id and not self.point.contracts.filter(customer=self.customer_id).exists():
             raise ValidationError({"point": _("This point belongs to another customer.")})
         if self.net == 0:
             raise ValidationError({"net": _("The amount cannot be zero.")})

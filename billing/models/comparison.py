@@ -5,7 +5,9 @@ from django.utils.translation import gettext_lazy as _
 from common.days import Period
 from common.fields import MoneyField
 from common.models import Audited
+from common.scope import Reach
 from customers.models import Point
+from customers.models.span import under_contract
 
 
 class ExternalInvoice(Audited):
@@ -29,6 +31,10 @@ class ExternalInvoice(Audited):
 
     def __str__(self) -> str:
         return self.number or str(self.pk)
+
+    @classmethod
+    def visible_in(cls, reach: Reach) -> models.Q:
+        return under_contract(reach, "point", "first_day")
 
     @property
     def period(self) -> Period:

@@ -116,6 +116,8 @@ class Invoice(Record):
     )
     issued_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False)
     issued_at = models.DateTimeField(null=True)
+    # The layout of the JSON here and in its periods. `papers.READERS` has a reader for each.
+    format = models.PositiveSmallIntegerField(default=1, db_default=1)
 
     seller_path = "seller"
 

@@ -1,6 +1,6 @@
 """What stands for each point: the invoices together with their corrections."""
 
-from typing import Any
+from typing import Any, ClassVar
 
 from django.conf import settings
 from django.db import models
@@ -14,7 +14,7 @@ from common.fields import MoneyField
 from common.models import Record, index_where_set
 from common.money import ZERO
 from common.scope import ScopedManager
-from customers.models import Customer, Point
+from customers.models import Contract, Customer, Point
 
 
 class InForce(ScopedManager["BilledPeriod"]):
@@ -33,6 +33,7 @@ class BilledPeriod(Record):
         WAIVER = "waiver"
 
     point = models.ForeignKey(Point, models.PROTECT, related_name="billed_periods", db_index=False)
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="billed_periods")
     first_day = models.DateField()
     last_day = models.DateField()
     basis = models.CharField(max_length=9)
@@ -58,10 +59,10 @@ class BilledPeriod(Record):
     keeps_buyer = models.BooleanField(default=False)
     doubt = models.CharField(max_length=9, choices=Doubt, blank=True)
 
-    objects = InForce()
+    objects: ClassVar[InForce] = InForce()
     with_void = ScopedManager["BilledPeriod"]()
 
-    seller_path = "point__customer__seller"
+    seller_path = "contract__customer__seller"
 
     class Meta:
         ordering = ["first_day", "id"]
@@ -110,7 +111,7 @@ class Waiver(Record):
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", verbose_name=_("user")
     )
 
-    seller_path = "billed__point__customer__seller"
+    seller_path = "billed__contract__customer__seller"
 
     class Meta:
         ordering = ["-id"]
@@ -133,7 +134,7 @@ class Fix(Record):
     state = models.CharField(_("state"), max_length=9, choices=State)
     net = MoneyField(_("net difference"), default=ZERO)
     reason = models.CharField(_("reason"), max_length=200, blank=True)
-    # By point: the supervisor's choice, and the differences that it was made about.
+    # Each value is a supervisor's choice, and the fingerprint of the differences that it was made about.
     decisions = models.JSONField(default=dict)
 
     seller_path = "customer__seller"
@@ -155,7 +156,7 @@ class Difference(Record):
     correction = MoneyField(default=ZERO)  # the part that can be issued now
     state = models.CharField(max_length=9, choices=Fix.State)
 
-    seller_path = "billed__point__customer__seller"
+    seller_path = "billed__contract__customer__seller"
 
     class Meta:
         default_permissions = ()

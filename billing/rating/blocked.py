@@ -17,6 +17,7 @@ class Cause(StrEnum):
     TERMS = "terms"
     VAT = "vat"
     NO_HISTORY = "no_history"
+    HANDOVER = "handover"
 
 
 class Blocked(Exception):

@@ -54,6 +54,11 @@ def measured_legs(system: Sequence[Meter]) -> list[Leg]:
     return legs
 
 
+def _own_legs(point: Point, system: Sequence[Meter]) -> list[Leg]:
+    first, last = point.start if point.is_taken_over else date.min, point.end or date.max
+    return [(days, m3) for days, m3 in measured_legs(system) if first <= days.first and days.last <= last]
+
+
 def measured_in(legs: Sequence[Leg], days: Period, *, without: Sequence[Period] = ()) -> Fraction | None:
     """None unless every one of the days was really measured. No gas passed on the days `without` supply."""
     inside = [(leg, m3) for leg, m3 in legs if leg.first <= days.last and days.first <= leg.last]
@@ -119,7 +124,7 @@ def unread_days(meter: Meter, through: date) -> Period | None:
 def for_no_access(
     point: Point, meter: Meter, days: Period, *, billed: Sequence[Period] = (), adjustment: Adjustment | None = None
 ) -> Estimate:
-    found = _comparable(measured_legs(_system_of(point, meter)), days, billed, point.suspended)
+    found = _comparable(_own_legs(point, _system_of(point, meter)), days, billed, point.suspended)
     if found is None:
         reason = phrase("Meter %(meter)s has no measured period to estimate from.", meter=meter.serial)
         raise Blocked(Cause.NO_HISTORY, reason, key=meter.key, day=days.last)
@@ -140,7 +145,7 @@ def for_unrecorded(
     can_wait: bool = True,
 ) -> Estimate:
     """The first rung of the tariff's ladder that has its data."""
-    legs = [leg for leg in measured_legs(_system_of(point, meter)) if not leg[0].shared_days(days)]
+    legs = [leg for leg in _own_legs(point, _system_of(point, meter)) if not leg[0].shared_days(days)]
     slices = slices_of(point, days)
     rung, found = 1, None
     if (m3 := measured_in(legs, days.year_earlier())) is not None:
@@ -179,7 +184,7 @@ def for_correction(
     point: Point, meter: Meter, days: Period, *, billed: Sequence[Period] = (), adjustment: Adjustment | None = None
 ) -> Estimate:
     """For billed days whose correction no reading can give."""
-    legs = [leg for leg in measured_legs(_system_of(point, meter)) if not leg[0].shared_days(days)]
+    legs = [leg for leg in _own_legs(point, _system_of(point, meter)) if not leg[0].shared_days(days)]
     found = _comparable(legs, days, billed, point.suspended)
     if found is None:
         reason = phrase("Meter %(meter)s has no measured period to estimate from.", meter=meter.serial)
@@ -256,7 +261,7 @@ def _while_supplied(point: Point, days: Period, m3: int, steps: list[Phrase]) ->
 
 def _expected(point: Point, days: Period, billed: Sequence[Period], factor: Decimal) -> tuple[int, list[Phrase]]:
     working = [system for system in point.systems if days.clipped(system[0].installed_on, system[-1].removed_on)]
-    like = [(system[-1], _comparable(measured_legs(system), days, billed, point.suspended)) for system in working]
+    like = [(system[-1], _comparable(_own_legs(point, system), days, billed, point.suspended)) for system in working]
     found = [(meter, each) for meter, each in like if each]
     if found and len(found) == len(working):
         parts = [(to_whole(m3 * Fraction(meter.volume_factor or 1)), method) for meter, (m3, method) in found]

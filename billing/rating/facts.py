@@ -96,7 +96,7 @@ class Terms:
 
 @dataclass(frozen=True, kw_only=True)
 class Point:
-    """Terms, readings and VAT rates are in date order."""
+    """A point under one contract. Terms, readings and VAT rates are in date order."""
 
     code: str
     start: date
@@ -113,6 +113,10 @@ class Point:
     suspended: tuple[Period, ...] = ()
     # The yearly kWh of the customer's other points, each with the days for which it is agreed.
     annual_kwh_elsewhere: tuple[tuple[Period, int], ...] = ()
+    # If an earlier contract has ended here: use before the start is then another's.
+    is_taken_over: bool = False
+    # How far that contract's invoices reach, which is too far after late news of a handover.
+    earlier_billed_until: date | None = None
 
     @property
     def first_day_to_bill(self) -> date:

@@ -50,11 +50,18 @@ def _is_due(point: Point, first: date, month: date, cycle_months: int) -> bool:
     return days.last == point.end or len(charged_days(days, start=point.start)) >= cycle_months
 
 
+def check_is_free(point: Point, first: date) -> None:
+    if first <= (last := point.earlier_billed_until or date.min):
+        reason = phrase("The previous contract is invoiced until %(day)s. Issue its correction first.", day=last)
+        raise Blocked(Cause.HANDOVER, reason)
+
+
 def periods_due(point: Point, *, first: date, month: date) -> Iterator[Period]:
     """The periods from `first` up to the month, in order. Raises Blocked where they stop short."""
     reach = unbilled_through(point, first, month)
     if reach is None:
         return
+    check_is_free(point, first)
     for each in reach.months():
         if is_due(point, first, each) and (last := _closing_day(point, first, each)):
             yield Period(first, last)

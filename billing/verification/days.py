@@ -16,15 +16,15 @@ from common import formatting
 from common.days import DAY
 from common.money import ZERO
 from common.verifying import EVERYTHING, Fault, Scope, batches, check
-from customers.models import Point
+from customers.models import Contract, Point
 
-_STANDING = ("point", "invoice", "standing", "first_day", "last_day", "is_forecast", "net")
+_STANDING = ("point", "contract", "invoice", "standing", "first_day", "last_day", "is_forecast", "net")
 
 
 @check(gettext_lazy("Billed days"), narrows=True)
 def days(scope: Scope = EVERYTHING) -> Iterator[Fault]:
-    every = scope.of(Point.objects.order_by("pk").only("code", "start_date", "billed_through", "billed_until"))
-    for points in batches(every):
+    every = Point.objects.filter(pk__in=scope.of(Contract.objects.values("point"))).order_by("pk")
+    for points in batches(every.only("code").prefetch_related("contracts")):
         periods = InvoicePeriod.objects.filter(point__in=points, invoice__status=Invoice.Status.ISSUED)
         printed, standing = defaultdict(list), defaultdict(list)
         for period in (
@@ -36,13 +36,19 @@ def days(scope: Scope = EVERYTHING) -> Iterator[Fault]:
         for billed in BilledPeriod.objects.filter(point__in=points).values(*_STANDING):
             standing[billed["point"]].append(billed)
         for point in points:
-            in_force = {billed["standing"] for billed in standing[point.pk] if not billed["is_forecast"]}
-            yield from _sequence_faults(point, [period for period in printed[point.pk] if period["pk"] in in_force])
+            in_force = {each["standing"]: each["contract"] for each in standing[point.pk] if not each["is_forecast"]}
+            reached = date.min
+            for contract in point.contracts.all():
+                own = [period for period in printed[point.pk] if in_force.get(period["pk"]) == contract.pk]
+                yield from _sequence_faults(contract, own, reached)
+                reached = max([reached, *(period["last_day"] + DAY for period in own)])
             yield from _standing_faults(point, printed[point.pk], standing[point.pk])
 
 
-def _sequence_faults(point: Point, periods: Sequence[Any]) -> Iterator[Fault]:
-    expected = point.billed_through + DAY if point.billed_through else point.start_date
+def _sequence_faults(contract: Contract, periods: Sequence[Any], reached: date) -> Iterator[Fault]:
+    """`reached` is the day after those that earlier contracts have billed."""
+    point, expected = contract.point, contract.billed_through + DAY if contract.billed_through else contract.start_date
+    expected = max(expected, reached) if periods else expected
     for period in periods:
         first, last = period["first_day"], period["last_day"]
         if first > expected:
@@ -51,8 +57,8 @@ def _sequence_faults(point: Point, periods: Sequence[Any]) -> Iterator[Fault]:
             again = {"number": period["number"], "days": _span(first, min(last, expected - DAY))}
             yield Fault(point, _("%(number)s bills the days %(days)s again.") % again)
         expected = max(expected, last + DAY)
-    if expected != point.first_unbilled_day:
-        ends = {"marked": formatting.day(point.first_unbilled_day - DAY), "day": formatting.day(expected - DAY)}
+    if expected != contract.first_unbilled_day:
+        ends = {"marked": formatting.day(contract.first_unbilled_day - DAY), "day": formatting.day(expected - DAY)}
         yield Fault(point, _("it is marked as billed until %(marked)s, but its invoices reach %(day)s.") % ends)
 
 

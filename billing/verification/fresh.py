@@ -16,19 +16,19 @@ from common import bulk, formatting
 from common.money import ZERO
 from common.verifying import EVERYTHING, Fault, Scope, batches, check
 from common.wording import say
-from customers.models import Point
+from customers.models import Contract
 
 Found = tuple[BilledPeriod, str]
 
 
 @check(gettext_lazy("Invoices against a fresh calculation"), narrows=True)
 def fresh(scope: Scope = EVERYTHING) -> Iterator[Fault]:
-    is_billed = Exists(BilledPeriod.objects.filter(point=OuterRef("pk"), last_day__gte=scope.since))
-    every = scope.of(Point.objects.filter(is_billed)).select_related("customer").order_by("pk")
+    is_billed = Exists(BilledPeriod.objects.filter(contract=OuterRef("pk"), last_day__gte=scope.since))
+    every = scope.of(Contract.objects.filter(is_billed)).select_related("point", "customer").order_by("pk")
     reference, today, done, whole = Reference(), timezone.localdate(), 0, every.count()
-    for points in batches(every):
-        books = {book.point.pk: book for book in open_books(points, reference, whole_history=True)}
-        shown = Difference.objects.filter(billed__point__in=books, billed__point__customer__fix__isnull=False)
+    for contracts in batches(every):
+        books = {book.contract.pk: book for book in open_books(contracts, reference, whole_history=True)}
+        shown = Difference.objects.filter(billed__contract__in=books, billed__contract__customer__fix__isnull=False)
         waiting = dict(shown.values_list("billed", "amount"))
         found = [
             each for book in books.values() for each in _unseen(review(book, today=today, since=scope.since), waiting)
@@ -39,11 +39,9 @@ def fresh(scope: Scope = EVERYTHING) -> Iterator[Fault]:
             *_not_taken_back(list(books.values())),
         ):
             if billed.last_day >= scope.since:
-                point = books[billed.point_id].point
-                yield Fault(
-                    point, f"{formatting.period(billed.period)} ({billed.invoice}): {cause}", point.customer.seller_id
-                )
-        done += len(points)
+                contract, days = books[billed.contract_id].contract, formatting.period(billed.period)
+                yield Fault(contract.point, f"{days} ({billed.invoice}): {cause}", contract.customer.seller_id)
+        done += len(contracts)
         if scope.progress:
             scope.progress(done, whole)
 
@@ -82,7 +80,9 @@ def _unseen(found: Review, waiting: dict[int, Decimal | None]) -> Iterator[Found
 
 
 def _unrecorded_waivers(books: Sequence[Book]) -> Iterator[Found]:
-    sums = Waiver.objects.filter(billed__point__in=[book.point for book in books]).order_by().values_list("billed")
+    sums = (
+        Waiver.objects.filter(billed__contract__in=[book.contract for book in books]).order_by().values_list("billed")
+    )
     recorded = dict(sums.annotate(Sum("amount")))
     for billed in (billed for book in books for billed in _periods(book)):
         if off := billed.waived + billed.left_standing - recorded.get(billed.pk, ZERO):

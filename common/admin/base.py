@@ -88,6 +88,8 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
     intro: Any = ""
     # Whether a record's panels stand above its form.
     panels_first = False
+    # Models whose changes its history shows too, besides those of its inlines.
+    history_parts: Sequence[Any] = ()
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return super().has_add_permission(request) and access.may_add(self.model, request.user)
@@ -220,7 +222,9 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
         if not hasattr(self.model, "history"):
             return super().history_view(request, object_id, extra_context)
         record = self.viewable(request, object_id)
-        grid = audit.as_grid(audit.changes_of(record, parts=[inline.model for inline in self.inlines]))
+        grid = audit.as_grid(
+            audit.changes_of(record, parts=[*self.history_parts, *(each.model for each in self.inlines)])
+        )
         back = Button(_("Back"), record_url(record), "arrow_back")
         return show(request, _("History: %(record)s") % {"record": record}, [grid], buttons=[back])
 

@@ -1,11 +1,15 @@
 """Consequences before saving: a change behind issued invoices is shown, and stored only when confirmed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
 from typing import Any
 
+from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from common import access, consequences, formatting
@@ -13,8 +17,10 @@ from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Grid, Note, link
 from common.admin.pages import show
 from common.consequences import Effect
+from common.errors import Refusal
 from common.locks import lock_facts
 from common.money import total
+from common.writing import Mistake, Writer
 
 CONFIRMED = "_consequences_seen"
 ROWS_SHOWN = 200
@@ -121,3 +127,53 @@ class WatchedAdmin(RecordAdmin):
 
     def after_change(self, request: HttpRequest, record: Any) -> None:
         """Further writes that belong to the same change."""
+
+
+def report(mistakes: Iterable[Mistake], forms: Sequence[Any]) -> None:
+    """Each goes beside its field, on the form of its record or else the first."""
+    for mistake in mistakes:
+        form = next((each for each in forms if each.instance is mistake.record), forms[0])
+        for name, errors in mistake.by_field.items():
+            form.add_error(name if name in form.fields else None, errors)
+
+
+class WrittenAdmin(WatchedAdmin):
+    """For records that have a writer: the form only parses, and shows what the writer finds wrong."""
+
+    writer_class: type[Writer[Any]]
+
+    def writer(self, request: HttpRequest) -> Writer[Any]:
+        return self.writer_class(actor=request.user, today=timezone.localdate())
+
+    def item_of(self, record: Any, formsets: Sequence[Any] = ()) -> Any:
+        return record
+
+    def mistakes(self, request: HttpRequest, record: Any) -> list[Mistake]:
+        return self.writer(request).mistakes([self.item_of(record)])
+
+    def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
+        base: Any = super().get_form(request, obj, change=change, **kwargs)
+        find = partial(self.mistakes, request)
+
+        class Written(base):
+            def full_clean(self) -> None:
+                super().full_clean()
+                if self.is_bound and not self.errors:
+                    report(find(self.instance), [self])
+
+        return Written
+
+    def changeform_view(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+        try:
+            return super().changeform_view(request, *args, **kwargs)
+        except Refusal as refusal:  # what shows only once the record is stored
+            messages.error(request, str(refusal))
+            return redirect(request.get_full_path())
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        """It is saved with the rows of its inlines."""
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        for formset in formsets:
+            formset.save(commit=False)  # for the admin's log
+        require_confirmation(request, self.writer(request).save([self.item_of(form.instance, formsets)]))

@@ -20,17 +20,21 @@ MOVED = {
     "common.sqlite": _RETIRED,
     "common.summaries.tallies": _RETIRED,
     "customers.areas": "customers.unread",
+    "customers.quantities": "customers.contracts.quantities",
 }
 # A module that gave its name to a package, and its place in that package.
-BECAME_PACKAGES: dict[str, str] = {}
+BECAME_PACKAGES = {"customers.contracts": "customers.contracts.terms"}
 # By the module's present name.
 RENAMED: dict[str, dict[str, str]] = {
     "billing.background": _retired("prepare_part"),
+    "billing.corrections": _retired("billed_points"),
     "billing.issuing": _retired("rehearse"),
     "billing.runs": _retired("Prepared", "prepare"),
     "common.bulk": _retired("listed"),
     "common.processes": _retired("Turns"),
     "common.summaries.keeping": _retired("Trigger", "install_triggers", "missing_triggers", "remove_triggers"),
+    "customers.models.point": {"Terms": "customers.models:Terms"},
+    "customers.readings": {"exchange_meter": "customers.meters:exchange_meter", **_retired("add_readings")},
     "customers.unread": _retired("unread_meters"),
     "einvoices.deadlines": _retired("duty_not_met", "nearest_deadline"),
     "einvoices.fa3": _retired("renumbered"),

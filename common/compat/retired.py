@@ -1,4 +1,4 @@
-"""Helpers that served only speed, in plain form."""
+"""Helpers that our own code has no more use for, in plain form."""
 
 import multiprocessing
 from collections import namedtuple
@@ -125,3 +125,11 @@ def nearest_deadline(tallies: Any) -> date | None:
     _refilled("einvoices.summaries:Filings")
     filings = resolve_name("einvoices.models:Filing").objects.filter(seller__in=tallies.values("seller"))
     return resolve_name("einvoices.deadlines:next_deadline")(filings)
+
+
+def billed_points(customer_ids: Any) -> list[Any]:
+    return list({each.point: None for each in resolve_name("billing.corrections:billed_contracts")(customer_ids)})
+
+
+def add_readings(readings: Any, *, user: Any = None) -> None:
+    resolve_name("customers.readings:ReadingWriter")(actor=user, today=date.max).store(readings)

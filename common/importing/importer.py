@@ -78,10 +78,10 @@ def import_file(
         with transaction.atomic():
             lock_facts()  # before the rows are checked against what is stored
             outcome = Outcome(resource, resource.reduce(table))
-            _check(resource, outcome.table, name)
-            watch = consequences.Watch(resource.changed_records())
-            resource.store()
-            outcome.effects = watch.effects()
+            errors = _parse(resource, outcome.table)
+            if not (errors or resource.late_errors):
+                outcome.effects = resource.save()
+            _refuse(name, outcome.table, errors + resource.late_errors)
             transaction.set_rollback(dry_run)
     except (IntegrityError, OperationalError) as error:
         if not (isinstance(error, IntegrityError) or is_collision(error)):
@@ -92,13 +92,16 @@ def import_file(
     return outcome
 
 
-def _check(resource: TableResource, table: Table, name: str) -> None:
+def _parse(resource: TableResource, table: Table) -> list[tuple[int, ValidationError]]:
     resource.row_numbers = table.numbers
     result = resource.import_data(Dataset(*table.rows, headers=table.names))
     # The library keeps unexpected exceptions as results; they are faults of ours, not of the file.
     for fault in (*result.base_errors, *(error for row in result.error_rows for error in row.errors)):
         raise fault.error
-    errors = [(table.numbers[row.number - 1], row.error) for row in result.invalid_rows] + resource.late_errors
+    return [(table.numbers[row.number - 1], row.error) for row in result.invalid_rows]
+
+
+def _refuse(name: str, table: Table, errors: list[tuple[int, ValidationError]]) -> None:
     if errors:
         errors.sort(key=lambda each: each[0])
         reasons = [

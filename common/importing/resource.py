@@ -4,22 +4,25 @@ import contextlib
 from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Any, ClassVar
 
 from django.core.exceptions import ValidationError
 from django.db.models import CharField, Model, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 from import_export.resources import ModelResource
 from tablib import Dataset
 
 from common import access, bulk
+from common.consequences import Effect, Watch
 from common.formatting import plain
 from common.importing.columns import Column
 from common.importing.lookalikes import Lookalikes
 from common.models import Searchable
 from common.scope import everyone
 from common.tables.reader import Table
+from common.writing import Invalid, Mistake, Writer
 
 CELLS_KEPT = 20_000
 
@@ -121,6 +124,11 @@ class TableResource(ModelResource):
 
     def store(self) -> None:
         self.write(self.changed)
+
+    def save(self) -> list[Effect]:
+        watch = Watch(self.changed_records())
+        self.store()
+        return watch.effects()
 
     # Helpers
 
@@ -247,3 +255,38 @@ class TableResource(ModelResource):
     def after_import(self, dataset: Dataset, result: Any, **kwargs: Any) -> None:
         if not result.invalid_rows:
             self.check_together()
+
+
+class WrittenResource(TableResource):
+    """For records that have a writer: the file is only parsed here."""
+
+    writer_class: ClassVar[type[Writer[Any]]]
+
+    @cached_property
+    def writer(self) -> Writer[Any]:
+        return self.writer_class(actor=self.user, today=timezone.localdate(), reason=self.audit["reason"])
+
+    def item_of(self, entry: Entry) -> Any:
+        return entry.record
+
+    def check(self, entry: Entry) -> None:
+        pass
+
+    def after_import(self, dataset: Dataset, result: Any, **kwargs: Any) -> None:
+        super().after_import(dataset, result, **kwargs)
+        if result.invalid_rows or self.late_errors:  # nothing will be saved, but every problem is listed at once
+            self._note(self.writer.mistakes(list(map(self.item_of, self.changed))))
+
+    def save(self) -> list[Effect]:
+        try:
+            return self.writer.save(list(map(self.item_of, self.changed)))
+        except Invalid as invalid:
+            self._note(invalid.mistakes)
+            return []
+
+    def store(self) -> None:
+        self.writer.save(list(map(self.item_of, self.changed)))
+
+    def _note(self, mistakes: Sequence[Mistake]) -> None:
+        changed = self.changed
+        self.late_errors += [(changed[each.place].number, each.error) for each in mistakes]

@@ -124,7 +124,7 @@ class BonifikataAdmin(PageAdmin):
 
     def _service_items(self, case: Complaint) -> dict[str, str]:
         """Of every version of the customer's tariffs: the day of the failure then picks the amount."""
-        used = Terms.objects.filter(point__customer=case.customer)
+        used = Terms.objects.filter(contract__customer=case.customer)
         listed = TariffBonifikata.objects.values_list("code", "name", "per_day")
         sellers, operators = (
             listed.filter(version__tariff__in=used.values(tariff)) for tariff in ("tariff", "distribution_tariff")

@@ -143,7 +143,7 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
     @page("new/", permission="add")
     def new(self, request: HttpRequest) -> HttpResponse:
         customer = named_in_query(request, Customer, "customer")
-        only_point = {"point": points[0].pk} if len(points := customer.points.all()[:2]) == 1 else {}
+        only_point = {"point": points[0].pk} if len(points := customer.points_supplied[:2]) == 1 else {}
         form = CaseForm(
             customer,
             initial={"owner": request.user.pk, "channel": "phone", **only_point, **request.GET.dict()},

@@ -51,7 +51,7 @@ class CaseForm(StyledForm, forms.ModelForm):
         super().__init__(**kwargs)
         self.instance.customer = customer
         fields: dict[str, Any] = self.fields
-        fields["point"].queryset = customer.points.all()
+        fields["point"].queryset = customer.points_supplied
         fields["invoice"].queryset = customer.invoices.filter(status=Invoice.Status.ISSUED)
         fields["owner"].queryset = User.objects.filter(
             Q(seller_limit=None) | Q(sellers=customer.seller), is_active=True
@@ -113,7 +113,7 @@ class OfPoint(StyledForm):
 
     def __init__(self, customer: Customer, **kwargs: Any) -> None:
         super().__init__(**kwargs)
-        self.fields["point"].queryset = customer.points.all()  # type: ignore[attr-defined]
+        self.fields["point"].queryset = customer.points_supplied  # type: ignore[attr-defined]
 
 
 class ServiceForm(OfPoint):

@@ -10,7 +10,7 @@ from common import bulk
 from common.days import DAY, Period, add_months, month_end
 from config.demo import invented
 from customers.models import Customer, Meter, Point, Reading, Terms
-from customers.readings import add_readings
+from customers.readings import save_readings
 from tariffs.files import BUILT_IN, read_tariff
 from tariffs.models import CalorificValue, Seller, Tariff
 from tariffs.versions import store_tariff
@@ -93,7 +93,7 @@ class DemoSeller:
             months = (month.year - self.first_month.year) * 12 + month.month - self.first_month.month + 1
             if site not in skip and months % site.point.cycle_months == 0:
                 readings.append(Reading(meter=site.meter, date=month_end(month), value=site.dial))
-        add_readings(readings)
+        save_readings(readings, actor=None, today=self.today)
 
     def bill(self, month: date, *, estimate: bool = False) -> None:
         order = runs.Order(issue_date=add_months(month, 1), accept_warnings=True, estimate=estimate)

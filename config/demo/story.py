@@ -10,8 +10,10 @@ from config.demo.history import DemoSeller, new_seller
 from config.demo.invented import TRADES, Trade
 from config.demo.money import add_suspension, add_unmatched, pay_month
 from config.demo.service import add_cases
+from customers.contracts.handover import hand_over
+from customers.meters import exchange_meter
 from customers.models import Reading
-from customers.readings import add_readings, exchange_meter
+from customers.readings import save_readings
 from tariffs.files import read_tariff
 from tariffs.models import CalorificValue, Tariff
 from tariffs.versions import copy_version, store_tariff
@@ -64,6 +66,7 @@ def _energomedia(demo: DemoSeller) -> None:
         terms={"annual_kwh": 42_000},
     )
     unread, typo, leak, exchanged, estimated, misread = (demo.sites[place] for place in (0, 3, 5, 7, 9, 10))
+    let, vacated = demo.sites[11:13]
     for place, month in enumerate(demo.billed_months):
         if place == 6:
             exchanged.meter = exchange_meter(
@@ -75,6 +78,10 @@ def _energomedia(demo: DemoSeller) -> None:
                 initial_reading=0,
             )
             exchanged.dial = 0
+        if place == 8:
+            hand_over(let.point, demo.add_customer(41, let.trade), month, let.dial, today=demo.today)
+        if place == 11:
+            hand_over(vacated.point, None, month, vacated.dial, today=demo.today)
         demo.read(
             month, skip=(estimated,) if place == 9 else (), percent={exchanged.point.pk: 65} if place == 6 else None
         )
@@ -87,7 +94,8 @@ def _energomedia(demo: DemoSeller) -> None:
     last.save()
     corrections.refresh(misread.point.customer, today=demo.today)
     demo.read(demo.open_month, skip=(unread, typo), percent={leak.point.pk: 420})
-    add_readings([Reading(meter=typo.meter, date=month_end(demo.open_month), value=typo.dial // 10)])
+    mistyped = Reading(meter=typo.meter, date=month_end(demo.open_month), value=typo.dial // 10)
+    save_readings([mistyped], actor=None, today=demo.today)
 
 
 def _parallel_run(demo: DemoSeller) -> None:

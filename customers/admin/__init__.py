@@ -1,3 +1,3 @@
-from customers.admin import customers, meters, points, readings
+from customers.admin import contracts, customers, meters, points, readings
 
-__all__ = ["customers", "meters", "points", "readings"]
+__all__ = ["contracts", "customers", "meters", "points", "readings"]

@@ -10,7 +10,7 @@ from common.admin.filters import seller_filter
 from common.admin.pages import done
 from common.admin.transfers import TransferAdmin
 from common.formatting import plain
-from customers.models import Customer, Point
+from customers.models import Contract, Customer, Point
 
 POINTS_SHOWN = 20
 
@@ -58,20 +58,21 @@ class CustomerAdmin(TransferAdmin):
         yield Button(
             _("Add a point"), url_of(Point, "add", customer=record.pk, **address), "add", "customers.add_point"
         )
-        points = list(record.points.all()[: POINTS_SHOWN + 1])
+        contracts = list(
+            record.contracts.select_related("point").order_by("point__code", "start_date")[: POINTS_SHOWN + 1]
+        )
         yield Grid(
             _("Delivery points"),
-            [_("Point"), _("Address"), _("Contract starts"), _("Contract ends"), _("Billed until")],
+            [_("Point"), _("Address"), _("Contract"), _("Billed until")],
             [
                 [
-                    link_to(point),
-                    point.address,
-                    plain(point.start_date),
-                    plain(point.end_date or ""),
-                    plain(point.billed_until or ""),
+                    link_to(each.point),
+                    each.point.address,
+                    link_to(each, each.days_in_words),
+                    plain(each.billed_until or ""),
                 ]
-                for point in points[:POINTS_SHOWN]
+                for each in contracts[:POINTS_SHOWN]
             ],
             empty=_("This customer has no delivery point yet."),
-            more_url=url_of(Point, customer=record.pk) if len(points) > POINTS_SHOWN else "",
+            more_url=url_of(Contract, customer=record.pk) if len(contracts) > POINTS_SHOWN else "",
         )

@@ -10,14 +10,14 @@ from common.admin.blocks import Block, Button, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import attempt, done, page, posted, show
 from common.admin.transfers import TransferAdmin
-from common.admin.watching import WatchedAdmin, confirming, require_confirmation
+from common.admin.watching import WrittenAdmin, confirming, require_confirmation
 from common.consequences import Watch
 from common.errors import Refusal
 from common.forms import DayField, StyledForm
 from customers.admin.dial_field import DialField
 from customers.admin.readings import readings_grid
+from customers.meters import MeterWriter, exchange_meter
 from customers.models import Meter, Reading
-from customers.readings import exchange_meter, look_again
 
 
 class ExchangeForm(StyledForm):
@@ -29,11 +29,12 @@ class ExchangeForm(StyledForm):
 
 
 @admin.register(Meter)
-class MeterAdmin(WatchedAdmin, TransferAdmin):
+class MeterAdmin(WrittenAdmin, TransferAdmin):
+    writer_class = MeterWriter
     import_kind = "meters"
     add_label = _("Add a meter")
     list_display = ["serial", "point", "customer", "installed_on", "removed_on"]
-    list_select_related = ["point__customer"]
+    list_select_related = ["point"]
     list_filter = [seller_filter(Meter)]
     search_fields = ["serial", "point__search_text", "point__customer__search_text"]
     autocomplete_fields = ["point", "replaces"]
@@ -51,10 +52,10 @@ class MeterAdmin(WatchedAdmin, TransferAdmin):
 
     @admin.display(description=_("customer"))
     def customer(self, meter: Meter) -> str:
-        return meter.point.customer.name
+        return meter.point.holder.name
 
-    def after_change(self, request: HttpRequest, record: Meter) -> None:
-        look_again([record.pk])
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).prefetch_related("point__contracts__customer")
 
     def response_add(self, request: HttpRequest, obj: Meter, post_url_continue: Any = None) -> HttpResponse:
         if "_save" not in request.POST:
@@ -77,7 +78,7 @@ class MeterAdmin(WatchedAdmin, TransferAdmin):
             _require_in_use(meter)
             watch = Watch([meter])
             try:
-                exchange_meter(meter, **form.cleaned_data)
+                exchange_meter(meter, actor=request.user, **form.cleaned_data)
             except forms.ValidationError as error:
                 raise Refusal(*error.messages) from error
             require_confirmation(request, watch.effects())

@@ -16,7 +16,7 @@ from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_t
 from common.admin.filters import choice_filter, seller_filter
 from common.admin.pages import download, go_back, page
 from common.admin.transfers import TransferAdmin, import_view
-from common.admin.watching import WatchedAdmin, confirming, require_confirmation
+from common.admin.watching import WrittenAdmin, confirming, require_confirmation
 from common.consequences import Watch
 from common.formatting import day, number
 from common.importing import exporter
@@ -49,22 +49,15 @@ def readings_grid(found: QuerySet[Reading], more_url: str) -> Grid:
 class ReadingForm(forms.ModelForm):
     value = DialField(label=_("Reading (m³)"))
 
-    def _post_clean(self) -> None:
-        self.instance.stored_date = self.instance.date
-        super()._post_clean()  # type: ignore[misc]
-        try:
-            readings.check_not_in_future(self.instance, timezone.localdate())
-        except forms.ValidationError as error:
-            self.add_error(None, error)
-
 
 @admin.register(Reading)
-class ReadingAdmin(WatchedAdmin, TransferAdmin):
+class ReadingAdmin(WrittenAdmin, TransferAdmin):
+    writer_class = readings.ReadingWriter
     import_kind = "readings"
     form = ReadingForm
     add_label = _("Add a reading")
     list_display = ["date", "meter", "point", "dial", "kind", "state"]
-    list_select_related = ["meter__point__customer"]
+    list_select_related = ["meter__point"]
     list_filter = [
         choice_filter("state", _("state"), {"held": (_("held"), ~Q(hold="")), "accepted": (_("accepted"), Q(hold=""))}),
         seller_filter(Reading),
@@ -88,6 +81,9 @@ class ReadingAdmin(WatchedAdmin, TransferAdmin):
     class Media:
         js = ["gazownik/reading-hint.js"]
 
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return super().get_queryset(request).prefetch_related("meter__point__contracts__customer")
+
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         return lookup == "meter__point" or super().lookup_allowed(lookup, value, request)
 
@@ -104,7 +100,7 @@ class ReadingAdmin(WatchedAdmin, TransferAdmin):
 
     @admin.display(description=_("delivery point"))
     def point(self, reading: Reading) -> str:
-        return f"{reading.meter.point.code}, {reading.meter.point.customer.name}"
+        return f"{reading.meter.point.code}, {reading.meter.point.contract_on(reading.date).customer.name}"
 
     @admin.display(description=_("reading (m³)"))
     def dial(self, reading: Reading) -> str:
@@ -113,11 +109,6 @@ class ReadingAdmin(WatchedAdmin, TransferAdmin):
     @admin.display(description=_("state"))
     def state(self, reading: Reading) -> Any:
         return state_of(reading)
-
-    def save_model(self, request: HttpRequest, obj: Reading, form: Any, change: bool) -> None:
-        if not change or {"date", "value", "rolled_over"} & set(form.changed_data):
-            screen([obj])
-        super().save_model(request, obj, form, change)
 
     def after_change(self, request: HttpRequest, record: Reading) -> None:
         readings.look_again([record.meter_id], besides=[record.pk])
@@ -193,8 +184,7 @@ class ReadingAdmin(WatchedAdmin, TransferAdmin):
     def hint(self, request: HttpRequest) -> HttpResponse:
         """What the form shows while a reading is typed."""
         key = request.GET.get("meter", "")
-        meters = Meter.objects.select_related("point__customer")
-        meter = meters.filter(pk=key).first() if key.isdecimal() else None
+        meter = Meter.objects.filter(pk=key).first() if key.isdecimal() else None
         return JsonResponse(_hint(meter, request.GET) if meter else {"lines": [], "warning": ""})
 
 
@@ -205,8 +195,10 @@ def _hint(meter: Meter, typed: Any) -> dict[str, Any]:
         on = timezone.localdate()
     past = pasts_of([meter], since=on)[meter.pk]
     before = past.before(on)
+    if before[0] >= meter.installed_on and before[0] != meter.removed_on and not meter.readings.filter(date=before[0]):
+        return {"lines": [], "warning": ""}  # those days are another seller's
     lines = [
-        f"{meter.point.code}, {meter.point.customer.name}",
+        f"{meter.point.code}, {meter.point.contract_on(on).customer.name}",
         _("Previous reading: %(value)s m³ on %(day)s.")
         % {"value": number(before[1]), "day": day(max(before[0], meter.installed_on))},
     ]

@@ -1,6 +1,7 @@
+from customers.models.contract import Contract, Terms
 from customers.models.customer import Customer
 from customers.models.meter import Estimate, Meter, Reading
-from customers.models.point import OverrunWaiver, Point, Terms
+from customers.models.point import OverrunWaiver, Point
 from customers.models.read_months import ReadMonths
 
-__all__ = ["Customer", "Estimate", "Meter", "OverrunWaiver", "Point", "ReadMonths", "Reading", "Terms"]
+__all__ = ["Contract", "Customer", "Estimate", "Meter", "OverrunWaiver", "Point", "ReadMonths", "Reading", "Terms"]

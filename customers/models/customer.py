@@ -1,3 +1,6 @@
+from typing import Any
+
+from django.apps import apps
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, RegexValidator
 from django.db import models
@@ -91,7 +94,12 @@ class Customer(Addressed, Searchable, Audited):
 
     @classmethod
     def visible_in(cls, reach: Reach) -> models.Q:
-        return models.Q(pk=reach.customer) if reach.customer else models.Q(seller__in=reach.sellers)
+        return models.Q(id=reach.customer) if reach.customer else models.Q(seller__in=reach.sellers)
+
+    @property
+    def points_supplied(self) -> models.QuerySet[Any]:
+        """Under any of their contracts. `points` has only those whose latest contract is theirs."""
+        return apps.get_model("customers", "Point").objects.filter(pk__in=self.contracts.values("point"))
 
     @property
     def payment_account(self) -> str:
@@ -118,5 +126,5 @@ class Customer(Addressed, Searchable, Audited):
             raise ValidationError({"email": _("Invoices by e-mail need an address.")})
         if self.virtual_account.startswith(OWN_ACCOUNTS):
             raise ValidationError({"virtual_account": _("Numbers that begin with 7700 are given by the system.")})
-        if self.pk and self.seller_id and self.points.exclude(customer__seller=self.seller_id).exists():
+        if self.pk and self.seller_id and self.contracts.exclude(customer__seller=self.seller_id).exists():
             raise ValidationError({"seller": _("A customer with points cannot move to another seller.")})

@@ -1,5 +1,6 @@
 import datetime
 from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -9,7 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from common import formatting
 from common.days import Period
 from common.models import Audited
+from common.scope import Reach
 from customers.models.point import Point
+from customers.models.span import under_contract
 
 
 class Meter(Audited):
@@ -48,6 +51,10 @@ class Meter(Audited):
 
     def __str__(self) -> str:
         return self.serial
+
+    @property
+    def kept_by(self) -> int | None:
+        return self.point.kept_by if self.point_id else None
 
     def clean(self) -> None:
         for name in ("initial_reading", "final_reading"):
@@ -156,6 +163,15 @@ class Reading(Audited):
     def __str__(self) -> str:
         return f"{self.meter} {formatting.day(self.date)}"
 
+    @classmethod
+    def visible_in(cls, reach: Reach) -> models.Q:
+        return under_contract(reach, "meter__point", "date")
+
+    def validate_constraints(self, exclude: Any = None) -> None:
+        """A customer's word, not yet accepted, gives way to another reading of its day."""
+        if not Reading._base_manager.filter(meter=self.meter_id, date=self.date, hold=self.Hold.SENT).exists():
+            super().validate_constraints(exclude)
+
     def clean(self) -> None:
         if not self.meter_id or not self.date:
             return
@@ -197,6 +213,10 @@ class Estimate(Audited):
 
     def __str__(self) -> str:
         return f"{self.meter} {formatting.period(self.period)}"
+
+    @classmethod
+    def visible_in(cls, reach: Reach) -> models.Q:
+        return under_contract(reach, "meter__point", "last_day")
 
     @property
     def period(self) -> Period:

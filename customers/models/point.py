@@ -1,51 +1,68 @@
+from collections.abc import Iterable, Sequence
 from datetime import date
-from decimal import Decimal
-from typing import Any
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
-from django.db import models
+from django.apps import apps
+from django.db import models, transaction
+from django.db.models import Exists, OuterRef, Subquery
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
-from common.days import DAY
+from common import bulk, formatting
 from common.fields import AreaField, MonthField, PointCodeField
 from common.models import Addressed, Audited, Searchable
+from common.scope import Reach, ScopedManager
 from customers.models.customer import Customer
-from tariffs.models import GroupOffer, PriceKind, Tariff
-from tariffs.models.tariff import rate_field
+from customers.models.span import AGREED, COPIED, Span, under_contract
+
+if TYPE_CHECKING:
+    from customers.models.contract import Contract, Terms
 
 
-class Point(Addressed, Searchable, Audited):
+def copy_latest_contracts(point_ids: Iterable[int], columns: Sequence[str] = COPIED) -> None:
+    contracts = apps.get_model("customers", "Contract")._base_manager
+    latest = contracts.filter(point=OuterRef("pk")).order_by("-start_date")
+    copies = {name: Subquery(latest.values(name)[:1]) for name in columns}
+    for keys in bulk.chunks(point_ids, bulk.KEYS_PER_QUERY):
+        Point._base_manager.filter(Exists(latest), pk__in=keys).update(**copies)
+
+
+class Points(models.QuerySet["Point"]):
+    """Writing a contract's columns in bulk reaches the contracts too, as `Point.save` does."""
+
+    @transaction.atomic
+    def update(self, **values: Any) -> int:
+        columns = [name for name in COPIED if {name, name.removesuffix("_id")} & values.keys()]
+        keys = list(self.values_list("pk", flat=True)) if columns else []
+        count = super().update(**values)
+        for point in bulk.matching(Point._base_manager.all(), "pk", keys):
+            point.contracts.filter(pk=point.as_contract().pk).update(**{name: getattr(point, name) for name in columns})
+        return count
+
+    @transaction.atomic
+    def bulk_create(self, objs: Any, *args: Any, **kwargs: Any) -> Any:
+        points: list[Any] = super().bulk_create(objs, *args, **kwargs)
+        for point in (point for point in points if point.pk):
+            point.as_contract().save()
+        return points
+
+
+class Point(Span, Addressed, Searchable, Audited):
+    """A place with its meters. Its customer and dates copy its latest contract, and saving them edits that one."""
+
     code = PointCodeField(_("code"), max_length=40, unique=True, help_text=_("The operator's number, or your own."))
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="points", verbose_name=_("customer"))
     calorific_area = AreaField(_("calorific area"), max_length=40, help_text=_("Whose calorific values apply here."))
-    start_date = models.DateField(_("contract starts"))
-    end_date = models.DateField(_("contract ends"), null=True, blank=True, help_text=_("The last day of supply."))
-    billed_through = models.DateField(
-        _("billed elsewhere through"),
-        null=True,
-        blank=True,
-        help_text=_("The last day billed by a previous system. Billing starts from a reading of that day."),
-    )
-    cycle_months = models.PositiveSmallIntegerField(
-        _("billing cycle (months)"),
-        default=1,
-        validators=[MinValueValidator(1), MaxValueValidator(12)],
-        help_text=_("Longer than 1 only up to 110 kWh/h."),
-    )
-    monthly_forecasts = models.BooleanField(
-        _("monthly forecasts"), default=False, help_text=_("A forecast invoice in each month without a settlement.")
-    )
     has_recorder = models.BooleanField(
         _("hourly recorder"), default=False, help_text=_("The point's days then run from 06:00 to 06:00.")
     )
-    # Kept by billing, for lists and checks.
-    billed_until = models.DateField(_("billed until"), null=True, editable=False)
 
     searched = ("code", "street", "city")
+    copied = COPIED  # the contracts' own history shows them, and to the right sellers
+    objects: ClassVar[Any] = ScopedManager.from_queryset(Points)()
     seller_path = "customer__seller"
-    first_terms: "Terms"  # set by the import and export
+    edited: "Contract"  # set by the import and export, with `first_terms`
+    first_terms: "Terms"
+    _as_read: dict[str, Any] = {}
 
     class Meta:
         ordering = ["code"]
@@ -63,122 +80,75 @@ class Point(Addressed, Searchable, Audited):
     def __str__(self) -> str:
         return self.code
 
-    @property
-    def first_unbilled_day(self) -> date:
-        last = self.billed_until or self.billed_through
-        return last + DAY if last else self.start_date
-
+    @transaction.atomic
     def save(self, *args: Any, **kwargs: Any) -> None:
-        if not self._state.adding:  # a run may have moved `billed_until` since this copy was read
-            kept = {"id", "billed_until"}
-            kwargs.setdefault("update_fields", [each.name for each in self._meta.fields if each.name not in kept])
+        contract, edits = self.as_contract(), self._edits()
+        if (only := kwargs.get("update_fields")) is not None:
+            edits = {name: value for name, value in edits.items() if {name, name.removesuffix("_id")} & set(only)}
+        else:
+            self.copy_from(contract)
         super().save(*args, **kwargs)
+        if contract.pk is None:
+            contract.save()
+        elif edits:
+            contract.save(update_fields=list(edits))
+        self._as_read = self._agreed() if only is None else self._as_read | edits
+
+    @classmethod
+    def from_db(cls, *args: Any, **kwargs: Any) -> Self:
+        point = super().from_db(*args, **kwargs)
+        point._as_read = point._agreed()
+        return point
+
+    def refresh_from_db(self, using: Any = None, fields: Any = None, *args: Any, **kwargs: Any) -> None:
+        super().refresh_from_db(using, fields, *args, **kwargs)
+        self._as_read = self._as_read | {k: v for k, v in self._agreed().items() if fields is None or k in fields}
+
+    def _agreed(self) -> dict[str, Any]:
+        return {name: vars(self)[name] for name in AGREED if name in vars(self)}
+
+    def _edits(self) -> dict[str, Any]:
+        """Only these are written, so a copy that was read before a handover cannot undo it."""
+        return dict(self._agreed().items() - self._as_read.items())
+
+    def copy_from(self, contract: "Contract") -> None:
+        for name in COPIED:
+            setattr(self, name, getattr(contract, name))
+
+    def as_contract(self) -> "Contract":
+        """The latest contract, or a first one, with what has been changed on this record. Nothing is saved."""
+        model = apps.get_model("customers", "Contract")
+        stored = model._base_manager.filter(point=self.pk).last() if self.pk else None
+        contract = stored or model()
+        contract.point = self
+        for name, value in (self._edits() if stored else self._agreed()).items():
+            setattr(contract, name, value)
+        return contract
 
     def clean(self) -> None:
-        if not self.start_date:
-            return
-        if self.end_date and self.end_date < self.start_date:
-            raise ValidationError({"end_date": _("The end is before the start.")})
-        if self.billed_through and not self.start_date - DAY <= self.billed_through <= (self.end_date or date.max):
-            raise ValidationError({"billed_through": _("This day is outside the contract.")})
-        if self.pk:
-            self._check_against(Point.objects.select_related("customer").get(pk=self.pk))
+        self.as_contract().clean()
 
-    def _check_against(self, stored: "Point") -> None:
-        if self.customer_id and self.customer.seller_id != stored.customer.seller_id:
-            raise ValidationError({"customer": _("A point cannot move to another seller's customer.")})
-        if not stored.billed_until:
-            return
-        for name in ("start_date", "billed_through"):
-            if getattr(self, name) != getattr(stored, name):
-                raise ValidationError({name: _("Invoices start from this day, so it can no longer change.")})
+    def contract_on(self, day: date) -> "Contract":
+        """The last to have begun by the day, else the first. In a request, among those that the user may see."""
+        contracts = list(self.contracts.all())
+        return next((each for each in reversed(contracts) if each.start_date <= day), contracts[0])
+
+    @property
+    def holder(self) -> Customer:
+        """Whom screens name: `customer` may be another seller's."""
+        return self.contract_on(date.max).customer
 
     def terms_on(self, day: date) -> "Terms | None":
-        begun = [terms for terms in self.terms.all() if (terms.valid_from or date.min) <= day]
-        return max(begun, key=lambda terms: terms.valid_from or date.min, default=None)
+        return self.contract_on(day).terms_on(day)
 
+    @classmethod
+    def visible_in(cls, reach: Reach) -> models.Q:
+        return under_contract(reach, "id")
 
-def _percent(label: Any, help_text: Any) -> "models.DecimalField[Decimal | None, Decimal | None]":
-    validators = [MinValueValidator(0), MaxValueValidator(100)]
-    return models.DecimalField(
-        label, max_digits=7, decimal_places=4, null=True, blank=True, validators=validators, help_text=help_text
-    )
-
-
-class Terms(Audited):
-    """A point's contract terms, from a date until the next terms begin."""
-
-    point = models.ForeignKey(Point, models.CASCADE, related_name="terms", verbose_name=_("delivery point"))
-    valid_from = models.DateField(
-        _("valid from"), null=True, blank=True, help_text=_("Empty for the terms that the contract starts with.")
-    )
-    tariff = models.ForeignKey(
-        Tariff, models.PROTECT, related_name="+", limit_choices_to={"kind": "sale"}, verbose_name=_("tariff")
-    )
-    capacity = models.PositiveIntegerField(
-        _("capacity (kWh/h)"), validators=[MinValueValidator(1), MaxValueValidator(100_000_000)]
-    )
-    price_kind = models.CharField(_("price kind"), max_length=7, choices=PriceKind)
-    annual_kwh = models.PositiveBigIntegerField(_("yearly quantity (kWh)"), null=True, blank=True)
-    group = models.CharField(_("group"), max_length=20, blank=True, help_text=_("Empty: chosen from the capacity."))
-    heating_share = _percent(_("heating share (%)"), _("For mixed use; the rest takes the exempt price."))
-    exemption_ground = models.CharField(
-        _("ground of the excise exemption"), max_length=120, blank=True, help_text=_("As the contract states it.")
-    )
-    distribution_tariff = models.ForeignKey(
-        Tariff,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        limit_choices_to={"kind": "distribution"},
-        verbose_name=_("distribution tariff"),
-        help_text=_("For a comprehensive contract."),
-    )
-    distribution_group = models.CharField(_("distribution group"), max_length=20, blank=True)
-    second_tariff = models.ForeignKey(
-        Tariff,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        limit_choices_to={"kind": "sale"},
-        verbose_name=_("second tariff"),
-        help_text=_("For a declared share of the use, as schools and hospitals have."),
-    )
-    second_share = _percent(_("second tariff's share (%)"), "")
-    offer = models.ForeignKey(
-        GroupOffer,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        limit_choices_to={"for_everyone": False},
-        verbose_name=_("lower price offer"),
-    )
-    individual_price = rate_field(_("individual price (gr/kWh)"))
-    individual_heating_price = rate_field(_("individual heating price (gr/kWh)"), help_text=_("For mixed use only."))
-    calorific_instrument = models.BooleanField(
-        _("agreed calorific instrument"), default=False, help_text=_("Its factors then come with the readings.")
-    )
-
-    seller_path = "point__customer__seller"
-
-    class Meta:
-        ordering = ["point_id", models.F("valid_from").asc(nulls_first=True)]
-        constraints = [
-            models.UniqueConstraint(fields=["point", "valid_from"], name="one_set_of_terms_a_day"),
-            models.UniqueConstraint(
-                fields=["point"], condition=models.Q(valid_from=None), name="one_first_set_of_terms"
-            ),
-        ]
-        verbose_name = _("contract terms")
-        verbose_name_plural = _("contract terms")
-
-    def __str__(self) -> str:
-        if self.valid_from:
-            return _("from %(day)s") % {"day": formatting.day(self.valid_from)}
-        return str(_("from the start of the contract"))
+    @property
+    def kept_by(self) -> int | None:
+        """Of the sellers who see a point, that of the latest contract changes it and its meters."""
+        return self.customer.seller_id if self.customer_id else None
 
 
 class OverrunWaiver(Audited):

@@ -175,7 +175,7 @@ def _collection(arrears: Arrears) -> Grid | None:
         [link_to(each), day(each.date), day(each.received_on) if each.received_on else ""]
         for each in arrears.notices[:6]
     ]
-    for each in Suspension.objects.filter(point__customer=arrears.customer, ended_on=None).select_related("point"):
+    for each in Suspension.objects.filter(contract__customer=arrears.customer, ended_on=None).select_related("point"):
         rows.insert(
             0, [link(record_url(each), _("Suspension: %(point)s") % {"point": each.point}), day(each.ordered_on), ""]
         )

@@ -3,6 +3,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.utils import timezone
@@ -16,6 +17,7 @@ from common.admin.pages import form_page, named_in_query, page, posted
 from common.formatting import day, money
 from common.forms import AmountField, StyledForm
 from customers.models import Customer, Point
+from customers.models.contract import next_start
 from letters.admin import letter_link
 from payments import collecting
 from payments.admin import account_page
@@ -48,7 +50,7 @@ class SuspensionAdmin(PageAdmin):
     list_display = ["point", "ground", "ordered_on", "state"]
     list_select_related = ["point"]
     list_filter = ["ground", seller_filter(Suspension)]
-    search_fields = ["point__search_text", "point__customer__search_text"]
+    search_fields = ["point__search_text", "contract__customer__search_text"]
 
     @admin.display(description=_("state"))
     def state(self, suspension: Suspension) -> Any:
@@ -68,7 +70,7 @@ class SuspensionAdmin(PageAdmin):
                 if obstacle
                 else Button(_("Resume supply"), record_url(record, "resume"), "play_arrow", change, primary=True)
             )
-        yield Button(_("Account"), account_page.address(record.point.customer_id), "account_balance_wallet")
+        yield Button(_("Account"), account_page.address(record.contract.customer_id), "account_balance_wallet")
         facts = [
             (_("Point"), link_to(record.point)),
             (_("State"), state_of(record)),
@@ -85,7 +87,9 @@ class SuspensionAdmin(PageAdmin):
     def order(self, request: HttpRequest) -> HttpResponse:
         customer, today = named_in_query(request, Customer, "customer"), timezone.localdate()
         form = OrderForm(initial=request.GET.dict(), **posted(request))
-        form.fields["point"].queryset = customer.points.all()  # type: ignore[attr-defined]
+        theirs = customer.contracts.alias(following=next_start()).filter(Q(following=None) | Q(following__gt=today))
+        theirs = theirs.filter(start_date__lte=today)
+        form.fields["point"].queryset = Point.objects.filter(contracts__in=theirs)  # type: ignore[attr-defined]
         obstacle = collecting.Arrears(customer, today).why_not_suspend()
         if obstacle:
             form.fields["ground"].choices = Suspension.Ground.choices[1:]  # type: ignore[attr-defined]
@@ -123,7 +127,7 @@ class SuspensionAdmin(PageAdmin):
 
     @page("<int:pk>/resume/", permission="change")
     def resume(self, request: HttpRequest, suspension: Suspension) -> HttpResponse:
-        fee = fees_for(suspension.point, timezone.localdate()).get("resumption")
+        fee = fees_for(suspension.contract, timezone.localdate()).get("resumption")
         form = (ResumeForm if fee and fee.amount is None else DayForm)(**posted(request))
 
         def act() -> HttpResponse:

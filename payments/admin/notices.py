@@ -106,7 +106,7 @@ class NoticeAdmin(PageAdmin):
         form = DayForm(**posted(request))
 
         def act() -> HttpResponse:
-            end = notices.terminate(notice, form.cleaned_data["on"])
+            end = notices.terminate(notice, form.cleaned_data["on"], user=request.user)
             return done(request, _("The contract ends on %(day)s.") % {"day": day(end)}, record_url(notice.customer))
 
         return form_page(request, _("The customer gives notice"), form, act, submit=_("Save"), back=record_url(notice))

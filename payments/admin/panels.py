@@ -18,7 +18,7 @@ from tariffs.models import TariffVersion
 @extends(Customer)
 def customer_account(request: HttpRequest, customer: Customer) -> Iterable[Block | Button]:
     yield Button(_("Account"), address(customer.pk), "account_balance_wallet")
-    yield from _suspensions(point__customer=customer)
+    yield from _suspensions(contract__customer=customer)
     yield Facts(
         "", [(_("NIP"), customer.nip or "–"), *balance_facts(customer, account_of(customer.pk, timezone.localdate()))]
     )
@@ -26,8 +26,9 @@ def customer_account(request: HttpRequest, customer: Customer) -> Iterable[Block
 
 @extends(Point)
 def point_suspension(request: HttpRequest, point: Point) -> Iterable[Block | Button]:
-    notes: list[Block | Button] = list(_suspensions(point=point))
-    order = url_of(Suspension, "order", customer=point.customer_id, point=point.pk)
+    contract = point.contract_on(timezone.localdate())
+    notes: list[Block | Button] = list(_suspensions(contract=contract))
+    order = url_of(Suspension, "order", customer=contract.customer_id, point=point.pk)
     yield from notes or [Button(_("Order a suspension"), order, "block", "payments.order_suspension")]
 
 

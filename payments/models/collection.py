@@ -1,9 +1,11 @@
+from typing import Any
+
 from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.models import Audited
-from customers.models import Customer, Point
+from customers.models import Contract, Customer, Point
 from letters.models import Letter
 from tariffs.models import TariffVersion
 
@@ -51,6 +53,7 @@ class Suspension(Audited):
         ILLEGAL_USE = "illegal_use", _("illegal use")
 
     point = models.ForeignKey(Point, models.PROTECT, related_name="suspensions", verbose_name=_("delivery point"))
+    contract = models.ForeignKey(Contract, models.PROTECT, related_name="suspensions", verbose_name=_("contract"))
     ground = models.CharField(_("ground"), max_length=11, choices=Ground)
     findings = models.TextField(_("findings"), blank=True)
     debts = models.JSONField(default=list, editable=False)
@@ -64,13 +67,13 @@ class Suspension(Audited):
     letter = models.ForeignKey(Letter, models.PROTECT, related_name="+", verbose_name=_("letter"))
     resumption_letter = models.ForeignKey(Letter, models.PROTECT, null=True, related_name="+", verbose_name=_("letter"))
 
-    seller_path = "point__customer__seller"
+    seller_path = "contract__customer__seller"
 
     class Meta:
         ordering = ["-id"]
         constraints = [
             models.UniqueConstraint(
-                fields=["point"], condition=models.Q(ended_on=None), name="one_suspension_at_a_time"
+                fields=["contract"], condition=models.Q(ended_on=None), name="one_suspension_at_a_time"
             )
         ]
         permissions = [("order_suspension", "Can order a suspension of supply")]
@@ -79,3 +82,8 @@ class Suspension(Audited):
 
     def __str__(self) -> str:
         return str(self.point)
+
+    def save(self, *args: Any, **kwargs: Any) -> None:
+        if not self.contract_id:
+            self.contract = self.point.contract_on(self.ordered_on)
+        super().save(*args, **kwargs)

@@ -38,7 +38,7 @@ class CalorificValue(Audited):
         return f"{self.area} {formatting.month(self.month)}"
 
     def used_by(self) -> models.Q:
-        return models.Q(customers__points__calorific_area=self.area)
+        return models.Q(customers__contracts__point__calorific_area=self.area)
 
     def clean(self) -> None:
         if self.value is not None and self.unit in PLAUSIBLE:

@@ -78,7 +78,7 @@ class Tariff(Audited):
     def used_by(self) -> models.Q:
         if self.seller_id or self.pk is None:
             return models.Q(pk=self.seller_id)
-        return models.Q(customers__points__terms__distribution_tariff=self)
+        return models.Q(customers__contracts__terms__distribution_tariff=self)
 
 
 class Dated(models.Model):

@@ -8,8 +8,8 @@ import pytest
 from billing import estimating, singles
 from billing.models import BilledPeriod, Difference, Fix, Invoice, Waiver
 from billing.rating.estimates import Agreed
+from customers.meters import exchange_meter
 from customers.models import Reading, Terms
-from customers.readings import exchange_meter
 from tariffs.models import CalorificValue
 from tariffs.versions import copy_version
 from tests import world

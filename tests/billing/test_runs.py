@@ -10,7 +10,7 @@ from billing.models import BilledPeriod, Charge, Invoice, InvoiceLine, InvoicePe
 from billing.papers import unsaved_copy
 from common.errors import Refusal
 from customers.models import Estimate, Meter, Reading
-from customers.readings import add_readings
+from customers.readings import save_readings
 from tests import world
 from tests.world import bill, day, nets, point, read
 
@@ -92,7 +92,9 @@ def test_a_seller_can_hold_every_invoice_above_an_amount():
 
 def test_accepting_warnings_releases_unusual_readings_but_never_a_fall():
     for value, at in ((90_000, point()), (5, point({"2024-01-10": 100}))):
-        add_readings([Reading(meter=at.meters.get(), date=day("2024-01-31"), value=value)])
+        save_readings(
+            [Reading(meter=at.meters.get(), date=day("2024-01-31"), value=value)], actor=None, today=day("2024-02-01")
+        )
     assert bill("2024-01", accept_warnings=False) == []
     assert [each.periods.get().m3 for each in bill("2024-01")] == [90_000]
     assert Problem.objects.get().cause == "held_reading"

@@ -10,8 +10,9 @@ from django.utils.translation import gettext as _
 
 from common.days import DAY
 from common.wording import say
-from customers.models import Point, Terms
-from customers.quantities import agreed_quantities
+from customers.contracts.quantities import agreed_quantities
+from customers.models import Terms
+from customers.models.contract import PointOrContract, as_contracts
 from tariffs.pricelist import SMALL_CAPACITY, Group, NotInTariff, PriceList, Version
 
 CONTRACT_YEAR_START = (10, 1)  # month and day
@@ -26,7 +27,11 @@ def _blaming(field: str) -> Iterator[None]:
 
 
 def check_terms(
-    terms: Terms, point: Point, tariffs: Mapping[int, PriceList], *, unsaved: Sequence[tuple[Point, Terms]] = ()
+    terms: Terms,
+    point: PointOrContract,
+    tariffs: Mapping[int, PriceList],
+    *,
+    unsaved: Sequence[tuple[PointOrContract, Terms]] = (),
 ) -> None:
     """`unsaved` are further terms that will be stored together with these."""
     if _is_left_behind(terms, point):
@@ -58,17 +63,17 @@ def check_terms(
             version.check_forecasts(group)
 
 
-def _is_left_behind(terms: Terms, point: Point) -> bool:
+def _is_left_behind(terms: Terms, point: PointOrContract) -> bool:
     """A stored change that the contract's end has since moved before. It waits, in case the end moves again."""
     is_beyond = bool(terms.valid_from and point.end_date and terms.valid_from > point.end_date)
     return is_beyond and Terms.objects.filter(pk=terms.pk, valid_from=terms.valid_from).exists()
 
 
-def _first_day_billed(terms: Terms, point: Point) -> date:
+def _first_day_billed(terms: Terms, point: PointOrContract) -> date:
     return max(terms.valid_from or point.start_date, point.billed_through + DAY if point.billed_through else date.min)
 
 
-def missing_distribution(terms: Terms, point: Point, tariffs: Mapping[int, PriceList]) -> str:
+def missing_distribution(terms: Terms, point: PointOrContract, tariffs: Mapping[int, PriceList]) -> str:
     """A warning and no refusal: the customer may have a contract of their own with the operator."""
     version = tariffs[terms.tariff_id].nearest_version(_first_day_billed(terms, point))
     if terms.distribution_tariff_id or not (version and version.rules.bills_distribution):
@@ -77,9 +82,9 @@ def missing_distribution(terms: Terms, point: Point, tariffs: Mapping[int, Price
     return text % {"tariff": version.name}
 
 
-def capacity_changes_in_mid_year(point: Point) -> list[date]:
+def capacity_changes_in_mid_year(point: PointOrContract) -> list[date]:
     """Those not billed yet. They are allowed, but a contract usually fixes the capacity for a contract year."""
-    in_order = sorted(point.terms.all(), key=lambda terms: terms.valid_from or date.min)
+    in_order = sorted(as_contracts([point])[0].terms.all(), key=lambda terms: terms.valid_from or date.min)
     return [
         day
         for before, after in pairwise(in_order)

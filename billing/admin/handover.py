@@ -1,0 +1,99 @@
+"""One page that gives a point to a new tenant or seller."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import admin, messages
+from django.contrib.admin.widgets import AutocompleteSelect
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.translation import gettext_lazy as _
+
+from billing import handing_over
+from common.admin.blocks import Facts, Note, link, link_to, record_url
+from common.admin.pages import attempt, done, posted, show
+from common.admin.watching import confirming, require_confirmation
+from common.days import DAY
+from common.errors import Refusal
+from common.forms import DayField, StyledForm, WholeField
+from customers.admin.dial_field import DialField
+from customers.contracts.handover import Handover, hand_over, meters_on, usual_terms
+from customers.models import Contract, Customer, Point, Terms
+from tariffs.models import PriceKind, Tariff
+
+HAND_OVER = "customers.add_contract customers.change_contract customers.add_reading billing.issue_invoices"
+
+
+class TariffChoice(forms.ModelChoiceField):
+    def label_from_instance(self, tariff: Any) -> str:
+        return f"{tariff} ({tariff.seller})"
+
+
+class HandoverForm(StyledForm):
+    last_day = DayField(label=_("Day of the reading"), help_text=_("The new contract begins on the next day."))
+    customer = forms.ModelChoiceField(
+        Customer.objects.all(),
+        label=_("New customer"),
+        required=False,
+        help_text=_("Empty: the point stands vacant, or goes to a seller that is not kept here."),
+        widget=AutocompleteSelect(Contract._meta.get_field("customer"), admin.site),
+    )
+    tariff = TariffChoice(Tariff.objects.filter(kind="sale").select_related("seller"), label=_("Tariff"))
+    capacity = WholeField(label=_("Capacity (kWh/h)"))
+    price_kind = forms.ChoiceField(label=_("Price kind"), choices=PriceKind.choices)
+
+    def __init__(self, point: Point, usual: Terms, **kwargs: Any) -> None:
+        today = timezone.localdate()
+        super().__init__(initial={**forms.model_to_dict(usual), "last_day": today}, **kwargs)
+        try:
+            day = self.fields["last_day"].clean(self.data.get("last_day"))
+        except forms.ValidationError:
+            day = today
+        self.meters = {f"meter_{meter.pk}": meter.serial for meter in meters_on(point, day)}
+        for name, serial in self.meters.items():
+            self.fields[name] = DialField(label=_("Meter %(meter)s: reading (m³)") % {"meter": serial})
+        self.order_fields(["last_day", *self.meters])
+
+
+def handover_view(request: HttpRequest, point: Point) -> HttpResponse:
+    today = timezone.localdate()
+    old = point.contract_on(today)
+    terms = usual_terms(old, today)
+    form = HandoverForm(point, terms, **posted(request))
+
+    @transaction.atomic
+    def act() -> HttpResponse:
+        typed = form.cleaned_data
+        terms.group = (
+            terms.group if (typed["tariff"].pk, typed["capacity"]) == (terms.tariff_id, terms.capacity) else ""
+        )
+        terms.tariff, terms.capacity, terms.price_kind = typed["tariff"], typed["capacity"], typed["price_kind"]
+        dials = {serial: typed[name] for name, serial in form.meters.items()}
+        made = hand_over(point, typed["customer"], typed["last_day"] + DAY, dials, terms=terms, actor=request.user)
+        require_confirmation(request, made.effects)
+        _draft(request, made)
+        for letter in handing_over.write_records(made, today, user=request.user):
+            text = _("Print the handover record: %(customer)s") % {"customer": letter.customer.name}
+            messages.info(request, link(record_url(letter, "pdf"), text))
+        return done(request, _("The point is handed over."), record_url(point))
+
+    facts = [(_("Address"), point.address), (_("Customer"), link_to(old.customer)), (_("Contract"), old.days_in_words)]
+    about = _("One reading ends this contract and starts the next. You get a draft final bill and a record to sign.")
+    return confirming(request, lambda: attempt(form, act)) or show(
+        request,
+        _("Hand over point %(point)s") % {"point": point},
+        [Note(about, "plain"), Facts("", facts)],
+        form=form,
+        submit=_("Hand over"),
+        back=record_url(point),
+    )
+
+
+def _draft(request: HttpRequest, handover: Handover) -> None:
+    try:
+        if made := handing_over.draft_final_bill(handover):
+            messages.info(request, link_to(made[-1].invoice, _("Open the draft of the final bill")))
+    except Refusal as refusal:
+        messages.warning(request, format_html("{} {}", _("The final bill cannot be drafted yet."), refusal))
