@@ -20,6 +20,7 @@ _NUMBER = "substr(number, 1, length(number) - 5) || printf('%05d', {id})"
 TABLES: dict[str, dict[str, str]] = {
     "customers_customer": _coded("code", "K") | _searched("k"),
     "customers_point": _coded("code", "P") | _searched("p"),
+    "customers_contract": _coded("code", "U"),
     "customers_terms": {},
     "customers_meter": _coded("serial", "G"),
     "customers_reading": {},

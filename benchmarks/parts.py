@@ -159,7 +159,8 @@ def collective(bench: Bench) -> Iterator[Result]:
         for points, site in sites.items():
             seed.read_month(site, points)
             site.sql("UPDATE customers_customer SET collective = 1 WHERE id = 1")
-            site.sql(f"UPDATE customers_point SET customer_id = 1 WHERE id <= {points}")
+            for table in ("customers_point", "customers_contract"):
+                site.sql(f"UPDATE {table} SET customer_id = 1 WHERE id <= {points}")
             site.manage(*seed.bill(), "--no-pdf")
             site.expect("billing_invoice", 1)
             site.expect("billing_invoiceperiod", points)

@@ -3,6 +3,7 @@ from typing import Any
 
 from django.core.management.color import no_style
 from django.db import migrations
+from django.db.migrations.exceptions import IrreversibleError
 from django.db.models import F
 
 COPIED = (
@@ -39,7 +40,18 @@ def make_contracts(apps: Any, schema_editor: Any) -> None:
         schema_editor.execute(statement)
 
 
+def unmake_contracts(apps: Any, schema_editor: Any) -> None:
+    point, contract, past_contract, terms = (
+        apps.get_model("customers", name) for name in ("Point", "Contract", "HistoricalContract", "Terms")
+    )
+    if contract.objects.count() > point.objects.count():
+        raise IrreversibleError("Some points have had several contracts, which the earlier tables cannot hold.")
+    terms.objects.update(contract=None)
+    contract.objects.all().delete()
+    past_contract.objects.all().delete()
+
+
 class Migration(migrations.Migration):
     dependencies = [("customers", "0004_contracts")]
 
-    operations = [migrations.RunPython(make_contracts)]
+    operations = [migrations.RunPython(make_contracts, unmake_contracts)]

@@ -10,7 +10,11 @@ def name_contracts(apps: Any, schema_editor: Any) -> None:
         apps.get_model("payments", name)._base_manager.update(contract_id=F("point_id"))
 
 
+def forget_contracts(apps: Any, schema_editor: Any) -> None:
+    apps.get_model("payments", "Suspension")._base_manager.update(contract=None)
+
+
 class Migration(migrations.Migration):
     dependencies = [("payments", "0008_contracts"), ("customers", "0005_a_contract_for_each_point")]
 
-    operations = [migrations.RunPython(name_contracts)]
+    operations = [migrations.RunPython(name_contracts, forget_contracts)]

@@ -43,9 +43,10 @@ class Market:
 
 @dataclass
 class Life:
-    """One point's facts. Volumes count from the contract's start, through any exchange of meters."""
+    """One contract's facts. Volumes are its point's: they count from `installed`, through any exchange of meters."""
 
     tariff: str
+    installed: date
     start: date
     cycle: int
     capacities: dict
@@ -82,7 +83,7 @@ class Life:
         return sum(day.day == 1 or day == self.start for day in period)
 
     def _real(self):
-        return {self.start - DAY: 0, **self.readings, **self.exchanges}
+        return {self.installed - DAY: 0, **self.readings, **self.exchanges}
 
     def _supplied(self, after, last):
         return len(set(days(after + DAY, last)) - self.without_supply)

@@ -1,6 +1,7 @@
 """All that a clerk can do to a point, told to the product through its own doors and to the model as plain facts."""
 
 from contextlib import suppress
+from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import accumulate
@@ -9,11 +10,12 @@ from django.contrib.auth.models import User
 from django.db import transaction
 
 from billing import corrections, estimating, rulings, singles
-from billing.models import BilledPeriod, Fix
+from billing.models import Fix
 from billing.rating.estimates import Agreed
 from common.consequences import Watch
 from common.errors import Refusal
-from customers.models import Estimate, Meter, Point
+from customers.contracts.handover import hand_over
+from customers.models import Estimate, Meter, Terms
 from letters.models import Letter
 from payments.models import Suspension
 from tariffs.files import BUILT_IN, read_tariff
@@ -49,7 +51,9 @@ def decide_all(today, pick):
                 corrections.decide(fix.customer, point.pk, choice, seen=review.fingerprint, today=today)
             if review.misaddressed:
                 singles.issue_now(
-                    fix.customer, lambda at=point: rulings.reissued(at, "Zły nabywca", today=today), today
+                    fix.customer,
+                    lambda at=point, buyer=fix.customer: rulings.reissued(at, "Zły nabywca", today=today, buyer=buyer),
+                    today,
                 )
 
 
@@ -69,7 +73,7 @@ class Site:
     def __init__(self, chance, customer):
         tariff, cycle = customer.seller.code, chance.choice([1, 1, 2, 3])
         start, capacity = date(2024, 1, chance.choice([1, 1, 12])), chance.choice([100, 500]) if cycle == 1 else 100
-        self.life = Life(tariff, start, cycle, {date.min: capacity})
+        self.lives, self.buyers = [Life(tariff, start, start, cycle, {date.min: capacity})], [customer]
         every = days(start, LAST_DAY)
         self.truth = dict(zip(every, accumulate(chance.randint(25, 40) for _ in every), strict=True))
         self.point = world.point(
@@ -89,6 +93,13 @@ class Site:
     def __repr__(self):
         return self.point.code
 
+    @property
+    def life(self):
+        return self.lives[-1]
+
+    def life_on(self, day):
+        return next((life for life in reversed(self.lives) if life.start <= day), self.lives[0])
+
     def _meter_on(self, day):
         return self.meters[max(since for since in self.meters if since < day)]
 
@@ -100,7 +111,9 @@ class Site:
 
     def reading_days(self, through):
         """Days far enough apart that no wrong reading passes its neighbour."""
-        return [day for day in days(self.life.start + 5 * DAY, through) if day.day in (10, 20) or (day + DAY).day == 1]
+        return [
+            day for day in days(self.life.installed + 5 * DAY, through) if day.day in (10, 20) or (day + DAY).day == 1
+        ]
 
     def true_reading(self, day):
         self.was_misread |= self.life.readings.get(day, self.truth[day]) != self.truth[day]
@@ -144,9 +157,10 @@ class Site:
         send_readings([self.true_reading(last) for _first, last, _m3 in self.estimates() if last > day])
 
     def change_capacity(self, since, capacity):
-        if self.life.cycle == 1 and self.life.start < since <= (self.life.end or date.max):
-            self.life.capacities[since] = capacity
-            row = f"{self},{since},{self.life.tariff},{capacity},exempt,130000"
+        life = self.life_on(since)
+        if life.cycle == 1 and life.start < since <= (life.end or date.max):
+            life.capacities[since] = capacity
+            row = f"{self},{since},{life.tariff},{capacity},exempt,130000"
             world.imported("terms", "point,valid_from,tariff,capacity,price_kind,annual_kwh", row)
 
     def end_on(self, day):
@@ -154,12 +168,30 @@ class Site:
         world.change(self.point, end_date=day)
 
     def move_to(self, customer):
+        self.buyers[-1] = customer
         world.change(self.point, customer=customer)
+
+    def hand_over(self, customer, eve, today):
+        """To nobody, if `customer` is None. After the contract's end it leaves a vacancy."""
+        old, ends = self.life, eve <= (self.life.end or date.max)
+        if eve < max([old.start, *old.without_supply]) or not (customer or ends):
+            return
+        if eve in old.readings or eve in self.mistyped:
+            send_readings([self.true_reading(eve)])
+        tariff = customer and customer.seller.tariffs.first()
+        terms = Terms(tariff=tariff, capacity=100, price_kind="exempt", annual_kwh=130_000)
+        with suppress(Refusal):  # a fall, after a reading that was far too high
+            hand_over(self.point, customer, eve + DAY, self._dial(eve, self.truth[eve]), terms=terms, today=today)
+            old.readings[eve], old.end = self.truth[eve], eve if ends else old.end
+            if customer:
+                new = {"start": eve + DAY, "end": None, "cycle": 1, "capacities": {date.min: 100}}
+                self.lives.append(replace(old, tariff=customer.seller.code, **new))
+                self.buyers.append(customer)
 
     def suspend_or_resume(self, day):
         if self.suspension is None:
-            if day > max(self.life.without_supply, default=date.min):
-                letter = Letter.objects.create(customer=self.point.customer, date=day, parties={})
+            if day > max([self.life.start, *self.life.without_supply]):
+                letter = Letter.objects.create(customer=self.buyers[-1], date=day, parties={})
                 user = User.objects.get_or_create(username="kierownik")[0]
                 self.suspension = Suspension(point=self.point, ordered_on=day, ordered_by=user, letter=letter)
                 self._record_suspension(suspended_on=day)
@@ -178,12 +210,11 @@ class Site:
 
     def issue(self, make, today):
         """A forecast or a bill off cycle, if the tariff and the facts allow one."""
-        point = Point.objects.get(pk=self.point.pk)
+        contract = self.point.contracts.last()
         with suppress(Refusal):
-            singles.issue_now(point.customer, lambda: make(point), today)
+            singles.issue_now(contract.customer, lambda: make(contract), today)
 
-    def learn_what_clerks_did(self):
-        standing = BilledPeriod.objects.filter(point=self.point, is_forecast=False)
-        self.life.estimates = self.estimates()
-        self.life.chosen_days = {each.last_day for each in standing if each.closed_by == "clerk"}
-        self.life.final_months = {month_of(each.last_day) for each in standing if each.closed_by == "contract"}
+    def learn_what_clerks_did(self, life, standing):
+        life.estimates = self.estimates()
+        life.chosen_days = {each.last_day for each in standing if each.closed_by == "clerk"}
+        life.final_months = {month_of(each.last_day) for each in standing if each.closed_by == "contract"}

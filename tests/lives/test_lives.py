@@ -9,6 +9,7 @@ from collections import Counter
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from itertools import pairwise
 from random import Random
 
 import pytest
@@ -77,6 +78,10 @@ class Story(RuleBasedStateMachine):
         last = month_end(self.month)
         read_on = [(site, chance.choice([last] * 6 + [last.replace(day=20), None, None, None])) for site in self.sites]
         office.send_readings([site.true_reading(day) for site, day in read_on if day])
+        if chance.random() < 0.3:
+            self.vacant_point_is_let(chance.randrange(5))
+        if chance.random() < 0.3:
+            self.point_is_handed_over(chance.randrange(LIVES_A_STORY), 0, chance.choice(["customer", "nobody"]))
         if chance.random() < 0.85:
             self.bill(estimate=chance.random() < 0.7)
 
@@ -132,7 +137,7 @@ class Story(RuleBasedStateMachine):
     @rule(site=sites)
     def bill_off_cycle(self, site):
         site = self.sites[site]
-        if site.life.readings:
+        if max(site.life.readings, default=date.min) >= site.life.start:
             site.issue(lambda point: singles.off_cycle(point, max(site.life.readings)), self.today)
 
     @rule(pick=picks, value=st.decimals(38, 42, places=3))
@@ -161,9 +166,22 @@ class Story(RuleBasedStateMachine):
     @rule(site=sites, pick=st.integers(0, 9), with_its_reading=st.booleans())
     def contract_ends(self, site, pick, with_its_reading):
         site = self.sites[site]
-        site.end_on(day := self.reading_day(site, pick))
+        if (day := self.reading_day(site, pick)) >= site.life.start:
+            site.end_on(day)
         if with_its_reading:
             office.send_readings([site.true_reading(day)])
+
+    @rule(site=sites, pick=st.integers(0, 6), to=st.sampled_from(["stranger", "customer", "nobody"]))
+    def point_is_handed_over(self, site, pick, to):
+        if to == "stranger":
+            self.customers.append(world.customer(self.chance.choice(list(PUBLISHED))))
+        customer = {"stranger": self.customers[-1], "customer": self.chance.choice(self.customers)}.get(to)
+        self.sites[site].hand_over(customer, self.reading_day(self.sites[site], pick), self.today)
+
+    @rule(pick=picks)
+    def vacant_point_is_let(self, pick):
+        if ended := [site for site in self.sites if site.life.end]:
+            ended[pick % len(ended)].hand_over(self.chance.choice(self.customers), month_end(self.month), self.today)
 
     @rule(pick=picks)
     def contract_goes_on_after_all(self, pick):
@@ -194,9 +212,11 @@ class Story(RuleBasedStateMachine):
 
     def end_every_contract(self):
         """Wrong readings and estimates may stay. Only what blocks a bill is put right."""
+        if any(site.life.start > month_end(self.month) for site in self.sites):
+            self.pass_a_month()
         for site in self.sites:
             site.end_on(site.life.end or month_end(self.month))
-            lacking = site.mistyped | ({site.life.end} - site.life.readings.keys())
+            lacking = site.mistyped | ({life.end for life in site.lives} - site.life.readings.keys())
             office.send_readings([site.true_reading(day) for day in lacking])
         for _round in range(3):
             self.decide_and_correct(self.chance.randrange(2))
@@ -207,19 +227,21 @@ class Story(RuleBasedStateMachine):
         documents = Invoice.objects.filter(status="issued").values_list("type", "reason")
         Story.seen.update(each.lower() for kind, reason in documents for each in (reason or kind).split(", "))
         Story.seen.update(lives=len(self.sites), waivers=Waiver.objects.count())
+        successions = [(new.start - old.end).days for site in self.sites for old, new in pairwise(site.lives)]
+        Story.seen.update("handovers" if days == 1 else "vacancies" for days in successions)
 
     def compare(self):
         expected = Counter()
         for site in self.sites:
-            site.point.refresh_from_db()
-            site.learn_what_clerks_did()
-            billed = BilledPeriod.objects.filter(point=site.point, is_forecast=False)
-            assert list(billed.values_list("first_day", "last_day")) == list(site.life.periods()), site
-            waived = Waiver.objects.filter(billed__point=site.point).values_list("amount", flat=True)
-            is_limited = site.life.tariff != "efengaz" or min(site.life.capacities.values()) <= 110
-            assert sum(waived) >= 0
-            assert (site.was_misread and is_limited) or not waived, site
-            expected[site.point.customer] += site.life.net(self.market) - Fraction(sum(waived))
+            for life, buyer, contract in zip(site.lives, site.buyers, site.point.contracts.all(), strict=True):
+                billed = BilledPeriod.objects.filter(contract=contract, is_forecast=False)
+                site.learn_what_clerks_did(life, billed)
+                assert list(billed.values_list("first_day", "last_day")) == list(life.periods()), site
+                waived = Waiver.objects.filter(billed__contract=contract).values_list("amount", flat=True)
+                is_limited = life.tariff != "efengaz" or min(life.capacities.values()) <= 110
+                assert sum(waived) >= 0
+                assert (site.was_misread and is_limited) or not waived, site
+                expected[buyer] += life.net(self.market) - Fraction(sum(waived))
         for customer in self.customers:
             issued = Invoice.objects.filter(customer=customer, status="issued")
             net, vat = (issued.aggregate(sum=Sum(name, default=Decimal(0)))["sum"] for name in ("net", "vat"))
@@ -240,3 +262,4 @@ def test_each_customer_pays_in_the_end_what_the_final_facts_give(part):
         run_state_machine_as_test(seed(Story.salt)(Story), settings=options)
     print(dict(Story.seen))  # with -rP: what the stories went through
     assert Story.seen["lives"] >= STORIES_A_TEST * LIVES_A_STORY
+    assert min(Story.seen["handovers"], Story.seen["vacancies"]) > 0

@@ -59,7 +59,7 @@ def test_a_run_killed_while_issuing_and_again_while_printing_is_finished_by_a_re
 
 @pytest.mark.skipif(len(os.sched_getaffinity(0)) < 2, reason="on one core a run has one process")
 def test_a_run_that_loses_one_of_its_processes_says_so_and_a_rerun_finishes_it(office):
-    run = office.start(*BILL, TROUBLE="issuing")
+    run = office.start(*BILL, TROUBLE="storing in a child")
     child = stalled(office, run)
     assert child != run.pid
     os.kill(child, signal.SIGKILL)

@@ -31,12 +31,12 @@ NOT_PAGES = {"autocomplete", "view_on_site"}
 LEAST_ROLE = (
     (r"^auth_|^tariffs_seller_(add|delete|import)|^einvoices_connection_(add|delete|check|set_up)", "administrator"),
     (
-        r"_(changelist|change|history|export|pdf|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers)$|^(search|changes)$",
+        r"_(changelist|change|history|export|pdf|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers|vacant)$|^(search|changes)$",
         "viewer",
     ),
     (r"^tariffs_(calorificvalue|referenceprice)_(add|import)", "clerk"),
     (
-        r"^tariffs_|^einvoices_outage|^billing_numberseries|^customers_(customer|point|meter)_delete|_(cancel|decide|rule|reissue|illegal_use|order|write_off|refund)$|^payments_(interestrate|eurorate_delete|ledgerentry_import)",
+        r"^tariffs_|^einvoices_outage|^billing_numberseries|^customers_(customer|point|contract|meter)_delete|_(cancel|decide|rule|reissue|illegal_use|order|write_off|refund)$|^payments_(interestrate|eurorate_delete|ledgerentry_import)",
         "supervisor",
     ),
     (r"", "clerk"),

@@ -26,7 +26,7 @@ class Storage(WholeFileStorage):
         Storage.saved += 1
         if Storage.saved > 2 and TROUBLE == "full disk":
             raise OSError(errno.ENOSPC, "No space left on device", name)
-        if Storage.saved > 2 and TROUBLE == "storing":
+        if Storage.saved > 2 and TROUBLE in ("storing", "storing in a child"):
             stall()
         return super()._save(name, content)
 
@@ -46,6 +46,7 @@ class Trouble(AppConfig):
 
     def ready(self):
         from billing import hooks, numbering, runs
+        from billing.printing import documents
 
         class StallBeforeCommit(hooks.IssueStep):
             """In the second part, with its numbers taken and everything written."""
@@ -61,6 +62,8 @@ class Trouble(AppConfig):
 
         hooks.issue_steps.append(StallBeforeCommit)
         runs.CUSTOMERS_PER_PART = 2
+        if TROUBLE == "storing in a child":
+            documents.PDFS_PER_BATCH = 3
         if TROUBLE == "no locks":
             runs.lock_customer_keys = numbering.lock_seller = lambda *arguments: None
         connection.execute_wrappers.append(watch)
