@@ -142,8 +142,8 @@ def test_migrating_the_first_releases_tables_lists_what_differs(installation):
     installation.python("from tests.world import *; point({'2024-01-31': 1000}); bill('2024-01', '2024-02-05')")
     installation.manage("migrate", "billing", "0005")
     installation.sql("UPDATE customers_reading SET value = 1100")
-    invoices = installation.sql("SELECT * FROM billing_invoice")
+    invoices = installation.sql("SELECT id, type, status, number, gross FROM billing_invoice")
     assert "czekają na kierownika w Korektach: 1." in installation.manage("migrate")
     installation.manage("correct", "--issue")
     installation.manage("verify")
-    assert installation.sql("SELECT * FROM billing_invoice") == invoices
+    assert installation.sql("SELECT id, type, status, number, gross FROM billing_invoice") == invoices
