@@ -9,7 +9,7 @@ def main() -> None:
     django.setup()
     from billing.models import Invoice
     from billing.printing import documents
-    from common import pdf
+    from common.printing import pdf
 
     pdf.from_html("<p>The first PDF loads the library and the fonts.")
     start = time.perf_counter()

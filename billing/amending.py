@@ -10,8 +10,8 @@ from billing.models import BilledPeriod, Invoice, InvoiceLine, InvoicePeriod
 from billing.papers import Paper, new_paper, unsaved_copy
 from billing.rating.totals import RateTotal, difference, vat_table
 from billing.sections import close_settlement
-from common import formatting
 from common.errors import Refusal
+from common.polish import formatting
 from customers.models import Customer
 from customers.parties import parties_of
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from billing import runs
 from billing.issuing import print_soon
 from billing.models import BillingRun, RunPart
-from common import collisions
+from common.db import collisions
 from common.errors import Refusal
 
 logger = logging.getLogger(__name__)

@@ -13,8 +13,8 @@ from billing.loading import Reference, load_facts
 from billing.models import BilledPeriod
 from billing.rating import facts
 from billing.sections import Use
-from common import bulk
 from common.days import DAY, Period, add_months
+from common.db import bulk
 from common.scope import everyone
 from customers.models import Contract, Point
 from customers.models.contract import PointOrContract, as_contracts

@@ -16,11 +16,11 @@ from billing.rating.blocked import Blocked
 from billing.rating.engine import rate
 from billing.rating.results import Bill
 from billing.rating.totals import Amount, vat_table
-from common import bulk
 from common.days import add_months, month_end
+from common.db import bulk
 from common.money import ZERO, total
+from common.polish.wording import say
 from common.scope import everyone
-from common.wording import say
 from customers.models import Contract, Customer, Point
 from customers.models.contract import contract_finder
 from tariffs.catalogue import version_of

@@ -22,9 +22,9 @@ from billing.papers import Paper
 from billing.rating.fixes import Choice
 from billing.rating.totals import difference, vat_table
 from billing.rerating import Rerated, Review, cause_of, review
-from common import bulk
+from common.db import bulk
 from common.errors import Refusal
-from common.wording import say
+from common.polish.wording import say
 from customers.models import Contract, Customer
 from customers.models.contract import PointOrContract
 

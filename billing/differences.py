@@ -15,7 +15,7 @@ from billing.books import open_books
 from billing.loading import Reference
 from billing.models import BilledPeriod, Difference, Fix, Invoice
 from billing.rerating import Review, review
-from common import bulk
+from common.db import bulk
 from common.money import ZERO, total
 from common.scope import everyone
 from customers.models import Contract

@@ -14,11 +14,11 @@ from billing import corrections, differences
 from billing.models import BilledPeriod, Difference, Fix
 from billing.rating.fixes import Choice
 from billing.rerating import WRONG_BUYER, Review, left_out, why_undecided, why_waiting
-from common import bulk
 from common.admin.blocks import link, record_url, url_of
 from common.consequences import Effect, Probe
 from common.days import month_of
-from common.wording import say
+from common.db import bulk
+from common.polish.wording import say
 from customers.models import Contract, Customer, Estimate, Meter, OverrunWaiver, Point, Reading, Terms
 from tariffs.models import CalorificValue, GroupOffer, TariffVersion, VatRate
 

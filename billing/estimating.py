@@ -15,11 +15,12 @@ from billing.books import Book, book_of
 from billing.rating import estimates, facts, schedule
 from billing.rating.blocked import Blocked, Cause
 from billing.rating.dials import real_readings
-from common import bulk, formatting
 from common.days import Period
+from common.db import bulk
 from common.errors import Refusal
+from common.polish import formatting
+from common.polish.wording import say
 from common.scope import everyone
-from common.wording import say
 from customers.models import Contract, Estimate, Meter, Reading
 from customers.models.contract import next_start
 from customers.readings import look_again

@@ -9,8 +9,8 @@ from billing.papers import digest
 from billing.rating.results import Bill
 from billing.rerating import review
 from common.money import to_grosz
-from common.phrases import Phrase, phrase
-from common.unusual import is_far_from_all
+from common.polish.phrases import Phrase, phrase
+from customers.unusual import is_far_from_all
 
 UNUSUAL_MARGIN_ZL = 500
 DAYS_TO_JUDGE = 14

@@ -15,13 +15,13 @@ from billing.numbering import Numbers, too_far_ahead
 from billing.papers import Paper
 from billing.sections import in_polish
 from billing.standing import record_standing
-from common import bulk
 from common.days import DAY, add_months
+from common.db import bulk
+from common.db.locks import hold_facts_still
 from common.errors import Refusal
-from common.locks import hold_facts_still
-from common.phrases import Phrase, phrase
-from common.wording import say
-from common.working_days import deadline
+from common.polish.phrases import Phrase, phrase
+from common.polish.wording import say
+from common.polish.working_days import deadline
 from customers.models import Customer
 from customers.models.contract import contract_finder
 

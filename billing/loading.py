@@ -6,10 +6,10 @@ from datetime import date
 from typing import Any
 
 from billing.rating import facts
-from common import bulk
 from common.days import Period
+from common.db import bulk
 from common.money import trimmed
-from common.phrases import Phrase
+from common.polish.phrases import Phrase
 from common.scope import everyone
 from customers.contracts.quantities import agreed_quantities
 from customers.models import Contract, Estimate, Meter, OverrunWaiver, Reading, Terms

@@ -9,7 +9,7 @@ from billing import hooks
 from billing.issuing import lock_customers
 from billing.models import DebitNote
 from billing.numbering import Numbers, check_issue_date
-from common.working_days import deadline
+from common.polish.working_days import deadline
 from customers.models import Customer
 from letters.writing import Payable, write_letter
 

@@ -6,10 +6,10 @@ from datetime import date
 from django.utils.translation import gettext as _
 
 from billing.models import NumberSeries
-from common import formatting
 from common.errors import Refusal
-from common.phrases import Phrase, phrase
-from common.wording import say
+from common.polish import formatting
+from common.polish.phrases import Phrase, phrase
+from common.polish.wording import say
 from tariffs.models import Seller
 
 LETTERS = {"invoice": "FV", "forecast": "FP", "correction": "FK", "interest": "NO", "debit": "NOB"}

@@ -13,7 +13,7 @@ from django.db.models import Model, QuerySet
 
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
 from billing.rating.totals import RateTotal, vat_table
-from common import bulk
+from common.db import bulk
 from common.money import total, trimmed
 from customers.models import Customer
 from customers.parties import parties_of

@@ -25,10 +25,10 @@ from billing.rating.results import Bill
 from billing.rating.schedule import Cut
 from billing.rating.usage import Usage
 from billing.sections import closing_of
-from common import formatting
 from common.money import ZERO, total
-from common.phrases import Phrase, phrase
-from common.wording import say
+from common.polish import formatting
+from common.polish.phrases import Phrase, phrase
+from common.polish.wording import say
 
 WRONG_BUYER = gettext_lazy("It is made out to another customer than the contract's. A supervisor will decide.")
 _PRICES = phrase("changed prices or contract terms")

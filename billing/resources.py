@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing import comparing, papers
 from billing.models import ExternalInvoice, Invoice
-from common import bulk
+from common.db import bulk
 from common.importing import widgets
 from common.importing.columns import Column, columns_of
 from common.importing.kinds import Report, add_report, importable

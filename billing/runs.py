@@ -19,9 +19,9 @@ from billing.loading import Reference
 from billing.models import BillingRun, Difference, Invoice, Problem
 from billing.planning import Plan, plan_month
 from billing.rating.blocked import Cause
-from common import bulk
 from common.days import month_end
-from common.locks import hold_facts_still
+from common.db import bulk
+from common.db.locks import hold_facts_still
 from common.scope import Reach, narrowed
 from customers import readings
 from customers.models import Contract, Customer, Reading

@@ -16,11 +16,11 @@ from billing.rating.estimates import measured_in
 from billing.rating.results import Bill, Line
 from billing.rating.schedule import Cut
 from billing.rating.usage import MeterUse
-from common import formatting
 from common.days import Period, add_months, month_end, month_of
 from common.money import to_whole
-from common.phrases import phrase
-from common.wording import say_in_polish
+from common.polish import formatting
+from common.polish.phrases import phrase
+from common.polish.wording import say_in_polish
 from customers.models import Point
 
 CHART_MONTHS = 13

@@ -18,10 +18,10 @@ from billing.rating.blocked import Blocked
 from billing.rating.engine import rate
 from billing.rating.schedule import ClosedBy, Cut
 from billing.sections import in_polish
-from common import formatting
 from common.days import DAY, Period, add_months, month_of
 from common.errors import Refusal
-from common.wording import say
+from common.polish import formatting
+from common.polish.wording import say
 from customers.models import Contract, Customer, Point
 from customers.models.contract import PointOrContract
 

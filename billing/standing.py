@@ -10,7 +10,7 @@ from django.db.models import Max
 from billing.models import BilledPeriod, Charge, Invoice, InvoicePeriod
 from billing.papers import Paper
 from billing.summaries import SalesChange
-from common import bulk
+from common.db import bulk
 from common.money import ZERO, total
 from customers.models import Contract
 from customers.models.contract import contract_finder

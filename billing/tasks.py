@@ -6,7 +6,7 @@ from huey.contrib.djhuey import HUEY, close_db, db_periodic_task, db_task, on_st
 
 from billing import background, corrections, proving
 from billing.printing import documents
-from common import bulk
+from common.db import bulk
 from common.processes import rare_collections
 from customers.models import Customer
 

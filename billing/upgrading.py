@@ -16,7 +16,7 @@ from billing.issuing import lock_for_billing
 from billing.loading import Reference
 from billing.models import BilledPeriod, Difference, Fix, Invoice, InvoicePeriod
 from billing.rerating import Review
-from common import bulk
+from common.db import bulk
 from common.money import total
 
 Doubt = BilledPeriod.Doubt

@@ -8,7 +8,8 @@ from django.contrib.auth import get_user_model
 from django.db.models import Model, Q, QuerySet
 from django.utils.translation import gettext_lazy
 
-from common import bulk, scope
+from common import scope
+from common.db import bulk
 
 Row = TypeVar("Row", bound=Model)
 SHARED = gettext_lazy("Other sellers bill by this too. Ask someone who works for all of them.")

@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from common.days import Period
-from common.locks import lock_facts
+from common.db.locks import lock_facts
 from common.scope import everyone
 
 

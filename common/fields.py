@@ -6,8 +6,9 @@ from typing import Any, ClassVar
 from django.core.exceptions import ValidationError
 from django.db import models
 
-from common import forms, identifiers
-from common.text import clean
+from common.admin import forms
+from common.polish import identifiers
+from common.polish.text import clean
 
 
 class MoneyField(models.Field):

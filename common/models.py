@@ -5,8 +5,8 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from common.fields import PostalCodeField
+from common.polish.text import fold
 from common.scope import ScopedManager, everyone
-from common.text import fold
 
 
 def index_where_set(field: str, *, name: str) -> models.Index:

@@ -6,7 +6,7 @@ from django.db import connection
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common import frozen
+from common.db import frozen
 from common.summaries import keeping
 from common.verifying import Fault, check
 

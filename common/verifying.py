@@ -11,8 +11,8 @@ from django.db.models import QuerySet
 from django.utils.module_loading import autodiscover_modules
 from django.utils.translation import gettext as _
 
-from common import bulk
-from common.snapshot import snapshot
+from common.db import bulk
+from common.db.snapshot import snapshot
 
 if TYPE_CHECKING:
     from django.utils.functional import _StrOrPromise

@@ -11,10 +11,11 @@ from django.db import transaction
 from django.db.models import Model
 from django.utils.translation import gettext as _
 
-from common import access, bulk
+from common import access
 from common.consequences import Effect, Watch
+from common.db import bulk
+from common.db.locks import lock_facts
 from common.errors import Refusal
-from common.locks import lock_facts
 from common.scope import everyone
 
 Item = TypeVar("Item")

@@ -7,11 +7,11 @@ from fractions import Fraction
 
 from django.utils.translation import gettext as _
 
-from common import formatting
 from common.days import DAY, Period, month_of
 from common.errors import Refusal
-from common.formatting import money, number
 from common.money import to_grosz, trimmed
+from common.polish import formatting
+from common.polish.formatting import money, number
 from complaints.items import OPERATORS, Items
 from complaints.models import Bonifikata, Complaint
 from customers.models import Customer, Point

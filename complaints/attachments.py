@@ -11,7 +11,7 @@ from django.http import HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext_lazy as _
 
-from common.text import clean
+from common.polish.text import clean
 from complaints.models import Attachment, Event
 
 MAX_MB = 10

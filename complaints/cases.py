@@ -10,7 +10,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from complaints.attachments import attach
 from complaints.items import delay_of
 from complaints.models import Complaint, Event

@@ -6,9 +6,9 @@ from datetime import date, datetime
 from django.conf import settings
 from django.template.loader import render_to_string
 
-from common import formatting
 from common.admin.blocks import record_url
 from common.days import DAY, MIDNIGHT, WARSAW
+from common.polish import formatting
 from complaints.items import Items
 from complaints.models import Complaint
 from letters import outbox

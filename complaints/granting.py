@@ -12,9 +12,9 @@ from billing import hooks
 from billing.issuing import lock_customers
 from billing.models import Charge
 from billing.models.charge import STANDARD_VAT
-from common import formatting
 from common.errors import Refusal
-from common.phrases import phrase
+from common.polish import formatting
+from common.polish.phrases import phrase
 from complaints import amounts, cases
 from complaints.items import delay_of
 from complaints.models import Bonifikata, Complaint

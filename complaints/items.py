@@ -7,8 +7,8 @@ from datetime import date
 from decimal import Decimal
 from functools import cached_property
 
-from common import bulk
 from common.days import DAY
+from common.db import bulk
 from complaints.models import CLOCKS, Complaint
 from customers.contracts.terms import group_on
 from customers.models import Contract, Terms

@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.models import Charge, Invoice
 from common.fields import MoneyField
 from common.models import Audited, Record
-from common.working_days import deadline
+from common.polish.working_days import deadline
 from customers.models import Customer, Point
 from letters.models import Letter
 

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
-from common import bulk
+from common.db import bulk
 from common.importing.columns import columns_of
 from common.importing.kinds import Report, add_report, importable
 from common.importing.resource import Entry, TableResource

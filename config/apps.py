@@ -11,7 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import override
 
-from common import frozen, scope, triggers
+from common import scope
+from common.db import frozen, triggers
 from common.summaries import keeping
 
 

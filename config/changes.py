@@ -3,9 +3,9 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
-from common import audit
+from common.admin import audit
+from common.admin.forms import StyledForm
 from common.admin.pages import show
-from common.forms import StyledForm
 
 
 class ChangesFilter(StyledForm):

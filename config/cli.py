@@ -40,7 +40,7 @@ def main() -> None:
         gc.enable()
         execute_from_command_line(["gazownik", *sys.argv[1:]])
     except (OperationalError, psycopg.OperationalError) as error:
-        from common import collisions
+        from common.db import collisions
 
         sys.exit(collisions.in_words(error) if collisions.is_collision(error) else f"Database: {error}")
     except KeyboardInterrupt:

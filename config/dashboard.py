@@ -11,11 +11,11 @@ from billing import upgrading
 from billing.admin.proofs import standing_of_books
 from billing.models import BillingRun, Fix, Invoice
 from billing.statistics import sales_by_month
-from common import formatting
 from common.admin.blocks import Block, Note, Partial, url_of
 from common.admin.charts import bar_chart
 from common.admin.pages import show
 from common.days import add_months
+from common.polish import formatting
 from common.tables import cells
 from complaints.digest import NOTICE
 from complaints.models import Complaint

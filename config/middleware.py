@@ -9,7 +9,7 @@ from django.utils import translation
 from django.utils.deprecation import MiddlewareMixin
 
 from common import scope
-from common.collisions import is_collision
+from common.db.collisions import is_collision
 from common.tables.limits import MAX_FILE_MB, MB
 
 View = Callable[[HttpRequest], HttpResponse]

@@ -11,11 +11,12 @@ from billing import background
 from billing.models import BillingRun, Invoice
 from billing.printing import documents
 from billing.rating.blocked import Cause
-from common import counting, formatting
 from common.admin.blocks import record_url, url_of
 from common.days import add_months, month_end, month_of
+from common.db import counting
+from common.polish import formatting
+from common.printing.storage import storage_fault
 from common.scope import Reach, narrowed
-from common.storage import storage_fault
 from customers.models import Contract, Estimate, Meter, Reading
 from customers.unread import areas_supplied, meters_unread
 from einvoices.deadlines import DUTY_BEGINS

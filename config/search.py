@@ -13,8 +13,8 @@ from billing.admin.showing import invoices_grid
 from billing.models import Invoice
 from common.admin.blocks import Block, Grid, Note, link_to, record_url, url_of
 from common.admin.pages import show
-from common.formatting import day
-from common.text import clean, fold
+from common.polish.formatting import day
+from common.polish.text import clean, fold
 from complaints.models import Complaint
 from customers.models import Customer, Meter, Point
 

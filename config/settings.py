@@ -113,9 +113,9 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 MEDIA_ROOT = Path(env.str("DOCUMENTS_DIR", "") or DATA_DIR / "documents")
 _STORAGE = env.json("STORAGE", {})
 STORAGES = {
-    "default": {"BACKEND": "common.storage.ForeignStorage", "OPTIONS": _STORAGE}
+    "default": {"BACKEND": "common.printing.storage.ForeignStorage", "OPTIONS": _STORAGE}
     if _STORAGE
-    else {"BACKEND": "common.storage.WholeFileStorage"},
+    else {"BACKEND": "common.printing.storage.WholeFileStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
 STATIC_URL = "/static/"
@@ -152,7 +152,7 @@ SESSION_COOKIE_AGE = 12 * 3600
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-AXES_CLIENT_IP_CALLABLE = "common.visitors.address_of"
+AXES_CLIENT_IP_CALLABLE = "common.admin.visitors.address_of"
 AXES_RESET_ON_SUCCESS = True
 AXES_LOCKOUT_TEMPLATE = "429.html"
 AXES_ENABLE_ADMIN = AXES_VERBOSE = False

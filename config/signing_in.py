@@ -17,7 +17,7 @@ from unfold.widgets import UnfoldAdminTextInputWidget
 from common.admin.blocks import Note, Partial
 from common.admin.pages import attempt, done, posted, show
 from common.errors import Refusal
-from common.pictures import qr_code
+from common.printing.pictures import qr_code
 
 WRONG_CODE = _("Enter the current code from your authenticator app.")
 

@@ -13,14 +13,14 @@ from operator import attrgetter
 
 from django.db.models import QuerySet
 
-from common import bulk
 from common.days import DAY, Period
-from common.dial import advance
+from common.db import bulk
 from common.money import to_whole
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from common.scope import everyone
-from common.unusual import is_far_from_all
+from customers.dial import advance
 from customers.models import Estimate, Meter, Reading, Terms
+from customers.unusual import is_far_from_all
 
 NOMINAL_KWH_PER_M3 = Decimal("10.972")
 LOOK_BACK = 420 * DAY

@@ -10,8 +10,8 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from common import bulk
 from common.consequences import Effect
+from common.db import bulk
 from common.writing import Writer, clean
 from customers.models import Reading
 from customers.plausibility import screen

@@ -16,13 +16,13 @@ from django.utils.translation import gettext_lazy
 
 from common import access
 from common.days import DAY, GAS_DAY_START, MIDNIGHT, WARSAW
-from common.dial import advance
 from common.importing import widgets
 from common.importing.columns import Column, also_headed
 from common.importing.resource import Index
 from common.money import round_half_up, to_whole, total
 from common.tables import cells
 from common.tables.reader import Table
+from customers.dial import advance
 from customers.models import Meter, Reading
 
 HOUR = timedelta(hours=1)

@@ -7,15 +7,15 @@ from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common import bulk
 from common.consequences import Effect
+from common.db import bulk
 from common.importing import widgets
 from common.importing.columns import Column, also_headed, columns_of
 from common.importing.kinds import importable
 from common.importing.resource import Entry, TableResource, WrittenResource
+from common.polish.wording import say
 from common.tables import cells
 from common.tables.reader import Table
-from common.wording import say
 from customers import recorder
 from customers.contracts.saving import ContractChange, ContractWriter
 from customers.contracts.terms import missing_distribution

@@ -1,6 +1,6 @@
 from collections import defaultdict
 
-from common import bulk
+from common.db import bulk
 from common.summaries.keeping import Summary, kept
 from common.verifying import batches
 from customers.models import Meter, Reading, ReadMonths

@@ -7,8 +7,8 @@ from datetime import timedelta
 from django.db import transaction
 from django.utils import timezone
 
-from common import bulk
-from common.phrases import Phrase, phrase
+from common.db import bulk
+from common.polish.phrases import Phrase, phrase
 from einvoices.filing import DUPLICATE
 from einvoices.gateway import BadAnswer, Declined, Gateway, Status, Trouble, Verdict, hashes_in
 from einvoices.models import Filing, Receipt, Session

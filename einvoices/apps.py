@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.db.models import Q
 
-from common import frozen
+from common.db import frozen
 
 
 class EinvoicesConfig(AppConfig):

@@ -10,7 +10,7 @@ from typing import Any
 from lxml import etree
 
 from billing.models import Invoice
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from einvoices.fa3 import NAMESPACE, TOTALS
 
 MOST_BYTES = 1_000_000

@@ -5,8 +5,8 @@ from typing import Any
 
 from billing.models import Invoice
 from billing.papers import Paper
-from common import bulk
-from common.pictures import qr_code
+from common.db import bulk
+from common.printing.pictures import qr_code
 from einvoices.filing import cited_numbers
 from einvoices.models import Connection, Environment, Filing
 

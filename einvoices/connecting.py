@@ -7,7 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
-from common.wording import say
+from common.polish.wording import say
 from einvoices.credentials import Credential
 from einvoices.models import Connection, Filing
 from tariffs.models import Seller

@@ -14,8 +14,8 @@ from django.utils import timezone
 from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
-from common import formatting
 from common.errors import Refusal
+from common.polish import formatting
 from einvoices.models import Connection
 
 TOKENS_END = date(2026, 12, 31)

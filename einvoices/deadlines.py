@@ -6,7 +6,7 @@ from datetime import date
 from django.db.models import QuerySet
 
 from billing.models import Invoice
-from common.working_days import working_days_after
+from common.polish.working_days import working_days_after
 from einvoices import credentials
 from einvoices.models import Connection, Filing, Outage
 

@@ -17,7 +17,7 @@ from billing.models import Invoice, InvoiceLine, InvoicePeriod
 from billing.papers import Paper
 from billing.printing.layout import excise_amount
 from common.money import total
-from common.phrases import phrase
+from common.polish.phrases import phrase
 
 NAMESPACE = "http://crd.gov.pl/wzor/2025/06/25/13775/"
 # By VAT rate: the elements of its net total and of its VAT.

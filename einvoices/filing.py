@@ -12,10 +12,10 @@ from billing import hooks, papers
 from billing.issuing import NotIssuable
 from billing.models import Invoice
 from billing.papers import Paper
-from common import bulk
+from common.db import bulk
 from common.errors import Refusal
-from common.phrases import phrase
-from common.wording import say
+from common.polish.phrases import phrase
+from common.polish.wording import say
 from einvoices import checking, deadlines, fa3
 from einvoices.models import Connection, Environment, Filing, XmlFile
 

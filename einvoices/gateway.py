@@ -16,7 +16,7 @@ from ksef_client.services.workflows import AuthCoordinator, BatchSessionWorkflow
 from ksef_client.utils.zip_utils import build_zip
 from lxml import etree
 
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from einvoices.credentials import Credential
 
 Result = TypeVar("Result")

@@ -13,8 +13,8 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils import timezone
 
-from common import bulk
-from common.phrases import phrase
+from common.db import bulk
+from common.polish.phrases import phrase
 from einvoices import answers, credentials, deadlines
 from einvoices.gateway import Gateway, Opened, Trouble
 from einvoices.models import Connection, Filing, Session

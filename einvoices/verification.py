@@ -7,8 +7,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import Invoice
+from common.polish.wording import say
 from common.verifying import ROWS_AT_ONCE, Fault, check
-from common.wording import say
 from einvoices import checking
 from einvoices.models import Filing, XmlFile, hash_of
 

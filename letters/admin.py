@@ -7,13 +7,14 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting, pdf
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, badge, link, link_to, record_url, url_of
 from common.admin.extensions import extends
 from common.admin.filters import seller_filter
 from common.admin.pages import done, download, page
 from common.errors import Refusal
+from common.polish import formatting
+from common.printing import pdf
 from customers.models import Customer
 from letters import outbox
 from letters.models import Letter, Mail, Pause

@@ -1,7 +1,7 @@
 from django.apps import AppConfig
 from django.utils.translation import gettext_lazy as _
 
-from common import frozen
+from common.db import frozen
 
 
 class LettersConfig(AppConfig):

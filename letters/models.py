@@ -4,7 +4,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.models import Record
-from common.text import squash
+from common.polish.text import squash
 from customers.models import Customer
 
 

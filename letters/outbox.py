@@ -8,7 +8,7 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils import timezone
 
-from common.text import clean
+from common.polish.text import clean
 from customers.models import Customer
 from letters.models import Mail, Pause
 

@@ -7,10 +7,10 @@ from django.template.loader import render_to_string
 from django.utils import translation
 from django.utils.safestring import mark_safe
 
-from common import pdf
-from common.amounts import in_words, payment_code
-from common.letterhead import letterhead
-from common.pictures import qr_code
+from common.printing import pdf
+from common.printing.amounts import in_words, payment_code
+from common.printing.letterhead import letterhead
+from common.printing.pictures import qr_code
 from customers.models import Customer
 from customers.parties import parties_of
 from letters import outbox

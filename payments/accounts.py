@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from common import bulk
+from common.db import bulk
 from common.money import ZERO, total
 from payments.models import LedgerEntry
 

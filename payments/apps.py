@@ -2,7 +2,7 @@ from django.apps import AppConfig
 from django.db.models.signals import post_save
 from django.utils.translation import gettext_lazy as _
 
-from common import frozen
+from common.db import frozen
 
 
 class PaymentsConfig(AppConfig):

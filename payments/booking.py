@@ -9,10 +9,11 @@ from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
 from billing.issuing import lock_customers
-from common import bulk, formatting
+from common.db import bulk
 from common.errors import Refusal
 from common.money import total
-from common.text import squash
+from common.polish import formatting
+from common.polish.text import squash
 from payments import debtors
 from payments.models import LedgerEntry, Payment
 from payments.posting import reversal_of

@@ -13,12 +13,12 @@ from billing import hooks
 from billing.fees import fees_for, name_on_invoice
 from billing.issuing import lock_customers
 from billing.models import Charge
-from common import formatting
 from common.consequences import Watch
 from common.days import DAY
 from common.errors import Refusal
 from common.money import total
-from common.working_days import deadline
+from common.polish import formatting
+from common.polish.working_days import deadline
 from customers.models import Customer, Point
 from letters.writing import Payable, write_letter
 from payments.accounts import Account, Debt, account_of

@@ -15,8 +15,9 @@ from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
 from billing.issuing import lock_customer_keys
-from common import access, bulk
+from common import access
 from common.days import DAY
+from common.db import bulk
 from common.money import ZERO, total
 from payments import excessive_notes
 from payments.accounts import replay

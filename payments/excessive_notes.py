@@ -17,8 +17,9 @@ from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
 
 from billing.issuing import lock_customer_keys
-from common import access, bulk
+from common import access
 from common.days import DAY, Period
+from common.db import bulk
 from common.money import total
 from common.verifying import batches
 from payments.accounts import Account, accounts_of

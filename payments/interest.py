@@ -8,8 +8,8 @@ from fractions import Fraction
 
 from django.db.models import Max
 
-from common import bulk
 from common.days import DAY, Period, add_months
+from common.db import bulk
 from common.money import to_grosz, total
 from payments.accounts import Account, Debt
 from payments.models import Claimed, InterestRate, LedgerEntry

@@ -12,11 +12,11 @@ from django.utils.translation import gettext as _
 from billing.issuing import lock_customers
 from billing.models import DebitNote
 from billing.notes import issue_note
-from common import formatting
 from common.days import DAY, month_of
 from common.errors import Refusal
 from common.money import to_grosz, total
-from common.working_days import last_working_day
+from common.polish import formatting
+from common.polish.working_days import last_working_day
 from customers.models import Customer
 from payments.accounts import Debt, account_of
 from payments.interest import Accrued, Interest, is_late

@@ -11,10 +11,10 @@ from typing import Any
 from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from common import bulk
 from common.days import DAY
-from common.phrases import Phrase, phrase
-from common.text import fold
+from common.db import bulk
+from common.polish.phrases import Phrase, phrase
+from common.polish.text import fold
 from customers.models import Customer
 from customers.models.customer import OWN_ACCOUNTS
 from payments.accounts import accounts_of

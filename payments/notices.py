@@ -12,11 +12,11 @@ from django.utils.translation import gettext as _
 from billing.issuing import lock_customers
 from billing.models import BilledPeriod
 from billing.rating.dials import share_of
-from common import formatting
 from common.days import Period, add_months, month_end
 from common.errors import Refusal
 from common.money import trimmed
-from common.working_days import deadline
+from common.polish import formatting
+from common.polish.working_days import deadline
 from customers.contracts.saving import save_contracts
 from customers.models import Contract, Customer, Point
 from letters.writing import write_letter

@@ -13,9 +13,10 @@ from billing import hooks
 from billing.issuing import lock_customers
 from billing.models import Invoice, InvoiceLine
 from billing.papers import Paper
-from common import bulk, formatting
+from common.db import bulk
 from common.errors import Refusal
 from common.money import ZERO, total
+from common.polish import formatting
 from customers.models import Customer
 from payments import debtors
 from payments.accounts import Account, Debt, account_of, accounts_of

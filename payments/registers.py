@@ -13,10 +13,11 @@ from django.utils.translation import gettext_lazy as _
 from billing import hooks, papers
 from billing.loading import Reference
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
-from common import bulk, formatting
 from common.days import Period
+from common.db import bulk
 from common.errors import Refusal
 from common.money import ZERO, to_grosz, total, trimmed
+from common.polish import formatting
 from customers.models import Customer
 from payments.accounts import accounts_of
 from payments.interest import Interest

@@ -10,8 +10,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common import bulk
 from common.days import Period
+from common.db import bulk
 from common.importing import widgets
 from common.importing.columns import columns_of
 from common.importing.kinds import Report, add_report, importable

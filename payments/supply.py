@@ -7,8 +7,8 @@ from typing import Any
 
 from django.db.models import QuerySet
 
-from common import bulk
 from common.days import DAY, Period
+from common.db import bulk
 from customers.models.contract import next_start
 from payments.models import Suspension
 

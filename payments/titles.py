@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from billing import hooks
 from billing.models import NumberSeries
-from common import bulk
-from common.text import fold
+from common.db import bulk
+from common.polish.text import fold
 from payments.models import LedgerEntry, Payment
 from tariffs.models import Seller
 

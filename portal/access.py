@@ -10,7 +10,7 @@ from django.utils import timezone
 from django.views.decorators.cache import never_cache
 
 from common import scope
-from common.visitors import address_of
+from common.admin.visitors import address_of
 from portal import limits
 from portal.signing_in import signed_in_customer
 from tariffs.models import Seller

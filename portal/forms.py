@@ -5,10 +5,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
+from common.admin.forms import dial_marks
 from common.days import Period
-from common.forms import dial_marks
 from common.money import to_whole
-from common.phrases import phrase
+from common.polish.phrases import phrase
 from common.tables import cells
 from common.writing import Invalid
 from complaints.attachments import AttachmentsField

@@ -13,7 +13,7 @@ from billing.printing import documents
 from billing.statistics import use_by_month
 from common.admin.charts import bar_chart
 from common.admin.pages import download, posted
-from common.letterhead import letterhead
+from common.printing.letterhead import letterhead
 from complaints import cases
 from complaints.attachments import as_download
 from complaints.models import Attachment

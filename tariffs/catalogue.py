@@ -7,7 +7,7 @@ from datetime import date
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from common.wording import say
+from common.polish.wording import say
 from tariffs.models import GroupOffer, Tariff, TariffGroup, TariffVersion
 from tariffs.models.tariff import CLAUSE_TOPICS, DISTRIBUTION_RATES, GROUP_LIMITS, split_codes
 from tariffs.pricelist import Group, NotInTariff, Offer, PriceList, Rules, Version

@@ -17,8 +17,8 @@ from django.utils.translation import gettext as _
 from common.errors import Refusal
 from common.fields import MoneyField
 from common.money import trimmed
+from common.polish.text import clean
 from common.tables.decoding import decode
-from common.text import clean
 from tariffs.models import Tariff, TariffBonifikata, TariffFee, TariffGroup, TariffVersion
 from tariffs.models.tariff import CLAUSE_TOPICS, DISTRIBUTION_RATES, DISTRIBUTION_RULES, GROUP_LIMITS, SALE_RULES
 from tariffs.pricelist import PRICE_KINDS

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
 
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 
 SMALL_CAPACITY = 110
 PRICE_KINDS = ("exempt", "heating", "resale", "reserve")

@@ -9,8 +9,8 @@ from django.db import models, transaction
 from django.utils.translation import gettext as _
 
 from common import consequences
+from common.db.locks import lock_facts
 from common.errors import Refusal
-from common.locks import lock_facts
 from tariffs.files import TariffFile
 from tariffs.models import Seller, Tariff, TariffVersion
 

@@ -2,8 +2,8 @@ from decimal import Decimal
 
 import pytest
 
-from common import bulk
 from common.admin.base import OBSTACLES_SHOWN
+from common.db import bulk
 from customers.models import Meter, Reading
 from tests import world
 from tests.world import day

@@ -2,7 +2,7 @@ import pytest
 from django.db import OperationalError
 from django.utils import translation
 
-from common import collisions
+from common.db import collisions
 
 
 @pytest.mark.parametrize(

@@ -12,12 +12,12 @@ from billing.admin.invoices import ISSUE
 from billing.admin.showing import preview_and_issue
 from billing.fees import fees_for, name_on_invoice
 from billing.models import Charge
-from common import formatting
 from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link, link_to, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
+from common.admin.forms import StyledForm
 from common.admin.pages import named_in_query, page, posted, show
-from common.forms import StyledForm
+from common.polish import formatting
 from customers.models import Point
 
 WAITING = Q(invoice=None, credited_on=None)

@@ -9,15 +9,15 @@ from django.utils.translation import gettext_lazy as _
 from billing import comparing
 from billing.models import ExternalInvoice
 from billing.resources import COMPARISON_COLUMNS, comparison_records
-from common import formatting
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, figure, link_to, url_of
 from common.admin.filters import seller_filter
+from common.admin.forms import StyledForm
 from common.admin.pages import chosen_format, download, page, show
 from common.admin.transfers import TransferAdmin, export_buttons, listed
-from common.formatting import money, number, signed_money
-from common.forms import StyledForm
 from common.importing.exporter import export_records
 from common.money import total
+from common.polish import formatting
+from common.polish.formatting import money, number, signed_money
 from customers.models import Contract, Customer
 from tariffs.models import Seller, TariffVersion
 

@@ -9,16 +9,16 @@ from django.utils.translation import gettext_lazy as _
 
 from billing import estimating
 from billing.rating.estimates import Adjustment, Agreed
-from common import formatting
 from common.admin.blocks import Block, Button, Note, record_url
 from common.admin.filters import seller_filter
+from common.admin.forms import DayField, NumberField, StyledForm
 from common.admin.pages import attempt, done, named_in_query, page, posted, show
 from common.admin.watching import WatchedAdmin, confirming, require_confirmation
 from common.consequences import Watch
 from common.days import Period
 from common.errors import Refusal
-from common.forms import DayField, NumberField, StyledForm
-from common.wording import say
+from common.polish import formatting
+from common.polish.wording import say
 from customers.models import Estimate, Meter
 
 _QUANTITY: dict[str, Any] = {

@@ -16,13 +16,14 @@ from billing.admin.showing import IssueForm, paper_block, preview_and_issue
 from billing.issuing import print_soon
 from billing.models import Fix, Proof, Waiver
 from billing.rating.fixes import Choice
-from common import bulk, formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import attempt, done, key_in_query, page, posted, show
+from common.db import bulk
 from common.errors import Refusal
-from common.formatting import signed_money
+from common.polish import formatting
+from common.polish.formatting import signed_money
 from customers.models import Customer, Point
 
 

@@ -13,11 +13,11 @@ from django.utils.translation import gettext_lazy as _
 
 from billing import handing_over
 from common.admin.blocks import Facts, Note, link, link_to, record_url
+from common.admin.forms import DayField, StyledForm, WholeField
 from common.admin.pages import attempt, done, posted, show
 from common.admin.watching import confirming, require_confirmation
 from common.days import DAY
 from common.errors import Refusal
-from common.forms import DayField, StyledForm, WholeField
 from customers.admin.dial_field import DialField
 from customers.contracts.handover import Handover, hand_over, meters_on, usual_terms
 from customers.models import Contract, Customer, Point, Terms

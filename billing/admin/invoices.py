@@ -18,17 +18,17 @@ from billing.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, Problem, RemadeFile
 from billing.printing import documents
 from billing.resources import INVOICE_COLUMNS, invoice_records
-from common import formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
+from common.admin.forms import DayField, StyledForm, WholeField
 from common.admin.pages import attempt, chosen_format, done, download, go_back, named_in_query, page, posted, show
 from common.admin.transfers import export_buttons, listed
 from common.days import month_end
 from common.errors import Refusal
-from common.forms import DayField, StyledForm, WholeField
 from common.importing.exporter import export_records
-from common.wording import say
+from common.polish import formatting
+from common.polish.wording import say
 from customers.models import Contract, Point, Reading
 from customers.models.contract import NOT_ALL_BILLED
 from letters.models import Mail

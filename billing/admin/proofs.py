@@ -11,11 +11,12 @@ from django.utils.translation import gettext_lazy as _
 from billing import proving, tasks
 from billing.admin.invoices import ISSUE
 from billing.models import Fix, Proof
-from common import access, formatting
+from common import access
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Grid, Note, badge, link, link_to, url_of
 from common.admin.pages import done, page
 from common.days import DAY
+from common.polish import formatting
 
 STALE_AFTER = 2 * DAY
 

@@ -10,11 +10,11 @@ from billing.models import BilledPeriod, Fix
 from billing.rating.fixes import Choice
 from billing.rerating import Rerated, Review
 from billing.rulings import Ruling
-from common import formatting
 from common.admin.blocks import Block, Button, Grid, Note, link_to, record_url
-from common.formatting import money, signed_money
 from common.money import ZERO, total
-from common.wording import say
+from common.polish import formatting
+from common.polish.formatting import money, signed_money
+from common.polish.wording import say
 
 CHOICES = {
     Choice.LIMIT: _("Refund overcharges, collect only the last period"),

@@ -17,16 +17,18 @@ from billing.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, InvoiceFile, Problem
 from billing.printing import documents
 from billing.rating.blocked import Cause
-from common import bulk, formatting, pdf
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, figure, link, link_to, record_url, url_of
 from common.admin.filters import seller_filter
+from common.admin.forms import MonthField, StyledForm
 from common.admin.pages import attempt, download, page, posted, show
 from common.days import add_months, month_of
+from common.db import bulk
 from common.errors import Refusal
-from common.forms import MonthField, StyledForm
 from common.money import ZERO
-from common.wording import say
+from common.polish import formatting
+from common.polish.wording import say
+from common.printing import pdf
 from customers.models import Estimate, Meter, Reading
 from letters.models import Mail
 from tariffs.models import CalorificValue, Seller, TariffVersion, VatRate

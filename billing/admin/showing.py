@@ -12,11 +12,11 @@ from billing import numbering, singles
 from billing.models import Invoice
 from billing.papers import Paper
 from billing.printing import layout
-from common import formatting
 from common.admin.blocks import Block, Grid, Note, Partial, badge, link_to, record_url
+from common.admin.forms import PastDayField, StyledForm
 from common.admin.pages import attempt, done, show
-from common.forms import PastDayField, StyledForm
-from common.wording import say
+from common.polish import formatting
+from common.polish.wording import say
 from customers.models import Customer
 
 TONES = {"draft": "info", "held": "warn", "issued": "good"}

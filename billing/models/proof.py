@@ -1,8 +1,8 @@
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.models import Record
+from common.polish import formatting
 
 
 class Proof(Record):

@@ -2,9 +2,9 @@ from django.conf import settings
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.fields import MonthField
 from common.models import Record
+from common.polish import formatting
 from customers.models import Point
 from tariffs.models import Seller
 

@@ -8,11 +8,11 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.invoice import Invoice, InvoicePeriod
 from billing.rating.schedule import ClosedBy, Cut
-from common import formatting
 from common.days import Period
 from common.fields import MoneyField
 from common.models import Record, index_where_set
 from common.money import ZERO
+from common.polish import formatting
 from common.scope import ScopedManager
 from customers.models import Contract, Customer, Point
 

@@ -15,8 +15,9 @@ from billing.models import Invoice, InvoiceFile, RemadeFile
 from billing.papers import Paper
 from billing.printing.layout import page_context
 from billing.sections import in_polish
-from common import bulk, pdf
+from common.db import bulk
 from common.errors import Refusal
+from common.printing import pdf
 from common.processes import processes_for, shared_out
 from letters.models import Mail
 
@@ -40,7 +41,7 @@ def html_of(paper: Paper, extras: dict[str, Any] | None = None) -> str:
 
 
 def render(paper: Paper, extras: dict[str, Any] | None = None) -> bytes:
-    from common.stencils import filling  # it loads WeasyPrint, which most commands do not need
+    from common.printing.stencils import filling  # it loads WeasyPrint, which most commands do not need
 
     return filling.from_html(html_of(paper, extras))
 

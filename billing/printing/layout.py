@@ -12,13 +12,13 @@ from django.utils.translation import gettext_lazy
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
 from billing.papers import Paper
 from billing.sections import CHART_MONTHS
-from common import formatting
-from common.amounts import in_words, payment_code
 from common.days import add_months, month_of
-from common.formatting import number
-from common.letterhead import letterhead
 from common.money import to_grosz, total, trimmed
-from common.pictures import qr_code, rectangles
+from common.polish import formatting
+from common.polish.formatting import number
+from common.printing.amounts import in_words, payment_code
+from common.printing.letterhead import letterhead
+from common.printing.pictures import qr_code, rectangles
 
 UNITS = {"month": gettext_lazy("mo."), "item": gettext_lazy("item")}
 READ_BY = {

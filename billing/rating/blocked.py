@@ -1,7 +1,7 @@
 from datetime import date
 from enum import StrEnum
 
-from common.phrases import Phrase
+from common.polish.phrases import Phrase
 
 
 class Cause(StrEnum):

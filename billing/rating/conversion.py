@@ -10,10 +10,10 @@ from billing.rating.blocked import Blocked, Cause
 from billing.rating.facts import Calorific, Meter, Point
 from billing.rating.metering import Run
 from billing.rating.months import charged_days
-from common import formatting
 from common.days import DAY, Period, add_months, month_of
 from common.money import round_half_up, trimmed
-from common.phrases import Phrase, phrase
+from common.polish import formatting
+from common.polish.phrases import Phrase, phrase
 from tariffs.pricelist import Rules
 
 PLACES = 3

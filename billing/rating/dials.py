@@ -9,8 +9,8 @@ from operator import attrgetter
 
 from billing.rating.facts import Estimate, Meter, Reading
 from common.days import DAY, Period
-from common.dial import advance
 from common.money import to_whole
+from customers.dial import advance
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from billing.rating.rates import Price, Slice, stretches
 from billing.rating.results import Line
 from common.days import Period, month_of
 from common.money import to_grosz, trimmed
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from tariffs.pricelist import Version
 
 

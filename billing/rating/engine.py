@@ -15,7 +15,7 @@ from billing.rating.sale import gas_lines, subscription_lines
 from billing.rating.usage import MeterUse, Usage
 from common.days import Period
 from common.money import to_whole
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 
 
 def rate(point: Point, period: Period) -> Bill:

@@ -16,9 +16,9 @@ from billing.rating.rates import slices_of, stretches
 from billing.rating.results import Bill
 from billing.rating.usage import Usage
 from common.days import DAY, GAS_DAY_START, MIDNIGHT, Period, add_months, month_end
-from common.dial import advance
 from common.money import to_whole, trimmed
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
+from customers.dial import advance
 from tariffs.pricelist import NotInTariff
 
 Leg = tuple[Period, int]

@@ -10,7 +10,7 @@ from typing import Any
 
 from billing.rating.blocked import Blocked, Cause
 from common.days import DAY, Period
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from tariffs.pricelist import SMALL_CAPACITY, PriceList
 
 MJ_PER_KWH = Fraction(36, 10)

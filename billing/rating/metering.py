@@ -11,7 +11,7 @@ from billing.rating.facts import Estimate, Meter, Point
 from billing.rating.usage import Curve, MeterUse, Peak, Usage
 from common.days import DAY, Period
 from common.money import to_whole, trimmed
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from tariffs.pricelist import Version
 
 

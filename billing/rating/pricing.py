@@ -12,7 +12,7 @@ from billing.rating.results import Line
 from billing.rating.usage import Usage
 from common.days import Period
 from common.money import to_grosz, to_whole, trimmed
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from tariffs.pricelist import Version
 
 

@@ -10,7 +10,7 @@ from typing import TypeVar
 from billing.rating.blocked import Blocked, Cause
 from billing.rating.facts import Point, Terms
 from common.days import DAY, Period
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from tariffs.pricelist import Group, NotInTariff, Offer, PriceList, Version
 
 Rate = TypeVar("Rate")

@@ -4,7 +4,7 @@ from decimal import Decimal
 from billing.rating.usage import MeterUse, Usage
 from common.days import Period
 from common.money import to_grosz, total
-from common.phrases import Phrase
+from common.polish.phrases import Phrase
 
 
 @dataclass(frozen=True, kw_only=True, slots=True)

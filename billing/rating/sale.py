@@ -7,7 +7,7 @@ from billing.rating.rates import GasRate, stretches
 from billing.rating.results import Line
 from common.days import Period
 from common.money import to_whole, trimmed
-from common.phrases import Phrase, phrase
+from common.polish.phrases import Phrase, phrase
 from tariffs.pricelist import PRICE_NAMES
 
 

@@ -10,9 +10,9 @@ from billing.rating.dials import marks_of
 from billing.rating.facts import Estimate, Meter, Point
 from billing.rating.metering import held_reading
 from billing.rating.months import charged_days
-from common import formatting
 from common.days import DAY, Period, month_end, month_of
-from common.phrases import phrase
+from common.polish import formatting
+from common.polish.phrases import phrase
 
 
 class ClosedBy(StrEnum):

@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy
 from billing.amending import standing_of
 from billing.models import Invoice, InvoiceLine
 from billing.rating.totals import Amount, difference, vat_table
-from common.formatting import money
 from common.money import total
+from common.polish.formatting import money
 from common.verifying import EVERYTHING, Fault, Scope, batches, check
 
 # Quantity and price are stored rounded, so their product may miss the net by a little.

@@ -12,9 +12,9 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.models import BilledPeriod, Invoice, InvoicePeriod
-from common import formatting
 from common.days import DAY
 from common.money import ZERO
+from common.polish import formatting
 from common.verifying import EVERYTHING, Fault, Scope, batches, check
 from customers.models import Contract, Point
 

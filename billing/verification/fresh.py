@@ -12,10 +12,11 @@ from billing.books import Book, open_books
 from billing.loading import Reference
 from billing.models import BilledPeriod, Difference, InvoiceLine, Waiver
 from billing.rerating import Review, review
-from common import bulk, formatting
+from common.db import bulk
 from common.money import ZERO
+from common.polish import formatting
+from common.polish.wording import say
 from common.verifying import EVERYTHING, Fault, Scope, batches, check
-from common.wording import say
 from customers.models import Contract
 
 Found = tuple[BilledPeriod, str]

@@ -15,13 +15,14 @@ from django.utils.translation import gettext as _
 from unfold import admin as unfold
 from unfold.forms import PaginationInlineFormSet
 
-from common import access, audit, counting, forms
-from common.admin import extensions
+from common import access
+from common.admin import audit, extensions, forms
 from common.admin.blocks import Block, Button, Facts, Note, record_url
 from common.admin.pages import allowed, guarded, show
 from common.admin.paging import RecordPaginator
+from common.db import counting
 from common.errors import Refusal
-from common.text import fold
+from common.polish.text import fold
 
 OBSTACLES_SHOWN = 5
 # A filter is cheaper to count by than a search.

@@ -5,9 +5,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from common import formatting
 from common.admin.blocks import Partial
 from common.money import round_half_up, to_whole
+from common.polish import formatting
 
 
 def bar_chart(title: Any, values: Mapping[date, Decimal | int], unit: str) -> Partial:

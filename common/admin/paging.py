@@ -6,7 +6,7 @@ from typing import Any
 from django.core.paginator import Page, Paginator
 from django.db.models import QuerySet
 
-from common import counting
+from common.db import counting
 
 
 class CappedPaginator(Paginator[Any]):

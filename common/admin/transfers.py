@@ -18,15 +18,15 @@ from django.utils.translation import gettext_lazy
 from common import consequences
 from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Button, Grid, Note, badge, url_of
+from common.admin.forms import StyledForm, UploadField
 from common.admin.pages import chosen_format, done, download, page, posted, show
 from common.admin.watching import effect_blocks
 from common.errors import Refusal
-from common.formatting import number, plain
-from common.forms import StyledForm, UploadField
 from common.importing import exporter
 from common.importing.importer import Outcome, import_file
 from common.importing.kinds import resources
 from common.importing.resource import Entry
+from common.polish.formatting import number, plain
 from common.tables import limits
 
 PREVIEW_ROWS = 100

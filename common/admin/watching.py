@@ -12,14 +12,15 @@ from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from common import access, consequences, formatting
+from common import access, consequences
 from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Grid, Note, link
 from common.admin.pages import show
 from common.consequences import Effect
+from common.db.locks import lock_facts
 from common.errors import Refusal
-from common.locks import lock_facts
 from common.money import total
+from common.polish import formatting
 from common.writing import Mistake, Writer
 
 CONFIRMED = "_consequences_seen"

@@ -17,6 +17,11 @@ class OldName(DeprecationWarning):
     pass
 
 
+def _moved_to(name: str) -> str | None:
+    old = next((old for old in MOVED if f"{name}.".startswith(f"{old}.")), None)
+    return old and MOVED[old] + name.removeprefix(old)
+
+
 def _warn(old: str, new: str) -> None:
     warnings.warn(f"{old} is now {new}", OldName, stacklevel=3)
 
@@ -47,7 +52,7 @@ class _Finder:
     """Also the loader of a moved module, which it answers with the very module that has the new name."""
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: ModuleType | None = None) -> ModuleSpec | None:
-        if name in MOVED:
+        if _moved_to(name):
             return ModuleSpec(name, self)  # type: ignore[arg-type]
         if not (name in RENAMED or name in MEMBERS or name in BECAME_PACKAGES):
             return None
@@ -59,8 +64,9 @@ class _Finder:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        _warn(module.__name__, MOVED[module.__name__])
-        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+        new = str(_moved_to(module.__name__))
+        _warn(module.__name__, new)
+        sys.modules[module.__name__] = import_module(new)
 
 
 sys.meta_path.insert(0, _Finder())

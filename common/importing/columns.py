@@ -6,8 +6,8 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from import_export.fields import Field
 
-from common.formatting import plain
 from common.importing.widgets import Cell, widget_for
+from common.polish.formatting import plain
 from common.tables.reader import Heading
 
 

@@ -11,11 +11,11 @@ from django.utils.translation import gettext as _
 from tablib import Dataset
 
 from common import consequences
-from common.collisions import is_collision
+from common.db.collisions import is_collision
+from common.db.locks import lock_facts
 from common.errors import Refusal
 from common.importing.kinds import resources
 from common.importing.resource import Entry, TableResource
-from common.locks import lock_facts
 from common.tables.reader import Table, read_table
 
 MAX_ERRORS_SHOWN = 50

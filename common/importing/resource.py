@@ -14,12 +14,13 @@ from django.utils.translation import gettext as _
 from import_export.resources import ModelResource
 from tablib import Dataset
 
-from common import access, bulk
+from common import access
 from common.consequences import Effect, Watch
-from common.formatting import plain
+from common.db import bulk
 from common.importing.columns import Column
 from common.importing.lookalikes import Lookalikes
 from common.models import Searchable
+from common.polish.formatting import plain
 from common.scope import everyone
 from common.tables.reader import Table
 from common.writing import Invalid, Mistake, Writer

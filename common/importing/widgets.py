@@ -11,8 +11,8 @@ from import_export.widgets import Widget
 
 from common import fields
 from common.money import to_whole, trimmed
+from common.polish.text import squash
 from common.tables import cells
-from common.text import squash
 
 
 class Cell(Widget):

@@ -10,7 +10,7 @@ from django.db import transaction
 from django.db.models import Model
 from django.utils.module_loading import autodiscover_modules
 
-from common.locks import lock_facts
+from common.db.locks import lock_facts
 
 
 class Summary:

@@ -10,8 +10,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.days import DAY, GAS_DAY_START, WARSAW
+from common.polish.text import clean, squash
 from common.tables.month_names import month_number
-from common.text import clean, squash
 
 FORMULA_STARTS = ("=", "+", "-", "@")
 EXACT_DIGITS = 15  # a spreadsheet keeps no more of a number

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from common.text import squash
+from common.polish.text import squash
 
 _TOTALS = ("razem", "suma", "ogolem", "lacznie", "podsumowanie", "total", "sum", "grandtotal")
 _WHOLE = re.compile(r"-?\d[\d \xa0]*")

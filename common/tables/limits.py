@@ -3,7 +3,7 @@ import re
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
-from common.formatting import number
+from common.polish.formatting import number
 
 MAX_ROWS = 250_000
 MAX_COLUMNS = 500

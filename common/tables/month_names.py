@@ -1,6 +1,6 @@
 """Months as people write them: in Polish or English words, shortened, or in Roman numerals."""
 
-from common.text import squash
+from common.polish.text import squash
 
 _SPELLINGS = (
     "I sty styczeń stycznia jan january",

@@ -11,10 +11,10 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
+from common.polish.text import clean, squash
 from common.tables import doubts, limits, workbooks
 from common.tables.decoding import decode
 from common.tables.doubts import cell_at, is_filled
-from common.text import clean, squash
 
 HEADER_WITHIN = 30
 _DELIMITERS = (";", ",", "\t", "|")

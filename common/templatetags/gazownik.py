@@ -3,9 +3,10 @@ from typing import Any
 
 from django import template
 
-from common import counting, formatting, identifiers
+from common.db import counting
 from common.money import trimmed
-from common.wording import say
+from common.polish import formatting, identifiers
+from common.polish.wording import say
 
 register = template.Library()
 

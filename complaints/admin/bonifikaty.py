@@ -11,12 +11,12 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin.charges import fate_of
 from billing.models import Charge
-from common import formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import attempt, done, form_page, named_in_query, page, posted, show
 from common.errors import Refusal
+from common.polish import formatting
 from complaints import amounts, granting
 from complaints.admin.forms import DelayForm, GasForm, IllegalUseForm, ServiceForm, offer_operators_tariff
 from complaints.admin.showing import BONIFIKATA_TONES, bonifikata_facts

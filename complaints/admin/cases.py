@@ -9,14 +9,14 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Note, Partial, figure, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
 from common.admin.pages import done, form_page, key_in_query, named_in_query, page, posted
 from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
-from common.phrases import phrase
+from common.polish import formatting
+from common.polish.phrases import phrase
 from complaints import cases, granting
 from complaints.admin import showing
 from complaints.admin.forms import AnswerForm, CaseForm, ClaimForm, DecisionForm, NoteForm, offer_operators_tariff

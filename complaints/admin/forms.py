@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldBooleanWidget
 
 from billing.models import Invoice
-from common import formatting
+from common.admin.forms import AmountField, DayField, NumberField, PastDayField, StyledForm, WholeField
 from common.days import Period
 from common.errors import Refusal
-from common.forms import AmountField, DayField, NumberField, PastDayField, StyledForm, WholeField
+from common.polish import formatting
 from complaints.amounts import PARAMETERS
 from complaints.attachments import AttachmentsField
 from complaints.items import Items

@@ -6,9 +6,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
-from common import formatting
 from common.admin.blocks import Block, Button, Grid, link_to, url_of
 from common.admin.extensions import extends
+from common.polish import formatting
 from complaints.admin.showing import clock_of
 from complaints.items import Items
 from complaints.models import Bonifikata, Complaint

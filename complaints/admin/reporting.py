@@ -6,9 +6,9 @@ from common.admin.blocks import Grid
 from common.admin.pages import chosen_format, download, show
 from common.admin.transfers import export_buttons
 from common.days import Period
-from common.formatting import day, money, plain
 from common.importing.exporter import export_records
 from common.money import total
+from common.polish.formatting import day, money, plain
 from complaints import report
 from complaints.admin.forms import ReportForm
 from complaints.models import Bonifikata, Complaint

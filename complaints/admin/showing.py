@@ -9,10 +9,10 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin.charges import fate_of
 from billing.models import Fix
-from common import formatting
 from common.admin.blocks import Block, Facts, Grid, Note, Partial, badge, link, link_to, record_url, url_of
 from common.days import DAY, add_months, month_of
 from common.money import trimmed
+from common.polish import formatting
 from complaints.items import Delay
 from complaints.models import Bonifikata, Complaint
 from customers.models import Reading

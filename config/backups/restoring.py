@@ -14,7 +14,7 @@ from django.db import DataError, IntegrityError, connection, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils.translation import gettext as _
 
-from common import frozen
+from common.db import frozen
 from common.errors import Refusal
 from config.backups import archive, secret, tables
 from config.backups.tables import Table

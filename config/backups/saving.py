@@ -9,7 +9,7 @@ from django.db import connection
 from django.utils import timezone
 
 from billing.models import InvoiceFile
-from common.snapshot import snapshot
+from common.db.snapshot import snapshot
 from config.backups import archive, secret, tables
 
 # Whoever read these could pass for a signed-in user.

@@ -6,8 +6,8 @@ from decimal import Decimal
 from random import Random
 
 from billing import runs
-from common import bulk
 from common.days import DAY, Period, add_months, month_end
+from common.db import bulk
 from config.demo import invented
 from customers.models import Customer, Meter, Point, Reading, Terms
 from customers.readings import save_readings

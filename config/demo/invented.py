@@ -7,7 +7,7 @@ from random import Random
 
 from stdnum.pl import nip
 
-from common.identifiers import with_check_digits
+from common.polish.identifiers import with_check_digits
 
 # Percent of an average month, January first.
 HEATING = (190, 170, 140, 90, 50, 35, 30, 30, 45, 95, 145, 180)

@@ -6,8 +6,8 @@ from decimal import Decimal
 from django.contrib.auth.models import User
 from django.db.models import Sum
 
-from common import bulk
 from common.days import DAY
+from common.db import bulk
 from config.demo.history import DemoSeller
 from config.demo.invented import invented_account
 from payments import collecting, matching

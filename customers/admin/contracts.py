@@ -10,7 +10,6 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.admin.base import FormInline, InlineRows
 from common.admin.blocks import Block, Button, Grid, Note, Partial, link_to, record_url, url_of
 from common.admin.filters import seller_filter
@@ -18,6 +17,7 @@ from common.admin.pages import done, page, show
 from common.admin.transfers import TransferAdmin
 from common.admin.watching import WrittenAdmin, report
 from common.days import DAY, Period
+from common.polish import formatting
 from common.writing import Mistake
 from customers.contracts.gaps import about_to_end, vacancies
 from customers.contracts.saving import ContractChange, ContractWriter

@@ -9,7 +9,7 @@ from common.admin.blocks import Block, Button, Grid, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import done
 from common.admin.transfers import TransferAdmin
-from common.formatting import plain
+from common.polish.formatting import plain
 from customers.models import Contract, Customer, Point
 
 POINTS_SHOWN = 20

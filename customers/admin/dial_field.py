@@ -1,6 +1,6 @@
 from typing import Any
 
-from common.forms import NumberField, dial_marks
+from common.admin.forms import NumberField, dial_marks
 from common.money import to_whole
 
 

@@ -8,12 +8,12 @@ from django.utils.translation import gettext_lazy as _
 
 from common.admin.blocks import Block, Button, record_url, url_of
 from common.admin.filters import seller_filter
+from common.admin.forms import DayField, StyledForm
 from common.admin.pages import attempt, done, page, posted, show
 from common.admin.transfers import TransferAdmin
 from common.admin.watching import WrittenAdmin, confirming, require_confirmation
 from common.consequences import Watch
 from common.errors import Refusal
-from common.forms import DayField, StyledForm
 from customers.admin.dial_field import DialField
 from customers.admin.readings import readings_grid
 from customers.meters import MeterWriter, exchange_meter

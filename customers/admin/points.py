@@ -12,7 +12,7 @@ from common.admin.blocks import Block, Button, Facts, Grid, Note, figure, link_t
 from common.admin.filters import seller_filter
 from common.admin.pages import done
 from common.admin.watching import WatchedAdmin
-from common.formatting import number, plain
+from common.polish.formatting import number, plain
 from customers.admin.contracts import TermsInline, WithTermsAdmin, timeline
 from customers.admin.readings import readings_grid
 from customers.contracts.saving import ContractChange

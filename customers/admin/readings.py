@@ -10,7 +10,6 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from common import counting
 from common.admin.base import searched
 from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
@@ -18,10 +17,11 @@ from common.admin.pages import download, go_back, page
 from common.admin.transfers import TransferAdmin, import_view
 from common.admin.watching import WrittenAdmin, confirming, require_confirmation
 from common.consequences import Watch
-from common.formatting import day, number
+from common.db import counting
 from common.importing import exporter
+from common.polish.formatting import day, number
+from common.polish.wording import say
 from common.tables import cells
-from common.wording import say
 from customers import readings
 from customers.admin.dial_field import DialField
 from customers.admin.sheet import sheet_view

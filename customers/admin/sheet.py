@@ -12,13 +12,13 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import counting
 from common.admin.blocks import Button, url_of
+from common.admin.forms import DayField, MonthField, StyledForm
 from common.admin.pages import done, show
 from common.admin.paging import CappedPaginator
 from common.admin.watching import confirming, require_confirmation
 from common.days import DAY, Period, add_months, month_of
-from common.forms import DayField, MonthField, StyledForm
+from common.db import counting
 from common.writing import Invalid
 from customers.admin.dial_field import DialField
 from customers.models import Meter, Reading

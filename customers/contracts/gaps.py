@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from django.db.models import Exists, OuterRef, Q
 
-from common import bulk
 from common.days import DAY, Period
+from common.db import bulk
 from common.scope import everyone
 from customers.models import Contract, Meter, Reading
 from customers.models.contract import next_start

@@ -10,11 +10,11 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from common import formatting
 from common.consequences import Effect, Watch
 from common.days import DAY
 from common.errors import Refusal
-from common.wording import say
+from common.polish import formatting
+from common.polish.wording import say
 from customers.contracts.saving import ContractChange, save_contracts
 from customers.models import Contract, Customer, Meter, Point, Reading, Terms
 from customers.readings import save_readings

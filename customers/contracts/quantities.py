@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from datetime import date
 from typing import NamedTuple
 
-from common import bulk
 from common.days import DAY, Period
+from common.db import bulk
 from customers.models import Contract, Terms
 from customers.models.contract import PointOrContract, as_contracts
 

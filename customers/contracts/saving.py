@@ -10,8 +10,9 @@ from typing import Any
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from common import access, bulk
+from common import access
 from common.consequences import Effect
+from common.db import bulk
 from common.writing import Writer, claim, clean, taken
 from customers.contracts.terms import check_terms
 from customers.models import Contract, Estimate, Terms

@@ -9,7 +9,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from common.days import DAY
-from common.wording import say
+from common.polish.wording import say
 from customers.contracts.quantities import agreed_quantities
 from customers.models import Terms
 from customers.models.contract import PointOrContract, as_contracts

@@ -10,9 +10,10 @@ from django.db import models, transaction
 from django.db.models import F, OuterRef, Q, Subquery
 from django.utils.translation import gettext_lazy as _
 
-from common import bulk, formatting
 from common.days import DAY, Period
+from common.db import bulk
 from common.models import Audited, index_where_set
+from common.polish import formatting
 from common.scope import ScopedManager
 from customers.models.customer import Customer
 from customers.models.point import Point, copy_latest_contracts

@@ -7,8 +7,8 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import NipField, PostalCodeField
-from common.identifiers import internal_id, with_check_digits
 from common.models import Addressed, Audited, Searchable
+from common.polish.identifiers import internal_id, with_check_digits
 from common.scope import Reach
 from tariffs.models import Seller
 

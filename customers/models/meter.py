@@ -7,9 +7,9 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.days import Period
 from common.models import Audited
+from common.polish import formatting
 from common.scope import Reach
 from customers.models.point import Point
 from customers.models.span import under_contract

@@ -7,9 +7,10 @@ from django.db import models, transaction
 from django.db.models import Exists, OuterRef, Subquery
 from django.utils.translation import gettext_lazy as _
 
-from common import bulk, formatting
+from common.db import bulk
 from common.fields import AreaField, MonthField, PointCodeField
 from common.models import Addressed, Audited, Searchable
+from common.polish import formatting
 from common.scope import Reach, ScopedManager
 from customers.models.customer import Customer
 from customers.models.span import AGREED, COPIED, Span, under_contract

@@ -8,14 +8,14 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.admin.base import PageAdmin, RecordAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, link, record_url, url_of
 from common.admin.extensions import extends
+from common.admin.forms import StyledForm, UploadField
 from common.admin.pages import done, form_page, named_in_query, page, posted, show
 from common.errors import Refusal
-from common.forms import StyledForm, UploadField
-from common.wording import say
+from common.polish import formatting
+from common.polish.wording import say
 from einvoices import connecting, credentials
 from einvoices.credentials import Credential
 from einvoices.models import Connection, Environment, Filing, Outage

@@ -11,14 +11,14 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.issuing import print_soon
 from billing.models import BillingRun, Invoice
-from common import formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, badge, record_url, url_of
 from common.admin.extensions import extends
 from common.admin.filters import seller_filter
+from common.admin.forms import StyledForm
 from common.admin.pages import done, download, form_page, key_in_query, page, posted
 from common.errors import Refusal
-from common.forms import StyledForm
+from common.polish import formatting
 from einvoices import deadlines, filing
 from einvoices.admin.connections import NOT_MET, ONLY_A_TRIAL, problem_note
 from einvoices.models import Connection, Environment, Filing, Outage

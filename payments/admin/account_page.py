@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, link, link_to, record_url, url_of
 from common.admin.pages import show
-from common.formatting import day, money, number, period, signed_money
-from common.identifiers import spaced_account
 from common.money import total
+from common.polish.formatting import day, money, number, period, signed_money
+from common.polish.identifiers import spaced_account
 from customers.models import Customer
 from payments.accounts import Account, accounts_of
 from payments.collecting import Arrears

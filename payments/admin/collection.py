@@ -13,9 +13,9 @@ from billing.fees import fees_for
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, badge, link_to, record_url
 from common.admin.filters import seller_filter
+from common.admin.forms import AmountField, StyledForm
 from common.admin.pages import form_page, named_in_query, page, posted
-from common.formatting import day, money
-from common.forms import AmountField, StyledForm
+from common.polish.formatting import day, money
 from customers.models import Customer, Point
 from customers.models.contract import next_start
 from letters.admin import letter_link

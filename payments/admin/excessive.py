@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from common.admin.base import PageAdmin
 from common.admin.blocks import figure, link, link_to, record_url
 from common.admin.filters import seller_filter
-from common.formatting import day, money
+from common.polish.formatting import day, money
 from payments.admin import account_page
 from payments.models import ExcessiveNote
 

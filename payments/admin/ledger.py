@@ -8,17 +8,17 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
+from common.admin.forms import AmountField, PastDayField, StyledForm
 from common.admin.pages import attempt, done, download, form_page, named_in_query, page, posted, show
 from common.admin.transfers import import_view
 from common.days import Period
 from common.errors import Refusal
-from common.forms import AmountField, PastDayField, StyledForm
 from common.importing import exporter
 from common.money import total
+from common.polish import formatting
 from customers.models import Customer
 from payments import account_letters, interest_notes, posting, replacing
 from payments.accounts import account_of

@@ -10,14 +10,14 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import bulk
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, link_to, record_url, url_of
 from common.admin.filters import seller_filter
+from common.admin.forms import PastDayField, StyledForm
 from common.admin.pages import done, form_page, named_in_query, page, posted
+from common.db import bulk
 from common.errors import Refusal
-from common.formatting import day
-from common.forms import PastDayField, StyledForm
+from common.polish.formatting import day
 from customers.models import Customer
 from letters.admin import letter_link
 from letters.models import Letter

@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.models import Invoice
 from common.admin.blocks import Block, Button, Facts, Note, link_to, url_of
 from common.admin.extensions import extends
-from common.formatting import money
+from common.polish.formatting import money
 from customers.models import Customer, Point
 from payments.accounts import account_of
 from payments.admin.account_page import address, balance_facts

@@ -11,19 +11,19 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminTextInputWidget
 
-from common import formatting
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, badge, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
+from common.admin.forms import AmountField, StyledForm, UploadField
 from common.admin.pages import attempt, done, form_page, go_back, page, posted, show
 from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
-from common.forms import AmountField, StyledForm, UploadField
-from common.identifiers import spaced_account
 from common.money import total
+from common.polish import formatting
+from common.polish.identifiers import spaced_account
+from common.polish.text import fold
+from common.polish.wording import say
 from common.tables.limits import MAX_FILE_MB
-from common.text import fold
-from common.wording import say
 from payments import booking, matching
 from payments.models import LedgerEntry, Payment, Statement
 from payments.statements import gaps

@@ -10,12 +10,12 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.blocks import Block, Grid, Note
+from common.admin.forms import MonthField, StyledForm
 from common.admin.pages import chosen_format, download, show
 from common.admin.transfers import export_buttons
 from common.days import Period, add_months
-from common.formatting import money, month, plain
-from common.forms import MonthField, StyledForm
 from common.importing.exporter import export_records
+from common.polish.formatting import money, month, plain
 from payments.registers import AGED, EXCISE, REGISTERS, VAT, Record, Register
 from tariffs.models import Seller
 

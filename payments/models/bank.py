@@ -2,9 +2,9 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.fields import MoneyField
 from common.models import Audited, Record, index_where_set
+from common.polish import formatting
 from customers.models import Customer
 from tariffs.models import Seller
 

@@ -5,8 +5,8 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.models import Audited
+from common.polish import formatting
 
 
 class InterestRate(Audited):

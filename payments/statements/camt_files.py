@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from lxml import etree
 
 from common.money import total
+from common.polish.text import clean
 from common.tables.cells import YEARS
-from common.text import clean
 from payments.statements.dialects import account_digits
 from payments.statements.parsed import Details, Line, ParsedStatement, Unreadable
 

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from common.text import clean
+from common.polish.text import clean
 from payments.statements.parsed import Details
 
 _KEYS = re.compile(r"(ID ?IPH|Z ?RACH\.|NA ?RACH\.|OD|DLA|TYT\.|TNR|DATA STEMPLA|WALUTA|KURS):")

@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import Exists, OuterRef, Q, QuerySet
 from django.utils.translation import gettext as _
 
-from common import formatting
+from common.polish import formatting
 from payments.models import Statement
 
 

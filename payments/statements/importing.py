@@ -10,9 +10,10 @@ from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from billing.papers import digest
-from common import bulk, formatting
+from common.db import bulk
 from common.errors import Refusal
-from common.text import squash
+from common.polish import formatting
+from common.polish.text import squash
 from payments import booking, matching
 from payments.models import Payment, Statement
 from payments.statements import gaps

@@ -4,12 +4,12 @@ from django import forms
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.admin.base import RecordAdmin
 from common.admin.blocks import figure
 from common.admin.transfers import TransferAdmin
 from common.admin.watching import WatchedAdmin
 from common.money import trimmed
+from common.polish import formatting
 from tariffs.catalogue import check_offer
 from tariffs.models import CalorificValue, ExciseRate, GroupOffer, ReferencePrice, Tariff, VatRate
 from tariffs.models.tariff import PRICE_FIELDS

@@ -10,12 +10,12 @@ from unfold.widgets import UnfoldBooleanWidget
 
 from common import access
 from common.admin.blocks import Block, Button, Grid, link_to, url_of
+from common.admin.forms import UploadField
 from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
-from common.formatting import day
-from common.forms import UploadField
-from common.identifiers import spaced_account
-from common.letterhead import logo_uri
+from common.polish.formatting import day
+from common.polish.identifiers import spaced_account
+from common.printing.letterhead import logo_uri
 from tariffs.models import Seller, TariffVersion
 from tariffs.sellers import store_logo
 

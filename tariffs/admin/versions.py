@@ -8,14 +8,15 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common import access, formatting
+from common import access
 from common.admin.base import FormInline, TableInline
 from common.admin.blocks import Block, Button, Note, badge, record_url, url_of
+from common.admin.forms import AmountField, DayField, StyledForm, UploadField
 from common.admin.pages import attempt, done, page, posted, show
 from common.admin.watching import WatchedAdmin, confirming, require_confirmation
 from common.consequences import Watch
 from common.errors import Refusal
-from common.forms import AmountField, DayField, StyledForm, UploadField
+from common.polish import formatting
 from common.tables.decoding import decode
 from tariffs.catalogue import in_force
 from tariffs.files import BUILT_IN, read_tariff

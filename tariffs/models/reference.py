@@ -7,10 +7,10 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.fields import AreaField, MonthField
 from common.models import Audited
 from common.money import trimmed
+from common.polish import formatting
 
 # Wide enough for nitrogen-rich gas, narrow enough to catch a value given in the other unit.
 PLAUSIBLE = {"MJ/m3": (18, 55), "kWh/m3": (5, 15)}

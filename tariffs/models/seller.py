@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.fields import AccountField, MonthField, NipField
 from common.models import Addressed, Audited
-from common.text import squash
+from common.polish.text import squash
 
 
 class Seller(Addressed, Audited):

@@ -6,9 +6,9 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common import formatting
 from common.fields import MoneyField
 from common.models import Audited
+from common.polish import formatting
 from tariffs.models.seller import Seller
 from tariffs.pricelist import PRICE_KINDS
 

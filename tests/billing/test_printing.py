@@ -7,8 +7,8 @@ from pypdf import PdfReader
 
 from billing.models import InvoiceFile
 from billing.printing import documents
-from common import pdf
-from common.amounts import in_words, payment_code
+from common.printing import pdf
+from common.printing.amounts import in_words, payment_code
 from tariffs.sellers import store_logo
 from tests import world
 from tests.world import bill, point

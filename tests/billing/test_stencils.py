@@ -13,10 +13,10 @@ from pypdf import PdfReader
 
 from billing import papers
 from billing.printing import documents
-from common import pdf
-from common.pictures import qr_code
-from common.stencils import cutting, filling
-from common.stencils.blanks import Unfit
+from common.printing import pdf
+from common.printing.pictures import qr_code
+from common.printing.stencils import cutting, filling
+from common.printing.stencils.blanks import Unfit
 from tariffs.sellers import store_logo
 from tests import world
 from tests.world import bill, point

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from billing.models import Invoice, Problem
-from common.wording import say
+from common.polish.wording import say
 from einvoices.models import Filing
 from tests import world
 from tests.ksef import test_misbehaviour, test_sending

@@ -8,9 +8,9 @@ import time_machine
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from common import bulk
 from common.admin.blocks import badge
 from common.days import DAY, WARSAW
+from common.db import bulk
 from common.money import total
 from payments import booking, debtors
 from payments.accounts import account_of

@@ -9,7 +9,7 @@ from decimal import Decimal
 from billing.rating import engine
 from billing.rating.facts import Calorific, Estimate, Meter, Point, Reading, Terms
 from common.days import Period
-from common.phrases import phrase
+from common.polish.phrases import phrase
 from tariffs.files import BUILT_IN
 from tariffs.pricelist import Group, PriceList, Rules, Version
 

@@ -14,9 +14,9 @@ from django.test import Client
 
 from billing import corrections, runs, singles, tasks
 from billing.models import BilledPeriod, Difference, Fix, Invoice, RunPart
-from common import locks
 from common.admin.watching import CONFIRMED
 from common.days import DAY, add_months, month_end
+from common.db import locks
 from common.importing.importer import import_file
 from config.demo.invented import invented_account, invented_nip
 from customers.models import Customer, Meter, Point

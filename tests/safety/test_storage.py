@@ -34,7 +34,7 @@ def mend_storage(request, settings, monkeypatch):
     if request.param == "folder":
         settings.MEDIA_ROOT.write_text("a file where the folder should be")
         return settings.MEDIA_ROOT.unlink
-    bucket = {"BACKEND": "common.storage.ForeignStorage", "OPTIONS": {"BACKEND": f"{__name__}.Bucket"}}
+    bucket = {"BACKEND": "common.printing.storage.ForeignStorage", "OPTIONS": {"BACKEND": f"{__name__}.Bucket"}}
     settings.STORAGES = {**settings.STORAGES, "default": bucket}
     monkeypatch.setattr(Bucket, "is_down", True)
     return lambda: monkeypatch.setattr(Bucket, "is_down", False)

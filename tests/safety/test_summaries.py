@@ -6,7 +6,7 @@ import pytest
 
 from billing.models import SalesTally
 from billing.statistics import sales_by_month
-from common import counting
+from common.db import counting
 from config.month_end import month_end_of
 from customers.models import Meter, Point, Reading, ReadMonths
 from customers.unread import areas_supplied, meters_unread

@@ -13,7 +13,7 @@ from django.utils import translation
 from billing.models import InvoiceFile
 from billing.notes import issue_note
 from billing.printing import documents
-from common import frozen
+from common.db import frozen
 from payments import booking
 from payments.models import Payment
 from tests import world

@@ -8,7 +8,7 @@ from django.utils import timezone, translation
 from lxml import html
 
 from billing.models import BillingRun, Fix, Invoice
-from common.forms import AmountField, WholeField
+from common.admin.forms import AmountField, WholeField
 from complaints import amounts, cases, granting
 from complaints.models import Complaint
 from config.month_end import month_end_of

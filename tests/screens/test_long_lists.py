@@ -3,8 +3,8 @@
 import pytest
 from django.contrib import admin
 
-from common import counting
 from common.admin import base
+from common.db import counting
 from customers.models import Customer, Reading
 from tests import world
 from tests.browsing import words

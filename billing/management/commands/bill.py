@@ -9,9 +9,10 @@ from django.utils.translation import gettext as _
 from billing import numbering, runs
 from billing.models import BillingRun, Invoice
 from billing.printing import documents
-from common import commands, formatting
+from common import commands
 from common.money import ZERO
-from common.wording import say
+from common.polish import formatting
+from common.polish.wording import say
 from tariffs.models import Seller
 from tariffs.sellers import seller_by_code
 

@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 from billing import corrections, numbering
 from billing.printing import documents
 from billing.rerating import WRONG_BUYER, left_out, why_waiting
-from common import commands, formatting
+from common import commands
 from common.errors import Refusal
+from common.polish import formatting
 from customers.models import Customer
 from tariffs.models import Seller
 

@@ -7,7 +7,8 @@ from django.utils.translation import gettext as _
 from billing import hooks
 from billing.models import Invoice
 from billing.printing import documents
-from common import bulk, commands
+from common import commands
+from common.db import bulk
 
 
 class Command(commands.Command):

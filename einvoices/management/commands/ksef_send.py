@@ -4,7 +4,7 @@ from django.db.models import Count
 
 from common.commands import Command as BaseCommand
 from common.errors import Refusal
-from common.wording import say
+from common.polish.wording import say
 from einvoices.models import Connection, Filing
 from einvoices.tasks import talk_to_ksef
 

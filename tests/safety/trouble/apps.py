@@ -6,7 +6,7 @@ from pathlib import Path
 from django.apps import AppConfig
 from django.db import connection
 
-from common.storage import WholeFileStorage
+from common.printing.storage import WholeFileStorage
 
 TROUBLE = os.environ.get("TROUBLE")
 

@@ -5,7 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from common import formatting
+from common.polish import formatting
 
 CAP = 1000
 

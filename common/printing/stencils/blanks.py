@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from html import unescape
 
-from common.pictures import data_uri
+from common.printing.pictures import data_uri
 
 # A sign that the fonts have, so that a line of marks is as high as a line of text.
 SIGN = "≠"

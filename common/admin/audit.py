@@ -16,8 +16,8 @@ from django.utils.translation import gettext as _
 
 from common import access, scope
 from common.admin.blocks import Grid, badge
-from common.formatting import moment, plain
 from common.money import trimmed
+from common.polish.formatting import moment, plain
 
 SHOWN = 200
 _DERIVED = {"id", "search_text", "billed_until", "hold_reason", "working", "doubt", "contract"}

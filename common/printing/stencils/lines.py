@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
 
-from common.stencils import blanks
-from common.stencils.blanks import Unfit
-from common.stencils.fonts import EM, Font, can_set
+from common.printing.stencils import blanks
+from common.printing.stencils.blanks import Unfit
+from common.printing.stencils.fonts import EM, Font, can_set
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.files.storage import default_storage
 
-from common.pictures import data_uri
+from common.printing.pictures import data_uri
 
 
 @lru_cache(maxsize=32)

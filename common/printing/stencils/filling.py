@@ -7,12 +7,12 @@ from functools import lru_cache
 
 import pydyf
 
-from common import pdf, pictures
-from common.stencils import blanks, cutting
-from common.stencils.blanks import Parts, Unfit
-from common.stencils.cutting import POINTS_PER_PIXEL, Page, Stencil
-from common.stencils.fonts import can_set
-from common.stencils.lines import Line, Run
+from common.printing import pdf, pictures
+from common.printing.stencils import blanks, cutting
+from common.printing.stencils.blanks import Parts, Unfit
+from common.printing.stencils.cutting import POINTS_PER_PIXEL, Page, Stencil
+from common.printing.stencils.fonts import can_set
+from common.printing.stencils.lines import Line, Run
 
 # The shape of a longer document is unlikely to come again, and a new shape is laid out twice.
 MOST_TEXTS = 600

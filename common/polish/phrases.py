@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from common.formatting import plain
+from common.polish.formatting import plain
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,7 +9,7 @@ from typing import Any
 
 from django.db import connections
 
-from common import triggers
+from common.db import triggers
 
 PREFIX = "frozen_"
 MESSAGE = "an issued document cannot be changed"

@@ -11,8 +11,9 @@ from django.utils.translation import get_language, gettext_lazy
 from django.utils.translation import gettext as _
 from unfold import widgets
 
-from common import formatting, scope
+from common import scope
 from common.money import trimmed
+from common.polish import formatting
 from common.tables import cells
 
 

@@ -6,8 +6,8 @@ from typing import Any
 import pydyf
 from fontTools.ttLib import TTFont
 
-from common import bulk
-from common.pdf import static_folder
+from common.db import bulk
+from common.printing.pdf import static_folder
 
 EM = 1000
 _PAIRS_PER_CMAP_BLOCK = 100

@@ -4,7 +4,7 @@ from typing import Any
 
 from django.utils.translation import gettext, override
 
-from common.phrases import Phrase
+from common.polish.phrases import Phrase
 
 
 def say(words: Phrase | Mapping[str, Any] | None) -> str:

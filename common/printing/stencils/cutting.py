@@ -8,11 +8,11 @@ from typing import Any
 import pydyf
 from weasyprint.formatting_structure import boxes
 
-from common import pdf
-from common.stencils import blanks
-from common.stencils.blanks import Unfit
-from common.stencils.fonts import can_set, regular_and_bold
-from common.stencils.lines import Face, Line
+from common.printing import pdf
+from common.printing.stencils import blanks
+from common.printing.stencils.blanks import Unfit
+from common.printing.stencils.fonts import can_set, regular_and_bold
+from common.printing.stencils.lines import Face, Line
 
 POINTS_PER_PIXEL = 0.75
 _ALIGN = {"start": 0, "left": 0, "center": 0.5, "right": 1, "end": 1}

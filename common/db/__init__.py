@@ -1,0 +1,1 @@
+"""Locks, guards and bulk work, alike on SQLite and PostgreSQL."""

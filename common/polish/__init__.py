@@ -1,0 +1,1 @@
+"""Polish identifiers, calendar, numbers and wording."""
