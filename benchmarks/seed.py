@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 from pathlib import Path
 
+from backoffice.demo.invented import NAMES, STREETS, TRADES, invented_account, invented_nip
 from benchmarks.installation import Cost, Installation
 from common.days import DAY, add_months, month_end
-from config.demo.invented import NAMES, STREETS, TRADES, invented_account, invented_nip
 
 POINTS = 50
 START = date(2025, 1, 1)

@@ -12,10 +12,13 @@ class BillingConfig(AppConfig):
     verbose_name = _("Billing")
 
     def ready(self) -> None:
-        from billing import effects
+        from billing import hooks, tasks
+        from billing.corrections import effects
         from billing.printing import documents
         from letters import outbox
 
+        hooks.pdfs_wanted.connect(lambda **_sent: tasks.queue_missing_pdfs(), weak=False)
+        hooks.part_waiting.connect(lambda key, **_sent: tasks.work_on_part(key), weak=False)
         outbox.file_restorers.append(documents.restore_attached)
         consequences.probe_makers.append(effects.probe_for)
         consequences.follow_ups.append(effects.prepare_corrections)

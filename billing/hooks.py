@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from django.db.models import Q
 from django.dispatch import Signal
 
-from billing.papers import Paper
+if TYPE_CHECKING:
+    from billing.documents.papers import Paper
 
 
 class IssueStep:
@@ -15,13 +16,13 @@ class IssueStep:
 
     order = 0
 
-    def __init__(self, papers: Sequence[Paper], issue_date: date) -> None:
+    def __init__(self, papers: Sequence["Paper"], issue_date: date) -> None:
         self.issue_date = issue_date
 
-    def stamp(self, paper: Paper) -> None:
+    def stamp(self, paper: "Paper") -> None:
         """Adds to a paper that has its number on trial. NotIssuable leaves it a draft, and the number unspent."""
 
-    def accept(self, paper: Paper) -> None:
+    def accept(self, paper: "Paper") -> None:
         """The paper is issued."""
 
     def finish(self) -> None:
@@ -32,7 +33,7 @@ issue_steps: list[type[IssueStep]] = []
 # Conditions on Invoice under which its PDF may not be made yet.
 pdf_gates: list[Q] = []
 # Each gives, by invoice key, more values for the printed page.
-print_extras: list[Callable[[Sequence[Paper]], dict[int, dict[str, Any]]]] = []
+print_extras: list[Callable[[Sequence["Paper"]], dict[int, dict[str, Any]]]] = []
 # Each gives, by invoice key, further files to export beside the PDF, by their endings.
 document_files: list[Callable[[Sequence[int]], dict[int, dict[str, bytes]]]] = []
 # Each gives, by invoice key, its number in KSeF.
@@ -47,3 +48,8 @@ disputes: list[Callable[[int], set[int]]] = []
 
 def official_numbers_of(invoice_ids: Sequence[int]) -> dict[int, str]:
     return {key: number for find in official_numbers for key, number in find(invoice_ids).items()}
+
+
+# Sent when there is work for the workers. `apps.py` connects them to the tasks, which import most of billing.
+pdfs_wanted = Signal()
+part_waiting = Signal()  # with `key`

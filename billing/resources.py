@@ -5,7 +5,8 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext_lazy as _
 
-from billing import comparing, papers
+from billing.analysis import comparing
+from billing.documents import papers
 from billing.models import ExternalInvoice, Invoice
 from common.db import bulk
 from common.importing import widgets

@@ -4,8 +4,10 @@ from django.utils import timezone
 from huey import crontab
 from huey.contrib.djhuey import HUEY, close_db, db_periodic_task, db_task, on_startup
 
-from billing import background, corrections, proving
+from billing import corrections
 from billing.printing import documents
+from billing.runs import background
+from billing.verification import proving
 from common.db import bulk
 from common.processes import rare_collections
 from customers.models import Customer

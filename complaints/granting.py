@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing import hooks
-from billing.issuing import lock_customers
+from billing.documents.issuing import lock_customers
 from billing.models import Charge
 from billing.models.charge import STANDARD_VAT
 from common.errors import Refusal

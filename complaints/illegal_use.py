@@ -1,8 +1,8 @@
 from datetime import date
 from typing import Any
 
+from billing.documents.notes import issue_note
 from billing.models import DebitNote
-from billing.notes import issue_note
 from common.money import to_grosz
 from complaints.amounts import reference_price
 from customers.models import Point

@@ -37,11 +37,22 @@ if BEHIND_PROXY:
     SECURE_HSTS_SECONDS = 365 * 24 * 3600
     SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
-OWN_APPS = ["common", "tariffs", "customers", "letters", "billing", "complaints", "payments", "einvoices", "portal"]
+OWN_APPS = [
+    "common",
+    "tariffs",
+    "customers",
+    "letters",
+    "billing",
+    "complaints",
+    "payments",
+    "einvoices",
+    "reports",
+    "portal",
+]
 INSTALLED_APPS = [
-    "config.apps.BackOfficeConfig",
+    "backoffice.apps.BackOfficeConfig",
     "unfold.apps.BasicAppConfig",
-    "config.apps.SiteConfig",
+    "backoffice.apps.SiteConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
@@ -186,11 +197,11 @@ UNFOLD = {
     "SITE_URL": None,
     "SITE_FAVICONS": [{"rel": "icon", "type": "image/svg+xml", "href": lambda request: static("gazownik/icon.svg")}],
     "SHOW_LANGUAGES": True,
-    "ENVIRONMENT": "config.navigation.environment",
+    "ENVIRONMENT": "backoffice.navigation.environment",
     "STYLES": [lambda request: static("gazownik/admin.css")],
     "SCRIPTS": [lambda request: static("gazownik/files.js")],
-    "SIDEBAR": {"navigation": "config.navigation.sidebar"},
-    "ACCOUNT": {"navigation": "config.navigation.account_links"},
-    "LOGIN": {"form": "config.signing_in.SignInForm"},
+    "SIDEBAR": {"navigation": "backoffice.navigation.sidebar"},
+    "ACCOUNT": {"navigation": "backoffice.navigation.account_links"},
+    "LOGIN": {"form": "backoffice.signing_in.SignInForm"},
     "COLORS": {"primary": dict(zip(["50", *map(str, range(100, 1000, 100)), "950"], _BLUES, strict=True))},
 }

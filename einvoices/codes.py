@@ -3,8 +3,8 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from billing.documents.papers import Paper
 from billing.models import Invoice
-from billing.papers import Paper
 from common.db import bulk
 from common.printing.pictures import qr_code
 from einvoices.filing import cited_numbers

@@ -12,9 +12,9 @@ from functools import cache, lru_cache
 from html import escape
 from typing import Any
 
-from billing.issuing import NotIssuable
+from billing.documents.issuing import NotIssuable
+from billing.documents.papers import Paper
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
-from billing.papers import Paper
 from billing.printing.layout import excise_amount
 from common.money import total
 from common.polish.phrases import phrase

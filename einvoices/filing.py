@@ -8,10 +8,11 @@ from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing import hooks, papers
-from billing.issuing import NotIssuable
+from billing import hooks
+from billing.documents import papers
+from billing.documents.issuing import NotIssuable
+from billing.documents.papers import Paper
 from billing.models import Invoice
-from billing.papers import Paper
 from common.db import bulk
 from common.errors import Refusal
 from common.polish.phrases import phrase

@@ -9,4 +9,7 @@ class LettersConfig(AppConfig):
     verbose_name = _("Letters")
 
     def ready(self) -> None:
+        from letters import outbox, tasks
+
+        outbox.mail_waiting.connect(lambda **_sent: tasks.send_mail(), weak=False)
         frozen.guards.append(frozen.Guard("letters_letter"))

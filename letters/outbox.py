@@ -6,6 +6,7 @@ from typing import Any
 from django.conf import settings
 from django.db import transaction
 from django.db.models import QuerySet
+from django.dispatch import Signal
 from django.utils import timezone
 
 from common.polish.text import clean
@@ -14,6 +15,7 @@ from letters.models import Mail, Pause
 
 # Each makes again those of a mail's attachments that it owns and the storage has lost.
 file_restorers: list[Callable[[Mail], None]] = []
+mail_waiting = Signal()  # `apps.py` connects it to the task
 
 
 def to_customer(customer: Customer, key: str, subject: str, body: str, **details: Any) -> Mail:
@@ -48,6 +50,4 @@ def try_again(mails: QuerySet[Mail]) -> int:
 
 def _wake_workers() -> None:
     if settings.SENDS_MAIL:
-        from letters import tasks
-
-        transaction.on_commit(tasks.send_mail)
+        transaction.on_commit(lambda: mail_waiting.send(None))

@@ -10,7 +10,8 @@ class PaymentsConfig(AppConfig):
     verbose_name = _("Payments")
 
     def ready(self) -> None:
-        from billing import hooks, loading
+        from billing import hooks
+        from billing.inputs import loading
         from payments import debtors, posting, supply
 
         hooks.issue_steps.append(posting.PostInvoices)

@@ -8,7 +8,7 @@ from typing import Any
 from django.db import connection, transaction
 from django.utils.translation import gettext as _
 
-from billing.issuing import lock_customers
+from billing.documents.issuing import lock_customers
 from common.db import bulk
 from common.errors import Refusal
 from common.money import total

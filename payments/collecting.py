@@ -10,8 +10,8 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing import hooks
-from billing.fees import fees_for, name_on_invoice
-from billing.issuing import lock_customers
+from billing.documents.issuing import lock_customers
+from billing.inputs.fees import fees_for, name_on_invoice
 from billing.models import Charge
 from common.consequences import Watch
 from common.days import DAY

@@ -14,7 +14,7 @@ from django.db import transaction
 from django.db.models import Count, Q, QuerySet, Sum
 from django.utils import timezone
 
-from billing.issuing import lock_customer_keys
+from billing.documents.issuing import lock_customer_keys
 from common import access
 from common.days import DAY
 from common.db import bulk

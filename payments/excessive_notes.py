@@ -16,7 +16,7 @@ from django.db.models import QuerySet
 from django.db.models.signals import post_delete, post_save
 from django.dispatch import receiver
 
-from billing.issuing import lock_customer_keys
+from billing.documents.issuing import lock_customer_keys
 from common import access
 from common.days import DAY, Period
 from common.db import bulk

@@ -9,9 +9,9 @@ from django.db import transaction
 from django.dispatch import Signal
 from django.utils.translation import gettext as _
 
-from billing.issuing import lock_customers
+from billing.documents.issuing import lock_customers
+from billing.documents.notes import issue_note
 from billing.models import DebitNote
-from billing.notes import issue_note
 from common.days import DAY, month_of
 from common.errors import Refusal
 from common.money import to_grosz, total

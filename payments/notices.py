@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 from django.utils.translation import gettext as _
 
-from billing.issuing import lock_customers
+from billing.documents.issuing import lock_customers
 from billing.models import BilledPeriod
 from billing.rating.dials import share_of
 from common.days import Period, add_months, month_end

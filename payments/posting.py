@@ -10,9 +10,9 @@ from django.db.models import Count, Q, Sum
 from django.utils.translation import gettext as _
 
 from billing import hooks
-from billing.issuing import lock_customers
+from billing.documents.issuing import lock_customers
+from billing.documents.papers import Paper
 from billing.models import Invoice, InvoiceLine
-from billing.papers import Paper
 from common.db import bulk
 from common.errors import Refusal
 from common.money import ZERO, total

@@ -6,7 +6,7 @@ from typing import Any
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-from billing.issuing import lock_customers
+from billing.documents.issuing import lock_customers
 from billing.models import DebitNote
 from common.errors import Refusal
 from payments import interest_notes, posting

@@ -1,6 +1,3 @@
-from collections.abc import Iterator
-from datetime import date
-from functools import partial
 from itertools import groupby
 from typing import Any
 
@@ -10,16 +7,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from common.days import Period
 from common.db import bulk
 from common.importing import widgets
 from common.importing.columns import columns_of
-from common.importing.kinds import Report, add_report, importable
+from common.importing.kinds import importable
 from common.importing.resource import Entry, TableResource
 from payments import booking, debtors, matching
 from payments.models import LedgerEntry, Payment
-from payments.registers import REGISTERS, Record, Register, balance_records
-from tariffs.models import Seller
 
 
 def _refuse_change(entry: Entry) -> None:
@@ -87,12 +81,3 @@ class OpeningBalanceResource(TableResource):
     def store(self) -> None:
         bulk.insert_rows(self.changed_records())
         debtors.follow(self.changed_records())
-
-
-def _up_to(register: Register, as_of: date) -> Iterator[Record]:
-    return register.records(Seller.objects.all(), Period(date.min, as_of))
-
-
-add_report("balances", Report(dict.fromkeys(["customer", "balance", "interest", "note"]), balance_records))
-for _kind, _register in REGISTERS.items():
-    add_report(_kind, Report(_register.columns, partial(_up_to, _register)))

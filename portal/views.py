@@ -9,8 +9,8 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from billing.analysis.statistics import use_by_month
 from billing.printing import documents
-from billing.statistics import use_by_month
 from common.admin.charts import bar_chart
 from common.admin.pages import download, posted
 from common.printing.letterhead import letterhead

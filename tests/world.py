@@ -10,6 +10,7 @@ from django.db import transaction
 from django.utils import translation
 from pypdf import PdfReader
 
+from backoffice.demo.invented import invented_account, invented_nip
 from billing import corrections, runs
 from billing.models import Invoice
 from billing.printing import documents
@@ -17,7 +18,6 @@ from common import verifying
 from common.consequences import Watch
 from common.days import Period
 from common.importing.importer import import_file
-from config.demo.invented import invented_account, invented_nip
 from customers.models import Customer, Meter, Point, Reading, Terms
 from letters.models import Letter
 from letters.writing import write_letter

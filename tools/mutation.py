@@ -34,7 +34,8 @@ STORIES = ("corrections", "late_news", "forecasts", "limitation", "wrong_buyer",
 SCOPES = {
     "rating": (sorted(map(str, Path("billing/rating").glob("*.py"))), ["tests/rating"]),
     "corrections": (
-        [f"billing/{name}.py" for name in ("rerating", "corrections", "amending", "standing")],
+        [f"billing/corrections/{name}.py" for name in ("rerating", "proposals", "amending")]
+        + ["billing/documents/standing.py"],
         [f"tests/billing/test_{name}.py" for name in STORIES],
     ),
 }

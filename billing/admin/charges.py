@@ -7,11 +7,11 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import singles
 from billing.admin.invoices import ISSUE
 from billing.admin.showing import preview_and_issue
-from billing.fees import fees_for, name_on_invoice
+from billing.inputs.fees import fees_for, name_on_invoice
 from billing.models import Charge
+from billing.runs import singles
 from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link, link_to, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter

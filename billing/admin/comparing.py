@@ -6,7 +6,7 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from billing import comparing
+from billing.analysis import comparing
 from billing.models import ExternalInvoice
 from billing.resources import COMPARISON_COLUMNS, comparison_records
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, figure, link_to, url_of

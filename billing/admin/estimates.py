@@ -7,8 +7,8 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from billing import estimating
 from billing.rating.estimates import Adjustment, Agreed
+from billing.runs import estimating
 from common.admin.blocks import Block, Button, Note, record_url
 from common.admin.filters import seller_filter
 from common.admin.forms import DayField, NumberField, StyledForm

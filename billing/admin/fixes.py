@@ -9,11 +9,12 @@ from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import corrections, rulings, tasks, upgrading
+from billing import corrections, tasks
 from billing.admin import reviews
 from billing.admin.invoices import DECIDE, ISSUE, ReasonForm
 from billing.admin.showing import IssueForm, paper_block, preview_and_issue
-from billing.issuing import print_soon
+from billing.corrections import rulings, upgrading
+from billing.documents.issuing import print_soon
 from billing.models import Fix, Proof, Waiver
 from billing.rating.fixes import Choice
 from common.admin.base import PageAdmin

@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from billing import handing_over
+from billing.runs import handing_over
 from common.admin.blocks import Facts, Note, link, link_to, record_url
 from common.admin.forms import DayField, StyledForm, WholeField
 from common.admin.pages import attempt, done, posted, show

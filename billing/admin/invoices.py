@@ -11,13 +11,16 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import amending, holds, mailing, papers, runs, singles
+from billing import runs
 from billing.admin.handover import HAND_OVER, handover_view
 from billing.admin.showing import IssueForm, invoices_grid, paper_block, preview_and_issue, status_of
-from billing.issuing import print_soon
+from billing.corrections import amending
+from billing.documents import papers
+from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, Problem, RemadeFile
-from billing.printing import documents
+from billing.printing import documents, mailing
 from billing.resources import INVOICE_COLUMNS, invoice_records
+from billing.runs import holds, singles
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter

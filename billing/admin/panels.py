@@ -8,9 +8,9 @@ from django.utils.translation import gettext_lazy as _
 from billing.admin.handover import HAND_OVER
 from billing.admin.invoices import ISSUE
 from billing.admin.showing import invoices_grid
+from billing.analysis.statistics import use_by_month
 from billing.models import ExternalInvoice, Fix, Invoice
 from billing.models.charge import Charge
-from billing.statistics import use_by_month
 from common.admin.blocks import Block, Button, Note, link_to, url_of
 from common.admin.charts import bar_chart
 from common.admin.extensions import extends

@@ -8,9 +8,10 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from billing import proving, tasks
+from billing import tasks
 from billing.admin.invoices import ISSUE
 from billing.models import Fix, Proof
+from billing.verification import proving
 from common import access
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Grid, Note, badge, link, link_to, url_of

@@ -6,10 +6,10 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.invoices import DECIDE
+from billing.corrections.rerating import Rerated, Review
+from billing.corrections.rulings import Ruling
 from billing.models import BilledPeriod, Fix
 from billing.rating.fixes import Choice
-from billing.rerating import Rerated, Review
-from billing.rulings import Ruling
 from common.admin.blocks import Block, Button, Grid, Note, link_to, record_url
 from common.money import ZERO, total
 from common.polish import formatting

@@ -10,13 +10,14 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from billing import background, runs
+from billing import runs
 from billing.admin.invoices import ISSUE
 from billing.admin.showing import IssueForm, invoices_grid
-from billing.issuing import print_soon
+from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, InvoiceFile, Problem
 from billing.printing import documents
 from billing.rating.blocked import Cause
+from billing.runs import background
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, figure, link, link_to, record_url, url_of
 from common.admin.filters import seller_filter

@@ -8,10 +8,11 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing import numbering, singles
+from billing.documents import numbering
+from billing.documents.papers import Paper
 from billing.models import Invoice
-from billing.papers import Paper
 from billing.printing import layout
+from billing.runs import singles
 from common.admin.blocks import Block, Grid, Note, Partial, badge, link_to, record_url
 from common.admin.forms import PastDayField, StyledForm
 from common.admin.pages import attempt, done, show

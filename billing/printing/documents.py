@@ -10,11 +10,13 @@ from django.db import transaction
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from billing import hooks, mailing, papers
+from billing import hooks
+from billing.documents import papers
+from billing.documents.papers import Paper
+from billing.documents.sections import in_polish
 from billing.models import Invoice, InvoiceFile, RemadeFile
-from billing.papers import Paper
+from billing.printing import mailing
 from billing.printing.layout import page_context
-from billing.sections import in_polish
 from common.db import bulk
 from common.errors import Refusal
 from common.printing import pdf

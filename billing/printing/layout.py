@@ -9,9 +9,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from billing.documents.papers import Paper
+from billing.documents.sections import CHART_MONTHS
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
-from billing.papers import Paper
-from billing.sections import CHART_MONTHS
 from common.days import add_months, month_of
 from common.money import to_grosz, total, trimmed
 from common.polish import formatting

@@ -8,7 +8,7 @@ from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.amending import standing_of
+from billing.corrections.amending import standing_of
 from billing.models import Invoice, InvoiceLine
 from billing.rating.totals import Amount, difference, vat_table
 from common.money import total

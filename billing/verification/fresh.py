@@ -8,10 +8,10 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.books import Book, open_books
-from billing.loading import Reference
+from billing.corrections.rerating import Review, review
+from billing.inputs.books import Book, open_books
+from billing.inputs.loading import Reference
 from billing.models import BilledPeriod, Difference, InvoiceLine, Waiver
-from billing.rerating import Review, review
 from common.db import bulk
 from common.money import ZERO
 from common.polish import formatting

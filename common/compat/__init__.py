@@ -38,6 +38,13 @@ class _WithOldNames(ModuleType):
         _warn(f"{self.__name__}.{name}", target)
         return found
 
+    def __setattr__(self, name: str, value: Any) -> None:
+        """So that patching a module that became a package still reaches its code."""
+        inner = sys.modules.get(BECAME_PACKAGES.get(self.__name__, ""))
+        if inner and name in vars(inner) and not name.startswith("__") and not isinstance(value, ModuleType):
+            setattr(inner, name, value)
+        super().__setattr__(name, value)
+
 
 class _Extending(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:

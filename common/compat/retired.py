@@ -37,7 +37,7 @@ Prepared = namedtuple("Prepared", ["plan", "reads"])
 
 
 def prepare(run: Any, customer_ids: Any, order: Any) -> Prepared:
-    return Prepared(resolve_name("billing.runs:plan_part")(run, customer_ids), Reads())
+    return Prepared(resolve_name("billing.runs.monthly:plan_part")(run, customer_ids), Reads())
 
 
 def prepare_part(key: int) -> None:

@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.issuing import print_soon
+from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Invoice
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, badge, record_url, url_of

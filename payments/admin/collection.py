@@ -9,7 +9,7 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from billing.fees import fees_for
+from billing.inputs.fees import fees_for
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, badge, link_to, record_url
 from common.admin.filters import seller_filter

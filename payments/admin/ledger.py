@@ -22,7 +22,7 @@ from common.polish import formatting
 from customers.models import Customer
 from payments import account_letters, interest_notes, posting, replacing
 from payments.accounts import account_of
-from payments.admin import account_page, registers
+from payments.admin import account_page
 from payments.excessive_notes import excess_of
 from payments.models import EuroRate, LedgerEntry
 
@@ -109,10 +109,6 @@ class LedgerAdmin(PageAdmin):
     @page("debtors/", permission="view")
     def debtors(self, request: HttpRequest) -> HttpResponse:
         return account_page.debtors_view(request)
-
-    @page("registers/", permission="view")
-    def registers(self, request: HttpRequest) -> HttpResponse:
-        return registers.registers_view(request)
 
     @page("import/", permission=MONEY_OUT)
     def import_page(self, request: HttpRequest) -> HttpResponse:

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
-from billing.papers import digest
+from billing.documents.papers import digest
 from common.db import bulk
 from common.errors import Refusal
 from common.polish import formatting

@@ -3,7 +3,7 @@ from decimal import Decimal
 
 import pytest
 
-from billing import comparing
+from billing.analysis import comparing
 from common.importing.importer import import_file
 from customers.models import Point
 from tests import world

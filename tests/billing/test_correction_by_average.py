@@ -1,6 +1,6 @@
 import pytest
 
-from billing import estimating
+from billing.runs import estimating
 from common.days import Period
 from common.errors import Refusal
 from tests import world

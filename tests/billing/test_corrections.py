@@ -2,11 +2,13 @@ from decimal import Decimal
 
 import pytest
 
-from billing import amending, corrections, singles
+from backoffice.demo.invented import invented_nip
+from billing import corrections
+from billing.corrections import amending
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
 from billing.rating.fixes import Choice
+from billing.runs import singles
 from common.errors import Refusal
-from config.demo.invented import invented_nip
 from tariffs.models import CalorificValue, TariffGroup, VatRate
 from tests import world
 from tests.world import bill, correct, day, nets, point, read

@@ -2,8 +2,9 @@ from decimal import Decimal
 
 import pytest
 
-from billing import amending, singles
+from billing.corrections import amending
 from billing.models import Invoice
+from billing.runs import singles
 from common.errors import Refusal
 from tariffs.versions import copy_version
 from tests import world

@@ -9,10 +9,11 @@ from django.db import transaction
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from billing import corrections, singles
-from billing.books import book_of
+from billing import corrections
+from billing.inputs.books import book_of
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
 from billing.rating.engine import rate
+from billing.runs import singles
 from common.money import to_grosz
 from tariffs.models import CalorificValue, TariffGroup
 from tariffs.versions import copy_version

@@ -3,8 +3,8 @@ from decimal import Decimal
 import pytest
 from django.core.management import CommandError
 
+from billing.documents.notes import issue_note
 from billing.models import Invoice, Problem
-from billing.notes import issue_note
 from common.errors import Refusal
 from tests import world
 from tests.browsing import fill, submit, words

@@ -4,10 +4,11 @@ from decimal import Decimal
 
 import pytest
 
-from billing import corrections, singles
-from billing.books import book_of
+from billing import corrections
+from billing.corrections.rerating import review
+from billing.inputs.books import book_of
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
-from billing.rerating import review
+from billing.runs import singles
 from common.errors import Refusal
 from customers.models import Customer
 from tariffs.models import CalorificValue, TariffGroup

@@ -5,9 +5,9 @@ from itertools import permutations
 
 import pytest
 
-from billing import estimating, singles
 from billing.models import BilledPeriod, Difference, Fix, Invoice, Waiver
 from billing.rating.estimates import Agreed
+from billing.runs import estimating, singles
 from customers.meters import exchange_meter
 from customers.models import Reading, Terms
 from tariffs.models import CalorificValue

@@ -4,8 +4,9 @@ from decimal import Decimal
 
 import pytest
 
-from billing import amending, singles
+from billing.corrections import amending
 from billing.models import Charge, Invoice
+from billing.runs import singles
 from common.errors import Refusal
 from tariffs.models import Seller, TariffGroup
 from tests import world

@@ -4,10 +4,11 @@ import pytest
 from django.db import DatabaseError, connection, transaction
 from django.test.utils import CaptureQueriesContext
 
-from billing import background, runs, singles
-from billing.fees import fees_for
+from billing import runs
+from billing.documents.papers import unsaved_copy
+from billing.inputs.fees import fees_for
 from billing.models import BilledPeriod, Charge, Invoice, InvoiceLine, InvoicePeriod, NumberSeries, Problem
-from billing.papers import unsaved_copy
+from billing.runs import background, singles
 from common.errors import Refusal
 from customers.models import Estimate, Meter, Reading
 from customers.readings import save_readings

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from PIL import Image, ImageChops, ImageFilter
 from pypdf import PdfReader
 
-from billing import papers
+from billing.documents import papers
 from billing.printing import documents
 from common.printing import pdf
 from common.printing.pictures import qr_code

@@ -4,11 +4,13 @@ from decimal import Decimal
 
 import pytest
 
-from billing import corrections, rulings, singles, upgrading
-from billing.books import book_of
+from billing import corrections
+from billing.corrections import rulings, upgrading
+from billing.corrections.rerating import review
+from billing.corrections.rulings import Ruling
+from billing.inputs.books import book_of
 from billing.models import BilledPeriod, Difference, Fix, Invoice, Waiver
-from billing.rerating import review
-from billing.rulings import Ruling
+from billing.runs import singles
 from common.errors import Refusal
 from customers.models import Point
 from tariffs.models import CalorificValue, TariffGroup

@@ -4,8 +4,10 @@ from decimal import Decimal
 
 import pytest
 
-from billing import amending, corrections, singles
+from billing import corrections
+from billing.corrections import amending
 from billing.models import BilledPeriod, Fix, Waiver
+from billing.runs import singles
 from tariffs.models import TariffGroup, VatRate
 from tests import world
 from tests.world import bill, change, correct, day, nets, paid_by, point, read

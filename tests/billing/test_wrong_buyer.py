@@ -2,8 +2,9 @@ from decimal import Decimal
 
 import pytest
 
-from billing import amending, rulings, singles
+from billing.corrections import amending, rulings
 from billing.models import BilledPeriod, Fix, Invoice
+from billing.runs import singles
 from tests import world
 from tests.browsing import fill, submit, words
 from tests.world import bill, change, correct, day, faults, paid_by, point
@@ -81,7 +82,7 @@ def test_a_forecast_that_was_credited_to_another_customer_is_found_and_mended():
     singles.issue_now(wrong, lambda: singles.forecast(at, day("2024-01-31"), m3=100), day("2024-01-02"))
     change(at, customer=world.customer())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("billing.books.Book.own_forecasts", property(lambda book: book.open_forecasts))
+        patch.setattr("billing.inputs.books.Book.own_forecasts", property(lambda book: book.open_forecasts))
         bill("2024-01", "2024-02-05")
     assert BilledPeriod.objects.get(is_forecast=True).difference.state == "undecided"
     reissue(at)

@@ -8,8 +8,8 @@ import openpyxl
 import xlwt
 from odf import opendocument, table, text
 
+from backoffice.demo.invented import invented_account, invented_nip
 from common.importing.importer import import_file
-from config.demo.invented import invented_account, invented_nip
 from tariffs.files import BUILT_IN, read_tariff
 from tariffs.versions import store_tariff
 from tests import world

@@ -6,7 +6,8 @@ import pytest
 from django.db import transaction
 from huey.contrib.djhuey import HUEY
 
-from billing import amending, issuing, papers
+from billing.corrections import amending
+from billing.documents import issuing, papers
 from billing.printing import documents
 from common.admin.blocks import record_url, url_of
 from common.errors import Refusal

@@ -11,7 +11,8 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import transaction
 from django.utils import timezone
 
-from billing import amending, issuing, papers
+from billing.corrections import amending
+from billing.documents import issuing, papers
 from billing.models import Invoice
 from billing.printing import documents
 from common.admin.blocks import record_url, url_of

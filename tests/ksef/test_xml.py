@@ -8,9 +8,10 @@ from django.core.exceptions import ValidationError
 from django.db import IntegrityError, transaction
 from lxml import etree
 
-from billing import amending, issuing, papers
+from backoffice.demo.story import fill_demo
+from billing.corrections import amending
+from billing.documents import issuing, papers
 from billing.models import Invoice, NumberSeries
-from config.demo.story import fill_demo
 from customers.models import Customer
 from einvoices import checking, verification
 from einvoices.models import Filing, XmlFile

@@ -9,9 +9,11 @@ from itertools import accumulate
 from django.contrib.auth.models import User
 from django.db import transaction
 
-from billing import corrections, estimating, rulings, singles
+from billing import corrections
+from billing.corrections import rulings
 from billing.models import Fix
 from billing.rating.estimates import Agreed
+from billing.runs import estimating, singles
 from common.consequences import Watch
 from common.errors import Refusal
 from customers.contracts.handover import hand_over

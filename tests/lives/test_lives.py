@@ -19,8 +19,8 @@ from hypothesis import Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
-from billing import singles
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
+from billing.runs import singles
 from billing.verification.fresh import fresh
 from common.days import Period, add_months, month_end
 from common.processes import rare_collections

@@ -10,8 +10,8 @@ from django.db.models import Sum
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from billing import singles
 from billing.models import DebitNote, Invoice
+from billing.runs import singles
 from common.days import DAY, Period, add_months, month_end
 from common.errors import Refusal
 from common.importing.importer import import_file
@@ -19,7 +19,7 @@ from letters.writing import pdf_of
 from payments import account_letters, booking, interest_notes, posting
 from payments.accounts import account_of
 from payments.models import EuroRate, InterestRate, LedgerEntry, Payment
-from payments.registers import REGISTERS
+from reports.registers import REGISTERS
 from tariffs.models import Seller
 from tests import world
 from tests.billing.test_histories import undone_afterwards

@@ -4,7 +4,8 @@ from decimal import Decimal
 
 import pytest
 
-from billing import amending, singles
+from billing.corrections import amending
+from billing.runs import singles
 from tests import world
 from tests.money.test_ledger import pay
 from tests.world import bill, day, point

@@ -1,4 +1,4 @@
-from config.demo.invented import invented_account
+from backoffice.demo.invented import invented_account
 from tests.browsing import downloaded_text, menu, press, shown, sign_in
 from tests.money.bank import mt940
 

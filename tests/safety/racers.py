@@ -12,13 +12,14 @@ from django.contrib.auth.models import Group, User
 from django.db import connection
 from django.test import Client
 
-from billing import corrections, runs, singles, tasks
+from backoffice.demo.invented import invented_account, invented_nip
+from billing import corrections, runs, tasks
 from billing.models import BilledPeriod, Difference, Fix, Invoice, RunPart
+from billing.runs import singles
 from common.admin.watching import CONFIRMED
 from common.days import DAY, add_months, month_end
 from common.db import locks
 from common.importing.importer import import_file
-from config.demo.invented import invented_account, invented_nip
 from customers.models import Customer, Meter, Point
 from tariffs.files import BUILT_IN, read_tariff
 from tariffs.models import CalorificValue, Seller, VatRate

@@ -8,9 +8,9 @@ from django.core.files.storage import default_storage
 from django.core.management import CommandError
 from django.utils import translation
 
+from backoffice.backups import archive, secret
 from billing.models import InvoiceFile
 from billing.printing import documents
-from config.backups import archive, secret
 from customers.models import Customer
 from tests import world
 

@@ -8,7 +8,8 @@ import pytest
 from django.core.management import CommandError
 from django.db import OperationalError, connection, transaction
 
-from billing import background, runs
+from billing import runs
+from billing.runs import background
 from common.consequences import Watch
 from customers.models import Reading
 from tests import world

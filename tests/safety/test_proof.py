@@ -9,8 +9,10 @@ from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.utils import timezone
 
-from billing import proving, singles, tasks
+from billing import tasks
 from billing.models import BilledPeriod, Fix, Proof
+from billing.runs import singles
+from billing.verification import proving
 from common.days import WARSAW
 from customers.models import Point, Reading
 from tariffs.models import CalorificValue, TariffGroup, VatRate

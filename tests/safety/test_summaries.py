@@ -4,10 +4,10 @@ from decimal import Decimal
 
 import pytest
 
+from backoffice.month_end import month_end_of
+from billing.analysis.statistics import sales_by_month
 from billing.models import SalesTally
-from billing.statistics import sales_by_month
 from common.db import counting
-from config.month_end import month_end_of
 from customers.models import Meter, Point, Reading, ReadMonths
 from customers.unread import areas_supplied, meters_unread
 from einvoices.models import Filing, FilingTally

@@ -10,8 +10,8 @@ from django.core.management import CommandError, call_command
 from django.db import connection
 from django.utils import translation
 
+from billing.documents.notes import issue_note
 from billing.models import InvoiceFile
-from billing.notes import issue_note
 from billing.printing import documents
 from common.db import frozen
 from payments import booking

@@ -13,9 +13,9 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 from lxml import html
 
+from backoffice.demo.story import fill_demo
 from billing import runs
 from complaints.models import Complaint
-from config.demo.story import fill_demo
 from customers.models import Customer, Meter, Point
 from einvoices.models import Connection, Outage
 from tariffs.models import Seller, TariffVersion

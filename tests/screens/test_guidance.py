@@ -7,11 +7,11 @@ from django.core.exceptions import ValidationError
 from django.utils import timezone, translation
 from lxml import html
 
+from backoffice.month_end import month_end_of
 from billing.models import BillingRun, Fix, Invoice
 from common.admin.forms import AmountField, WholeField
 from complaints import amounts, cases, granting
 from complaints.models import Complaint
-from config.month_end import month_end_of
 from customers.models import Reading
 from portal.forms import ReadingForm
 from tests import world

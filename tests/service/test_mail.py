@@ -5,9 +5,9 @@ import pytest
 from django.core.files.storage import FileSystemStorage, default_storage
 from django.utils import timezone
 
+from backoffice.month_end import month_end_of
 from billing.printing import documents
 from common.admin.blocks import record_url
-from config.month_end import month_end_of
 from letters import outbox, sending
 from letters.models import Mail
 from tests import world

@@ -6,7 +6,8 @@ from django.db.models import Count, Sum
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing import numbering, runs
+from billing import runs
+from billing.documents import numbering
 from billing.models import BillingRun, Invoice
 from billing.printing import documents
 from common import commands

@@ -5,9 +5,10 @@ from django.core.management.base import CommandParser
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from billing import corrections, numbering
+from billing import corrections
+from billing.corrections.rerating import WRONG_BUYER, left_out, why_waiting
+from billing.documents import numbering
 from billing.printing import documents
-from billing.rerating import WRONG_BUYER, left_out, why_waiting
 from common import commands
 from common.errors import Refusal
 from common.polish import formatting

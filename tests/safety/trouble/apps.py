@@ -45,8 +45,10 @@ class Trouble(AppConfig):
     name = "tests.safety.trouble"
 
     def ready(self):
-        from billing import hooks, numbering, runs
+        from billing import hooks
+        from billing.documents import numbering
         from billing.printing import documents
+        from billing.runs import monthly
 
         class StallBeforeCommit(hooks.IssueStep):
             """In the second part, with its numbers taken and everything written."""
@@ -61,9 +63,9 @@ class Trouble(AppConfig):
                     stall()
 
         hooks.issue_steps.append(StallBeforeCommit)
-        runs.CUSTOMERS_PER_PART = 2
+        monthly.CUSTOMERS_PER_PART = 2
         if TROUBLE == "storing in a child":
             documents.PDFS_PER_BATCH = 3
         if TROUBLE == "no locks":
-            runs.lock_customer_keys = numbering.lock_seller = lambda *arguments: None
+            monthly.lock_customer_keys = numbering.lock_seller = lambda *arguments: None
         connection.execute_wrappers.append(watch)

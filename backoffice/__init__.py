@@ -1,0 +1,1 @@
+"""What needs every app: the dashboard, month end, search, users, backups and the demo."""

@@ -1,0 +1,157 @@
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from backoffice.month_end import Step, missing_calorific, month_end_of, open_month
+from billing.admin.proofs import standing_of_books
+from billing.analysis.statistics import sales_by_month
+from billing.corrections import upgrading
+from billing.models import BillingRun, Fix, Invoice
+from common.admin.blocks import Block, Note, Partial, url_of
+from common.admin.charts import bar_chart
+from common.admin.pages import show
+from common.days import add_months
+from common.polish import formatting
+from common.tables import cells
+from complaints.digest import NOTICE
+from complaints.models import Complaint
+from customers.contracts.gaps import RECENT, about_to_end, vacancies
+from customers.models import Contract, Customer, Meter, Point, Reading
+from einvoices.credentials import end_soon
+from einvoices.deadlines import next_deadline, overdue_outside
+from einvoices.models import Connection, Filing
+from letters.models import Mail, Pause
+from payments.debtors import total_overdue
+from payments.models import ExcessiveNote, LedgerEntry, Payment, Statement, Suspension
+from payments.statements.gaps import after_gaps
+from tariffs.models import CalorificValue, Seller, TariffVersion
+
+
+def dashboard(request: HttpRequest) -> HttpResponse:
+    if not request.user.has_perm("billing.view_invoice"):
+        return show(request, _("Dashboard"), [Note(_("Your account has no role yet. Ask an administrator for one."))])
+    today, sellers = timezone.localdate(), list(Seller.objects.all())
+    blocks: list[Block] = []
+    if not Invoice.objects.filter(seller__in=sellers, status=Invoice.Status.ISSUED).exists():
+        blocks.append(Partial("admin/first_steps.html", {"steps": list(_first_steps(request, sellers, today))}))
+    else:
+        blocks.append(standing_of_books(timezone.now()))
+    for seller in sellers:
+        if Contract.objects.filter(customer__seller=seller).exists():
+            month = _asked_month(request, seller) or open_month(seller, today)
+            blocks.append(
+                Partial(
+                    "admin/month_end.html", {"end": month_end_of(seller, month), **_neighbours(seller, month, today)}
+                )
+            )
+    blocks.append(Partial("admin/attention.html", {"tiles": [item for item in _attention(request, today) if item[1]]}))
+    blocks.append(Partial("admin/side_by_side.html", {"blocks": _charts(sellers, today)}))
+    return show(request, _("Dashboard"), blocks)
+
+
+def _asked_month(request: HttpRequest, seller: Seller) -> date | None:
+    try:
+        return cells.month(request.GET["month"]) if request.GET.get("seller") == str(seller.pk) else None
+    except (KeyError, ValueError):
+        return None
+
+
+def _neighbours(seller: Seller, month: date, today: date) -> dict[str, str]:
+    months = {"earlier": add_months(month, -1), "later": add_months(month, 1)}
+    return {name: f"?seller={seller.pk}&month={day:%Y-%m}" for name, day in months.items() if day <= today}
+
+
+def _first_steps(request: HttpRequest, sellers: list[Seller], today: date) -> Iterator[Step]:
+    path: list[tuple[Any, str, str, str]] = [
+        (Seller, "add", _("Add the seller"), _("Its name, NIP and bank account go on every invoice.")),
+        (TariffVersion, "load", _("Load a tariff"), _("One of the three built in, or your own file.")),
+        (Customer, "add", _("Add a customer"), _("Or import many from a spreadsheet, on the list of customers.")),
+        (Point, "add", _("Add a delivery point"), _("With its tariff and contracted capacity.")),
+        (Meter, "add", _("Add its meter"), _("With the reading that it starts from.")),
+        (Reading, "add", _("Enter a reading"), _("From the end of the month to be billed.")),
+        (CalorificValue, "add", _("Enter the calorific value"), _("For the point's area and that month.")),
+        (BillingRun, "start", _("Bill the month"), _("Review the draft, issue it, and download the PDF.")),
+    ]
+    # Steps that are open whatever is stored, with their forms' values.
+    asked: dict[Any, dict[str, str]] = {BillingRun: {}}
+    if missing := [each for seller in sellers for each in missing_calorific(seller, open_month(seller, today))]:
+        area, month = min(missing)
+        asked[CalorificValue] = {"area": area, "month": formatting.month(month)}
+    is_next = True
+    for model, page, title, text in path:
+        if model not in asked and model.objects.exists():
+            yield Step(title, "done", text)
+        else:
+            url = url_of(model, page, **asked.get(model, {})) if is_next else ""
+            yield Step(title, "todo" if is_next else "later", text, url, _("Begin"))
+            is_next = False
+
+
+def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, str, str]]:
+    """A label, a figure, a link and a tone for each thing that waits on someone. An empty figure hides it."""
+
+    def shown(found: int) -> str:
+        return formatting.number(found) if found else ""
+
+    def count(queryset: Any) -> str:
+        return shown(queryset.order_by().count())
+
+    yield _("Held readings"), count(Reading.objects.exclude(hold="")), url_of(Reading, state="held"), "warn"
+    ending_soon = Contract.objects.filter(about_to_end(today))
+    yield _("Contracts about to end"), count(ending_soon), url_of(Contract, state="ending"), "warn"
+    yield _("Vacant points with use"), shown(len(vacancies(since=today - RECENT))), url_of(Contract, "vacant"), "warn"
+    yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
+    inherited = upgrading.waiting(Fix.objects.all())
+    yield _("To decide after the upgrade"), count(inherited), url_of(Fix, origin="upgrade"), "warn"
+    filings = Filing.objects.all()
+    yield _("Rejected by KSeF"), count(filings.filter(state="rejected")), url_of(Filing, state__exact="rejected"), "bad"
+    yield _("Invoices not in KSeF"), count(overdue_outside(filings)), url_of(Filing, state__exact="outside"), "warn"
+    if due := next_deadline(filings):
+        yield _("Due in KSeF"), formatting.day(due), url_of(Filing), "bad" if due <= today else "warn"
+    connections = list(Connection.objects.all())
+    yield _("Trouble with KSeF"), shown(sum(bool(each.problem) for each in connections)), url_of(Filing), "bad"
+    ending = sum(end_soon(each, today) for each in connections)
+    yield _("KSeF certificates or tokens to renew"), shown(ending), url_of(Connection), "warn"
+    cases = Complaint.objects.filter(answered_on=None)
+    yield (
+        _("Cases past their deadline"),
+        count(cases.filter(deadline__lt=today)),
+        url_of(Complaint, state="open"),
+        "bad",
+    )
+    soon = cases.filter(deadline__range=(today, today + NOTICE))
+    yield _("Cases due within 3 days"), count(soon), url_of(Complaint, state="open"), "warn"
+    yield (
+        _("Cases with no owner"),
+        count(cases.filter(owner=None)),
+        url_of(Complaint, state="open", whose="nobody"),
+        "warn",
+    )
+    yield _("Payments to match"), count(Payment.objects.filter(state="unmatched")), url_of(Payment, "match"), "warn"
+    recent = Statement.objects.filter(closed_on__gte=add_months(today, -3))
+    yield _("Gaps between bank statements"), count(after_gaps(recent)), url_of(Statement), "warn"
+    overdue = total_overdue(today, request.user)
+    yield _("Overdue"), overdue and formatting.money(overdue), url_of(LedgerEntry, "debtors"), "bad"
+    yield _("Notes that are too high"), count(ExcessiveNote.objects.all()), url_of(ExcessiveNote), "warn"
+    suspensions = Suspension.objects.filter(ended_on=None).exclude(contract__end_date__lt=today)
+    yield _("Suspensions"), count(suspensions), url_of(Suspension), "bad"
+    yield _("Mail that needs a look"), count(Mail.objects.filter(state__in=Mail.STUCK)), url_of(Mail), "bad"
+    if Pause.objects.exists():
+        yield _("Mail is paused"), count(Mail.objects.filter(state="waiting")), url_of(Mail), "bad"
+    if not settings.SENDS_MAIL:
+        yield _("Mail waiting: no server is set up"), count(Mail.objects.filter(state="waiting")), url_of(Mail), "warn"
+
+
+def _charts(sellers: list[Seller], today: date) -> list[Block]:
+    months = sales_by_month(sellers)
+    if not months:
+        return []
+    return [
+        bar_chart(_("Use billed, by month"), {month: kwh for month, (kwh, _net) in months.items()}, "kWh"),
+        bar_chart(_("Net sales, by month"), {month: net for month, (_kwh, net) in months.items()}, "zł"),
+    ]

@@ -1,0 +1,260 @@
+"""Where each seller stands in closing a month: the steps in order, and what remains in each."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from django.db.models import Count, Exists, Max, OuterRef, Q
+from django.utils.translation import gettext as _
+
+from billing.models import BillingRun, Invoice
+from billing.printing import documents
+from billing.rating.blocked import Cause
+from billing.runs import background
+from common.admin.blocks import record_url, url_of
+from common.days import add_months, month_end, month_of
+from common.db import counting
+from common.polish import formatting
+from common.printing.storage import storage_fault
+from common.scope import Reach, narrowed
+from customers.models import Contract, Estimate, Meter, Reading
+from customers.unread import areas_supplied, meters_unread
+from einvoices.deadlines import DUTY_BEGINS
+from einvoices.models import Connection, Environment, Filing
+from letters.models import Mail
+from tariffs.catalogue import in_force
+from tariffs.models import CalorificValue, Seller, TariffVersion
+
+
+@dataclass(frozen=True)
+class Step:
+    """`state` is done, todo, or later for one that waits on an earlier step."""
+
+    title: Any
+    state: str
+    text: Any
+    url: str = ""
+    action: Any = ""
+    other_url: str = ""
+    other_action: Any = ""
+
+
+@dataclass(frozen=True)
+class MonthEnd:
+    seller: Seller
+    month: date
+    steps: list[Step]
+
+    @property
+    def is_closed(self) -> bool:
+        return all(step.state == "done" for step in self.steps)
+
+
+def open_month(seller: Seller, today: date) -> date:
+    """The month that the seller is at: that of its last run until all in it is issued, then the next."""
+    last_whole = add_months(month_of(today), -1)
+    run = seller.runs.order_by("month").last()
+    if run is None:
+        # Asked of each reading in turn, the latest first; a join would read all of the seller's.
+        meters = Meter.objects.filter(point__contracts__customer__seller=seller)
+        readings = Reading.objects.filter(Exists(meters.filter(pk=OuterRef("meter"))), date__lte=month_end(last_whole))
+        return month_of(readings.order_by("-date").values_list("date", flat=True).first() or last_whole)
+    is_open = (
+        run.invoices.filter(status__in=(Invoice.Status.DRAFT, Invoice.Status.HELD)).exists() or run.problems.exists()
+    )
+    goes_on = Contract.objects.filter(
+        Q(end_date=None) | Q(end_date__gt=month_end(run.month)), customer__seller=seller
+    ).exists()
+    return run.month if is_open or run.month >= last_whole or not goes_on else add_months(run.month, 1)
+
+
+def month_end_of(seller: Seller, month: date) -> MonthEnd:
+    run = seller.runs.filter(month=month).first()
+    counts = {status: run.invoices.filter(status=status).count() for status in Invoice.Status.values} if run else {}
+    steps = [
+        _calorific(seller, month, run),
+        _readings(seller, month),
+        _drafts(seller, month, run),
+        *_issuing(run, counts),
+        *_sending(run, counts.get("issued", 0)),
+    ]
+    return MonthEnd(seller, month, steps)
+
+
+def _lacking(needed: set[tuple[str, date]]) -> set[tuple[str, date]]:
+    known = CalorificValue.objects.filter(month__in={day for _area, day in needed}).values_list("area", "month")
+    return needed - set(known)
+
+
+def missing_calorific(seller: Seller, month: date) -> set[tuple[str, date]]:
+    """The areas and months that a plain monthly bill would ask for in vain."""
+    versions = list(TariffVersion.objects.filter(tariff__seller=seller))
+    rules = {
+        version.calorific_month
+        for tariff in {each.tariff_id for each in versions}
+        if (version := in_force((each for each in versions if each.tariff_id == tariff), month_end(month)))
+    }
+    months = {add_months(month, -1) if rule == "previous" else month for rule in rules}
+    return _lacking({(area, day) for area in areas_supplied(seller, month) for day in months})
+
+
+def _missing_in_run(run: BillingRun) -> set[tuple[str, date]]:
+    """A point reports only its first obstacle, so one that is blocked otherwise may lack its value too."""
+    problems = run.problems.order_by()
+    reported = problems.filter(cause=Cause.CALORIFIC).values_list("point__calorific_area", "day").distinct()
+    missing = _lacking({(area, day) for area, day in reported if day})
+    others = problems.exclude(cause=Cause.CALORIFIC)
+    if others.exists() and (likely := missing_calorific(run.seller, run.month)):
+        areas = set(others.values_list("point__calorific_area", flat=True).distinct())
+        missing |= {(area, day) for area, day in likely if area in areas}
+    return missing
+
+
+def _calorific(seller: Seller, month: date, run: BillingRun | None) -> Step:
+    title = _("Calorific values")
+    missing = sorted(_missing_in_run(run) if run and run.calculated_at else missing_calorific(seller, month))
+    if not missing:
+        return Step(title, "done", _("All entered."))
+    area, day = missing[0]
+    names = ", ".join(f"{area} {formatting.month(day)}" for area, day in missing[:3]) + (
+        "…" if len(missing) > 3 else ""
+    )
+    return Step(
+        title,
+        "todo",
+        _("Missing: %(names)s.") % {"names": names},
+        url_of(CalorificValue, "add", area=area, month=formatting.month(day)),
+        _("Enter"),
+    )
+
+
+def _readings(seller: Seller, month: date) -> Step:
+    title = _("Readings")
+    # On their own, held readings are found by their index; joined, SQLite reads every reading.
+    on_hold = Reading.objects.exclude(hold="").order_by().values("pk")
+    held = narrowed(Reading.objects.filter(pk__in=on_hold), Reach([seller.pk])).order_by().count()
+    estimated = Exists(Estimate.objects.filter(meter=OuterRef("pk"), last_day__gte=month))
+    due = Q(Q(billed_until=None) | Q(billed_until__lt=month), cycle_months=1, customer__seller=seller)
+    meters = meters_unread(month, due).filter(~estimated)
+    unread = counting.count_up_to(meters, counting.CAP)
+    texts = [_("Meters not read: %(count)s.") % {"count": counting.shown(unread)}] if unread else []
+    if held:
+        texts.append(_("Held for review: %(count)s.") % {"count": formatting.number(held)})
+    if unread:
+        return Step(
+            title,
+            "todo",
+            " ".join(texts),
+            url_of(Reading, "sheet", seller=seller.pk, month=formatting.month(month)),
+            _("Enter"),
+        )
+    if held:
+        return Step(title, "todo", " ".join(texts), url_of(Reading, state="held", of_seller=seller.pk), _("Review"))
+    return Step(title, "done", _("All entered."))
+
+
+def _drafts(seller: Seller, month: date, run: BillingRun | None) -> Step:
+    title = _("Drafts")
+    if run and (progress := background.progress_of(run)).is_working:
+        return Step(
+            title, "todo", _("At work: %(percent)s%%.") % {"percent": progress.percent}, record_url(run), _("Open")
+        )
+    if run is None or run.calculated_at is None:
+        return Step(
+            title,
+            "todo",
+            _("Not calculated yet."),
+            url_of(BillingRun, "start", seller=seller.pk, month=formatting.month(month)),
+            _("Calculate"),
+        )
+    if blocked := run.problems.count():
+        return Step(
+            title,
+            "todo",
+            _("Blocked points: %(count)s.") % {"count": formatting.number(blocked)},
+            record_url(run),
+            _("Mend"),
+        )
+    return Step(title, "done", _("Calculated."), record_url(run), _("Open"))
+
+
+def _issuing(run: BillingRun | None, counts: dict[str, int]) -> list[Step]:
+    holds, issue = _("Holds"), _("Issuing")
+    if run is None or run.calculated_at is None:
+        return [Step(title, "later", "") for title in (holds, issue)]
+    held, ready, issued = (formatting.number(counts.get(status, 0)) for status in ("held", "draft", "issued"))
+    return [
+        Step(
+            holds,
+            "todo",
+            _("To approve: %(count)s.") % {"count": held},
+            url_of(Invoice, run=run.pk, status__exact="held"),
+            _("Review"),
+        )
+        if counts.get("held")
+        else Step(holds, "done", _("None.")),
+        Step(issue, "todo", _("Ready: %(count)s.") % {"count": ready}, record_url(run), _("Review and issue"))
+        if counts.get("draft")
+        else Step(
+            issue,
+            "done" if counts.get("issued") or not run.problems.exists() else "later",
+            _("Issued: %(count)s.") % {"count": issued},
+        ),
+    ]
+
+
+def _sending(run: BillingRun | None, issued: int) -> list[Step]:
+    if run is None or not issued:
+        return [Step(title, "later", "") for title in ("KSeF", _("Delivery"))]
+    filings = Filing.objects.filter(invoice__run=run).order_by()
+    states = (
+        filings.values_list("state")
+        .annotate(
+            all=Count("pk"),
+            kept_back=Count("pk", filter=Q(is_released=False)),
+            on_trial=Count("pk", filter=Q(environment__in=(Environment.TEST, Environment.DEMO))),
+            last=Max("invoice__issue_date"),
+        )
+        .values_list("state", "all", "kept_back", "on_trial", "last", named=True)
+    )
+    return [_ksef(run, list(states)), _delivery(run, issued - sum(row.kept_back for row in states))]
+
+
+def _ksef(run: BillingRun, rows: list[Any]) -> Step:
+    if all(row.state == "outside" and row.last < DUTY_BEGINS for row in rows):
+        return Step("KSeF", "done", _("Issued before the duty began."))
+    states = {row.state: row.all for row in rows}
+    for state, text, action in (
+        ("rejected", _("Rejected: %(count)s."), _("Mend")),
+        ("waiting", _("To be sent: %(count)s."), _("Open")),
+        ("sent", _("Awaiting an answer: %(count)s."), _("Open")),
+        ("outside", _("Must still go to KSeF: %(count)s."), _("Open")),
+    ):
+        if state in states:
+            url = url_of(Filing, state__exact=state, of_run=run.pk)
+            return Step("KSeF", "todo", text % {"count": formatting.number(states[state])}, url, action)
+    if any(row.on_trial for row in rows):
+        return Step("KSeF", "todo", _("Sent only to a trial system."), url_of(Connection), _("Open"))
+    if exempt := states.get("exempt"):
+        return Step(
+            "KSeF", "done", _("Not sent, in a total failure: %(count)s.") % {"count": formatting.number(exempt)}
+        )
+    return Step("KSeF", "done", _("All accepted."))
+
+
+def _delivery(run: BillingRun, released: int) -> Step:
+    title = _("Delivery")
+    if not released:
+        return Step(title, "later", "")
+    if unsent := Mail.objects.filter(run_id=run.pk, state__in=(*Mail.ON_ITS_WAY, *Mail.STUCK)).count():
+        text = _("E-mails not yet sent: %(count)s.") % {"count": formatting.number(unsent)}
+        return Step(title, "todo", text, url_of(Mail), _("Open"), record_url(run, "print"), _("Print"))
+    unprinted = documents.unprinted().filter(run=run)
+    if unprinted.exists() and (fault := storage_fault()):
+        text = _("PDFs cannot be stored (%(cause)s). They will be made when the storage works again.")
+        return Step(title, "todo", text % {"cause": fault}, record_url(run), _("Open"))
+    if unprinted.filter(parties__by_email=True).exists():
+        text = _("Some e-mails wait for their PDFs. If this lasts, check the workers.")
+        return Step(title, "todo", text, record_url(run), _("Open"))
+    text = _("Ready to hand over: %(count)s.") % {"count": formatting.number(released)}
+    return Step(title, "done", text, record_url(run, "print"), _("Print"))

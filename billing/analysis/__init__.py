@@ -1,0 +1,1 @@
+"""Rating put to other uses than invoices: comparisons and charts."""

@@ -1,0 +1,1 @@
+"""Rated bills as documents: stored, numbered and issued."""

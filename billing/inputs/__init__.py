@@ -1,0 +1,1 @@
+"""Stored records as the facts that rating reads."""

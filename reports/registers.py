@@ -1,0 +1,314 @@
+"""The accountant's registers. Each is records under columns, and names the total that ties it to the ledger."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from django.db.models import Q, QuerySet, Sum
+from django.utils.translation import gettext_lazy as _
+
+from billing import hooks
+from billing.documents import papers
+from billing.inputs.loading import Reference
+from billing.models import Invoice, InvoiceLine, InvoicePeriod
+from common.days import Period
+from common.db import bulk
+from common.errors import Refusal
+from common.money import ZERO, to_grosz, total, trimmed
+from common.polish import formatting
+from customers.models import Customer
+from payments.accounts import accounts_of
+from payments.interest import Interest
+from payments.interest_notes import missing_rates
+from payments.models import LedgerEntry
+from tariffs.models import Seller
+
+Record = dict[str, Any]
+CN_CODE = "2711 21 00"
+AGES = {"current": 0, "days_1_30": 30, "days_31_60": 60, "days_61_90": 90, "days_91_180": 180, "over_180": 10**6}
+PART = 1000
+_BY_NUMBER = ("seller_id", "type", "sequence")
+
+
+@dataclass(frozen=True)
+class Register:
+    title: Any
+    columns: dict[str, Any]
+    records: Callable[[QuerySet[Seller], Period], Iterator[Record]]
+    summed: tuple[str, ...]
+    # The column whose sum must equal `in_ledger`.
+    tied: str
+    in_ledger: Callable[[QuerySet[Seller], Period], Decimal]
+
+
+def _issued(sellers: QuerySet[Seller], **dates: Any) -> QuerySet[Invoice]:
+    return Invoice.objects.filter(seller__in=sellers, status=Invoice.Status.ISSUED, **dates).select_related("seller")
+
+
+def _ledger_sum(sellers: QuerySet[Seller], condition: Q) -> Decimal:
+    return LedgerEntry.objects.filter(condition, customer__seller__in=sellers).aggregate(
+        sum=Sum("amount", default=ZERO)
+    )["sum"]
+
+
+def _invoiced(sellers: QuerySet[Seller], days: Period) -> Decimal:
+    return _ledger_sum(sellers, Q(kind__in=LedgerEntry.OF_INVOICES, date__range=(days.first, days.last)))
+
+
+def _buyer(invoice: Invoice) -> Record:
+    buyer = invoice.parties["buyer"]
+    return {
+        "buyer": buyer["name"],
+        "nip": buyer["nip"],
+        "address": f"{buyer['street']}, {buyer['postal_code']} {buyer['city']}",
+    }
+
+
+def vat_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
+    """The tax point is the issue date."""
+    invoices = _issued(sellers, issue_date__range=(days.first, days.last))
+    for part in bulk.chunks(invoices.order_by("issue_date", *_BY_NUMBER).iterator(), PART):
+        official = hooks.official_numbers_of([invoice.pk for invoice in part])
+        for invoice in part:
+            for row in invoice.rate_totals:
+                yield {
+                    "seller": invoice.seller.code,
+                    "month": f"{invoice.issue_date:%Y-%m}",
+                    "number": invoice.number,
+                    "ksef_number": official.get(invoice.pk),
+                    "type": invoice.type,
+                    "issue_date": invoice.issue_date,
+                    **_buyer(invoice),
+                    "vat_rate": row.rate,
+                    "net": row.net,
+                    "vat": row.vat,
+                    "gross": row.gross,
+                }
+
+
+def excise_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
+    """Each sale, in the month of its payment term. A forecast sells no gas yet: its settlement has all the m³."""
+    reference = Reference()
+    invoices = _issued(sellers, due_date__range=(days.first, days.last)).select_related("corrects")
+    for part in bulk.chunks(invoices.order_by("due_date", *_BY_NUMBER).iterator(), PART):
+        for paper in papers.load(part):
+            invoice = paper.invoice
+            day = (invoice.corrects or invoice).due_date or days.last
+            sales = [
+                sale
+                for period in paper.periods
+                if period.basis != "forecast"
+                for sale in _sales(period, reference.excise_on(day))
+            ]
+            for place, sale in enumerate(sales or [{}]):
+                common = {
+                    "seller": invoice.seller.code,
+                    "month": f"{invoice.due_date:%Y-%m}",
+                    "date": invoice.issue_date,
+                    "due_date": invoice.due_date,
+                }
+                yield {
+                    **dict.fromkeys(EXCISE.columns),
+                    **common,
+                    "number": invoice.number,
+                    **_buyer(invoice),
+                    **sale,
+                    "gross": ZERO if place else invoice.gross,
+                }
+
+
+def _sales(period: InvoicePeriod, rate: Any) -> Iterator[Record]:
+    now = period.details["excise"]
+    before = period.details.get("before", {}).get("excise", {"m3": 0, "heating_m3": 0})
+    if rate is None:
+        raise Refusal(_("No excise rate is entered for %(day)s.") % {"day": formatting.day(period.last_day)})
+
+    def excise(m3: int) -> Decimal:
+        return to_grosz(m3 * rate.gj_per_m3 * rate.rate)
+
+    taxed = now["heating_m3"] - before["heating_m3"]
+    untaxed = now["m3"] - before["m3"] - taxed
+    usual = {"resale": "odsprzedaż", "reserve": "sprzedaż rezerwowa: do ustalenia"}.get(
+        now["price_kind"], "zwolnienie: brak podstawy w umowie"
+    )
+    common = {"point": period.point_code, "cn": CN_CODE, "gj_per_m3": trimmed(rate.gj_per_m3)}
+    if taxed:
+        amount = excise(now["heating_m3"]) - excise(before["heating_m3"])
+        yield {
+            **common,
+            "m3": taxed,
+            "gj": trimmed(taxed * rate.gj_per_m3),
+            "taxed": True,
+            "ground": "",
+            "rate": rate.rate,
+            "excise": amount,
+        }
+    if untaxed:
+        yield {
+            **common,
+            "m3": untaxed,
+            "gj": trimmed(untaxed * rate.gj_per_m3),
+            "taxed": False,
+            "ground": now["ground"] or usual,
+            "excise": ZERO,
+        }
+
+
+def _accounts(sellers: QuerySet[Seller], as_of: date) -> Iterator[tuple[list[Customer], dict[int, Any]]]:
+    for part in bulk.chunks(Customer.objects.filter(seller__in=sellers).order_by("code").iterator(), PART):
+        yield part, accounts_of([customer.pk for customer in part], as_of)
+
+
+def aged_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
+    for customers, accounts in _accounts(sellers, days.last):
+        for customer in customers:
+            account, ages = accounts[customer.pk], dict.fromkeys(AGES, ZERO)
+            for debt in account.open_debts:
+                ages[next(name for name, most in AGES.items() if debt.days_overdue(days.last) <= most)] += debt.left
+            if account.balance:
+                yield {
+                    "customer": customer.code,
+                    "buyer": customer.name,
+                    **ages,
+                    "overpaid": ZERO - account.credit,
+                    "balance": account.balance,
+                }
+
+
+def balance_records(as_of: date) -> Iterator[Record]:
+    for customers, accounts in _accounts(Seller.objects.all(), as_of):
+        interest = Interest(list(accounts.values()))
+        for customer in customers:
+            accrued = interest.accrued(accounts[customer.pk], public_health=customer.public_health)
+            note = missing_rates(accrued) if accrued.missing else None
+            yield {
+                "customer": customer.code,
+                "balance": accounts[customer.pk].balance,
+                "interest": accrued.total,
+                "note": note,
+            }
+
+
+def group_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
+    """By the tariff and group of each period's last day. VAT belongs to whole invoices, so it has a row of its own."""
+    sums: dict[tuple[str, str, str], Record] = defaultdict(lambda: {"m3": 0, "kwh": 0, "amount": ZERO})
+    invoices = _issued(sellers, issue_date__range=(days.first, days.last)).order_by("pk")
+    for part in bulk.chunks(invoices.iterator(), PART):
+        for paper in papers.load(part):
+            seller, lines = paper.invoice.seller.code, paper.lines_by_period()
+            for period in paper.periods:
+                row, before = (
+                    sums[seller, period.details["tariff"], period.group],
+                    period.details.get("before", {"m3": 0, "kwh": 0}),
+                )
+                row["amount"] += _net(lines[id(period)])
+                if period.basis != "forecast":
+                    row["m3"], row["kwh"] = (
+                        row["m3"] + period.m3 - before["m3"],
+                        row["kwh"] + period.kwh - before["kwh"],
+                    )
+            for line in lines[id(None)]:
+                owner = next(
+                    (each for each in paper.periods if line.kind == "forecast" and each.point_code == line.point_code),
+                    None,
+                )
+                sums[(seller, owner.details["tariff"], owner.group) if owner else (seller, "", "opłaty i bonifikaty")][
+                    "amount"
+                ] += line.net
+            sums[seller, "", "VAT"]["amount"] += paper.invoice.vat
+    for (seller, tariff, group), row in sorted(
+        sums.items(), key=lambda item: (item[0][0], not item[0][1], item[0][2] == "VAT", item[0])
+    ):
+        yield {"seller": seller, "tariff": tariff, "group": group, **row}
+
+
+def _net(lines: list[InvoiceLine]) -> Decimal:
+    return total(line.net for line in lines)
+
+
+_BUYER = {"buyer": _("Buyer"), "nip": _("NIP"), "address": _("Address")}
+VAT = Register(
+    _("VAT sales register"),
+    {
+        "seller": _("Seller"),
+        "month": _("Month"),
+        "number": _("Number"),
+        "ksef_number": _("KSeF number"),
+        "type": _("Type"),
+        "issue_date": _("Issue date"),
+        **_BUYER,
+        "vat_rate": _("VAT rate (%)"),
+        "net": _("Net"),
+        "vat": _("VAT"),
+        "gross": _("Gross"),
+    },
+    vat_records,
+    ("net", "vat", "gross"),
+    "gross",
+    _invoiced,
+)
+EXCISE = Register(
+    _("Excise register"),
+    {
+        "seller": _("Seller"),
+        "month": _("Month"),
+        "number": _("Number"),
+        "date": _("Issue date"),
+        "due_date": _("Due date"),
+        **_BUYER,
+        "point": _("Point"),
+        "cn": "CN",
+        "m3": "m³",
+        "gj_per_m3": _("Calorific value (GJ/m³)"),
+        "gj": "GJ",
+        "taxed": _("Taxed"),
+        "ground": _("Ground of the exemption"),
+        "rate": _("Rate (zł/GJ)"),
+        "excise": _("Excise"),
+        "gross": _("Invoice's gross"),
+    },
+    excise_records,
+    ("m3", "gj", "excise", "gross"),
+    "gross",
+    lambda sellers, days: _ledger_sum(
+        sellers, Q(kind__in=LedgerEntry.OF_INVOICES, due_date__range=(days.first, days.last))
+    ),
+)
+AGED = Register(
+    _("Aged debt"),
+    {
+        "customer": _("Code"),
+        "buyer": _("Customer"),
+        "current": _("Not yet due"),
+        "days_1_30": "1–30",
+        "days_31_60": "31–60",
+        "days_61_90": "61–90",
+        "days_91_180": "91–180",
+        "over_180": "> 180",
+        "overpaid": _("Overpaid"),
+        "balance": _("Balance"),
+    },
+    aged_records,
+    (*AGES, "overpaid", "balance"),
+    "balance",
+    lambda sellers, days: _ledger_sum(sellers, Q(date__lte=days.last)),
+)
+GROUPS = Register(
+    _("Sales by tariff group"),
+    {
+        "seller": _("Seller"),
+        "tariff": _("Tariff"),
+        "group": _("Group"),
+        "m3": "m³",
+        "kwh": "kWh",
+        "amount": _("Amount"),
+    },
+    group_records,
+    ("m3", "kwh", "amount"),
+    "amount",
+    _invoiced,
+)
+REGISTERS = {"vat_register": VAT, "excise_register": EXCISE, "aged_debt": AGED, "sales_by_group": GROUPS}
