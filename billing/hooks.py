@@ -8,7 +8,7 @@ from django.db.models import Q
 from django.dispatch import Signal
 
 if TYPE_CHECKING:
-    from billing.documents.papers import Paper
+    from billing.documents.papers import InvoiceDocument
 
 
 class IssueStep:
@@ -16,13 +16,13 @@ class IssueStep:
 
     order = 0
 
-    def __init__(self, papers: Sequence["Paper"], issue_date: date) -> None:
+    def __init__(self, papers: Sequence["InvoiceDocument"], issue_date: date) -> None:
         self.issue_date = issue_date
 
-    def stamp(self, paper: "Paper") -> None:
+    def stamp(self, paper: "InvoiceDocument") -> None:
         """Adds to a paper that has its number on trial. NotIssuable leaves it a draft, and the number unspent."""
 
-    def accept(self, paper: "Paper") -> None:
+    def accept(self, paper: "InvoiceDocument") -> None:
         """The paper is issued."""
 
     def finish(self) -> None:
@@ -33,7 +33,7 @@ issue_steps: list[type[IssueStep]] = []
 # Conditions on Invoice under which its PDF may not be made yet.
 pdf_gates: list[Q] = []
 # Each gives, by invoice key, more values for the printed page.
-print_extras: list[Callable[[Sequence["Paper"]], dict[int, dict[str, Any]]]] = []
+print_extras: list[Callable[[Sequence["InvoiceDocument"]], dict[int, dict[str, Any]]]] = []
 # Each gives, by invoice key, further files to export beside the PDF, by their endings.
 document_files: list[Callable[[Sequence[int]], dict[int, dict[str, bytes]]]] = []
 # Each gives, by invoice key, its number in KSeF.

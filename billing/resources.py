@@ -65,7 +65,7 @@ def invoice_records(invoices: QuerySet[Invoice]) -> Iterator[dict[str, Any]]:
         yield from map(_invoice_record, papers.load(part))
 
 
-def _invoice_record(paper: papers.Paper) -> dict[str, Any]:
+def _invoice_record(paper: papers.InvoiceDocument) -> dict[str, Any]:
     invoice = paper.invoice
     return {
         "number": invoice.number,

@@ -37,7 +37,7 @@ probe_makers: list[Callable[[Sequence[Any]], Probe]] = []
 follow_ups: list[Callable[[Any, Sequence[Effect]], None]] = []
 
 
-class Watch:
+class ImpactCheck:
     """Made before records are saved or deleted, and asked afterwards in the same transaction.
 
     Asking also puts the differences before a clerk. Nothing is issued in between, so none can be missed.

@@ -12,7 +12,7 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from common import access
-from common.consequences import Effect, Watch
+from common.consequences import Effect, ImpactCheck
 from common.db import bulk
 from common.db.locks import lock_facts
 from common.errors import Refusal
@@ -88,7 +88,7 @@ class Writer(Generic[Item]):
         lock_facts()
         if mistakes := self.mistakes(items):
             raise Invalid(mistakes)
-        watch = Watch(self.watched(items))
+        watch = ImpactCheck(self.watched(items))
         with everyone():
             self.store(items)
         self._check_reach(items)  # whose a new record is shows only now

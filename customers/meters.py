@@ -11,7 +11,7 @@ from common.consequences import Effect
 from common.errors import Refusal
 from common.writing import Invalid, Writer, claim, clean, taken
 from customers.models import Meter
-from customers.readings import look_again
+from customers.readings import recheck_held_readings
 
 
 class MeterWriter(Writer[Meter]):
@@ -36,7 +36,7 @@ class MeterWriter(Writer[Meter]):
             for meter in ready:
                 meter.replaces = meter.replaces  # takes up the key that the old meter now has
             self.write(ready)
-        look_again((meter.pk for meter in items), user=self.actor)
+        recheck_held_readings((meter.pk for meter in items), user=self.actor)
 
 
 def save_meters(meters: Sequence[Meter], *, actor: Any, today: date) -> list[Effect]:

@@ -57,7 +57,9 @@ class ReadingWriter(Writer[Reading]):
                 doubted.append(reading)
         screen(doubted)
         self.write(items)
-        look_again({each.meter_id for each in doubted}, besides=(each.pk for each in doubted), user=self.actor)
+        recheck_held_readings(
+            {each.meter_id for each in doubted}, besides=(each.pk for each in doubted), user=self.actor
+        )
 
 
 def save_readings(readings: Sequence[Reading], *, actor: Any, today: date) -> list[Effect]:
@@ -74,7 +76,7 @@ def _stored_on_days(readings: Sequence[Reading], **conditions: Any) -> dict[tupl
     return {(each.meter_id, each.date): each for each in bulk.matching(near, "meter", {r.meter_id for r in readings})}
 
 
-def look_again(meter_ids: Iterable[int], *, besides: Iterable[int] = (), user: Any = None) -> None:
+def recheck_held_readings(meter_ids: Iterable[int], *, besides: Iterable[int] = (), user: Any = None) -> None:
     """A reading held against its neighbour may be sound once that neighbour is mended, accepted or deleted."""
     held, meters, skipped = (
         Reading.objects.exclude(hold="").exclude(hold=Reading.Hold.SENT),
@@ -101,7 +103,7 @@ def accept(readings: QuerySet[Reading], *, user: Any = None) -> tuple[int, int]:
     for reading in accepted:
         reading.hold, reading.hold_reason = "", None
     bulk.update_with_history(held, HOLD_FIELDS, user=user)
-    look_again((reading.meter_id for reading in accepted), user=user)
+    recheck_held_readings((reading.meter_id for reading in accepted), user=user)
     return len(accepted), len(falls)
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.models import Invoice
 from common.db import bulk
 from common.printing.pictures import qr_code
@@ -11,7 +11,7 @@ from einvoices.filing import cited_numbers
 from einvoices.models import Connection, Environment, Filing
 
 
-def for_printing(papers: Sequence[Paper]) -> dict[int, dict[str, Any]]:
+def for_printing(papers: Sequence[InvoiceDocument]) -> dict[int, dict[str, Any]]:
     keys = {key for paper in papers for key in (paper.invoice.pk, *paper.invoice.cited_keys) if key}
     stored = Filing.objects.select_related("xml").defer("xml__packed")
     filings = {each.pk: each for each in bulk.matching(stored, "pk", keys)}

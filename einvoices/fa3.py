@@ -13,7 +13,7 @@ from html import escape
 from typing import Any
 
 from billing.documents.issuing import NotIssuable
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
 from billing.printing.layout import excise_amount
 from common.money import total
@@ -43,7 +43,11 @@ _FORM_CODE = '<KodFormularza kodSystemowy="FA (3)" wersjaSchemy="1-0E">FA</KodFo
 
 
 def write(
-    paper: Paper, *, made_at: datetime, corrected_number: str = "", cited_numbers: Mapping[int, str] | None = None
+    paper: InvoiceDocument,
+    *,
+    made_at: datetime,
+    corrected_number: str = "",
+    cited_numbers: Mapping[int, str] | None = None,
 ) -> bytes:
     """`cited_numbers` are the KSeF numbers of the corrected invoices, by key. `corrected_number` can give just one."""
     numbers = cited_numbers or dict.fromkeys(paper.invoice.cited_keys, corrected_number)
@@ -134,7 +138,7 @@ def _no_special_marks() -> str:
     )
 
 
-def _body(paper: Paper, cited_numbers: Mapping[int, str]) -> Iterator[str]:
+def _body(paper: InvoiceDocument, cited_numbers: Mapping[int, str]) -> Iterator[str]:
     invoice = paper.invoice
     is_correction = bool(invoice.cited_keys)
     yield _fields(KodWaluty="PLN", P_1=str(invoice.issue_date), P_2=invoice.number or "")
@@ -200,7 +204,7 @@ def _notes(period: InvoicePeriod) -> Iterator[tuple[str, str]]:
         yield f"gazomierz {meter['serial']}", f"{opening} ({first_day}) – {closing} ({last_day}): {meter['m3']} m³"
 
 
-def _excise_by_position(paper: Paper) -> dict[int, Decimal | None]:
+def _excise_by_position(paper: InvoiceDocument) -> dict[int, Decimal | None]:
     """A period's excise is one amount, as on the PDF. It goes on the period's first line at a heating price."""
     firsts: dict[int, tuple[int, InvoicePeriod]] = {}
     for position, line in enumerate(paper.lines, 1):

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from billing import hooks
 from billing.documents import papers
 from billing.documents.issuing import NotIssuable
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.models import Invoice
 from common.db import bulk
 from common.errors import Refusal
@@ -50,7 +50,7 @@ def _check_order(invoice: Invoice, filings: Mapping[int, Filing], environment: s
             raise NotIssuable(phrase("A correction must wait until KSeF has accepted %(number)s.", number=str(first)))
 
 
-def _checked(paper: Paper, numbers: Mapping[int, str], made_at: datetime) -> bytes:
+def _checked(paper: InvoiceDocument, numbers: Mapping[int, str], made_at: datetime) -> bytes:
     content = fa3.write(paper, made_at=made_at, cited_numbers=numbers)
     if fault := checking.fault_in(content, paper.invoice):
         raise NotIssuable(fault)
@@ -60,14 +60,14 @@ def _checked(paper: Paper, numbers: Mapping[int, str], made_at: datetime) -> byt
 class FreezeXml(hooks.IssueStep):
     order = 100  # last, once the invoice says all that it will
 
-    def __init__(self, papers: Sequence[Paper], issue_date: date) -> None:
+    def __init__(self, papers: Sequence[InvoiceDocument], issue_date: date) -> None:
         super().__init__(papers, issue_date)
         self.environment = environment_of(papers[0].invoice.seller_id, lock=True)
         corrected = {key for paper in papers for key in paper.invoice.cited_keys}
         self.firsts = {each.pk: each for each in bulk.matching(Filing.objects.select_for_update(), "pk", corrected)}
         self.filings: list[Filing] = []
 
-    def stamp(self, paper: Paper) -> None:
+    def stamp(self, paper: InvoiceDocument) -> None:
         invoice = paper.invoice
         if self.environment and self.issue_date > timezone.localdate():
             raise NotIssuable(phrase("KSeF rejects an invoice that is dated in the future."))
@@ -85,7 +85,7 @@ class FreezeXml(hooks.IssueStep):
         is_refused = first and first.state == State.REJECTED and first.error_code
         return bool(is_refused and invoice.corrects_what == Invoice.Corrects.TO_ZERO)
 
-    def accept(self, paper: Paper) -> None:
+    def accept(self, paper: InvoiceDocument) -> None:
         invoice = paper.invoice
         state, is_released = (State.WAITING, False) if self.environment else (State.OUTSIDE, True)
         if self._voids(invoice):

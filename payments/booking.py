@@ -59,7 +59,7 @@ def book_many(splits: Sequence[tuple[Payment, Sequence[Part]]], *, user: Any) ->
             for part in parts
         ]
     bulk.insert_rows(entries)
-    debtors.follow(entries)
+    debtors.update_overdue(entries)
     bulk.update_with_history([payment for payment, _parts in splits], ["state", "customer", "doubt", "twin"], user=user)
 
 
@@ -87,7 +87,7 @@ def _unbook(payment: Payment, *, on: Any, title: str, user: Any) -> None:
     standing = payment.entries.filter(kind=LedgerEntry.Kind.PAYMENT, reversal=None)
     reversals = [reversal_of(entry, on=on, title=title, user=user) for entry in standing]
     bulk.insert_rows(reversals)
-    debtors.follow(reversals)
+    debtors.update_overdue(reversals)
 
 
 @transaction.atomic

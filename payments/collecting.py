@@ -13,7 +13,7 @@ from billing import hooks
 from billing.documents.issuing import lock_customers
 from billing.inputs.fees import fees_for, name_on_invoice
 from billing.models import Charge
-from common.consequences import Watch
+from common.consequences import ImpactCheck
 from common.days import DAY
 from common.errors import Refusal
 from common.money import total
@@ -213,7 +213,7 @@ def has_lost_its_ground(suspension: Suspension, today: date) -> bool:
 
 @transaction.atomic
 def record_suspended(suspension: Suspension, on: date) -> None:
-    watch = Watch([suspension.point])
+    watch = ImpactCheck([suspension.point])
     if suspension.suspended_on or suspension.ended_on or on < suspension.ordered_on:
         raise Refusal(_("This does not fit the order's dates."))
     _refuse(
@@ -240,7 +240,7 @@ def why_not_resume(suspension: Suspension, today: date) -> str:
 @transaction.atomic
 def resume(suspension: Suspension, on: date, *, fee: Decimal | None = None, user: Any) -> None:
     """`fee` is needed only where the tariff charges one without giving its amount."""
-    watch = Watch([suspension.point])
+    watch = ImpactCheck([suspension.point])
     point, contract = suspension.point, suspension.contract
     lock_customers([contract.customer_id])
     suspension.refresh_from_db()

@@ -58,7 +58,7 @@ def ledgers_of(customer_ids: Iterable[int]) -> dict[int, list[LedgerEntry]]:
 
 
 @transaction.atomic(savepoint=False)
-def follow(added: Sequence[LedgerEntry]) -> None:
+def update_overdue(added: Sequence[LedgerEntry]) -> None:
     """Called with entries just stored, in their transaction. It also flags the notes that they make too high."""
     new = _by_customer(added)
     for keys in bulk.chunks(sorted(new), CUSTOMERS_AT_ONCE):
@@ -69,7 +69,7 @@ def follow(added: Sequence[LedgerEntry]) -> None:
 
 def follow_saved(instance: LedgerEntry, created: bool, **kwargs: Any) -> None:
     if created:
-        follow([instance])
+        update_overdue([instance])
 
 
 @transaction.atomic(savepoint=False)

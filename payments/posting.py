@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from billing import hooks
 from billing.documents.issuing import lock_customers
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.models import Invoice, InvoiceLine
 from common.db import bulk
 from common.errors import Refusal
@@ -34,7 +34,7 @@ class PostInvoices(hooks.IssueStep):
 
     order = 10
 
-    def __init__(self, papers: Sequence[Paper], issue_date: date) -> None:
+    def __init__(self, papers: Sequence[InvoiceDocument], issue_date: date) -> None:
         super().__init__(papers, issue_date)
         entries = LedgerEntry.objects.filter(date__lte=issue_date).order_by().values_list("customer")
         sums = entries.annotate(balance=Sum("amount"), others=Count("pk", filter=~Q(kind=Kind.INVOICE)))
@@ -45,7 +45,7 @@ class PostInvoices(hooks.IssueStep):
         self.posted: list[Invoice] = []
         self.claims: list[Claimed] = []
 
-    def stamp(self, paper: Paper) -> None:
+    def stamp(self, paper: InvoiceDocument) -> None:
         invoice = paper.invoice
         if invoice.type == Invoice.Type.CORRECTION:
             return
@@ -64,7 +64,7 @@ class PostInvoices(hooks.IssueStep):
         is_plain = invoice.type != Invoice.Type.CORRECTION and "replaces" not in invoice.parties
         return self.underpaid.get(invoice.customer_id, []) if is_plain else []
 
-    def accept(self, paper: Paper) -> None:
+    def accept(self, paper: InvoiceDocument) -> None:
         invoice = paper.invoice
         self.posted.append(invoice)
         change = invoice.gross + total(Decimal(item["amount"]) for item in _deductions(invoice))
@@ -112,7 +112,7 @@ class PostInvoices(hooks.IssueStep):
             ]
         )
         bulk.insert_rows(self.claims)
-        debtors.follow(entries)
+        debtors.update_overdue(entries)
 
 
 def _deductions(invoice: Invoice) -> list[dict[str, Any]]:

@@ -80,4 +80,4 @@ class OpeningBalanceResource(TableResource):
 
     def store(self) -> None:
         bulk.insert_rows(self.changed_records())
-        debtors.follow(self.changed_records())
+        debtors.update_overdue(self.changed_records())

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing import hooks
 from billing.documents import papers
-from billing.inputs.loading import Reference
+from billing.inputs.loading import ReferenceData
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
 from common.days import Period
 from common.db import bulk
@@ -91,7 +91,7 @@ def vat_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
 
 def excise_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
     """Each sale, in the month of its payment term. A forecast sells no gas yet: its settlement has all the m³."""
-    reference = Reference()
+    reference = ReferenceData()
     invoices = _issued(sellers, due_date__range=(days.first, days.last)).select_related("corrects")
     for part in bulk.chunks(invoices.order_by("due_date", *_BY_NUMBER).iterator(), PART):
         for paper in papers.load(part):

@@ -44,7 +44,7 @@ def store_tariff(file: TariffFile, *, seller: Seller | None) -> Loaded:
         code=file.tariff.code, kind=file.tariff.kind, seller=seller if is_sale else None
     )
     file.version.tariff = tariff
-    watch = consequences.Watch([file.version])
+    watch = consequences.ImpactCheck([file.version])
     stored = tariff.versions.filter(valid_from=file.version.valid_from).first()
     changes = [_save_as(file.version, stored)]
     changes += [replace_parts(file.version, name, getattr(file, name)) for name in PARTS]

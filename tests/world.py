@@ -15,7 +15,7 @@ from billing import corrections, runs
 from billing.models import Invoice
 from billing.printing import documents
 from common import verifying
-from common.consequences import Watch
+from common.consequences import ImpactCheck
 from common.days import Period
 from common.importing.importer import import_file
 from customers.models import Customer, Meter, Point, Reading, Terms
@@ -102,7 +102,7 @@ def read(at, readings):
 
 def bill(month, issue=None, **order):
     """Runs every seller. Returns all invoices so far, oldest first."""
-    order = runs.Order(issue_date=issue and day(issue), **{"accept_warnings": True, **order})
+    order = runs.RunOptions(issue_date=issue and day(issue), **{"accept_warnings": True, **order})
     for each in Seller.objects.all():
         runs.work_through(runs.run_for(each, day(f"{month}-01")), order)
     return list(Invoice.objects.order_by("pk"))
@@ -147,7 +147,7 @@ def change(record, **values):
     """As the forms do it. Returns what it does to issued invoices."""
     record.refresh_from_db()
     with transaction.atomic():
-        watch = Watch([record])
+        watch = ImpactCheck([record])
         for name, value in values.items():
             setattr(record, name, value)
         record.save()
@@ -159,7 +159,7 @@ def suspend(at, first, resumed=None):
     letter = Letter.objects.first() or write_letter(at.customer, "statement", title="Pismo", on=day(first), user=user)
     dates = {"ordered_on": day(first), "suspended_on": day(first), "ended_on": resumed and day(resumed)}
     with transaction.atomic():
-        watch = Watch([at])
+        watch = ImpactCheck([at])
         Suspension.objects.create(point=at, ground="danger", ordered_by=user, letter=letter, **dates)
         watch.effects()
 

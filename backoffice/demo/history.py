@@ -96,7 +96,7 @@ class DemoSeller:
         save_readings(readings, actor=None, today=self.today)
 
     def bill(self, month: date, *, estimate: bool = False) -> None:
-        order = runs.Order(issue_date=add_months(month, 1), accept_warnings=True, estimate=estimate)
+        order = runs.RunOptions(issue_date=add_months(month, 1), accept_warnings=True, estimate=estimate)
         runs.work_through(runs.run_for(self.seller, month), order)
 
 

@@ -11,7 +11,7 @@ from billing.admin.invoices import ISSUE
 from billing.admin.showing import preview_and_issue
 from billing.inputs.fees import fees_for, name_on_invoice
 from billing.models import Charge
-from billing.runs import singles
+from billing.runs import on_demand
 from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link, link_to, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
@@ -107,6 +107,6 @@ class ChargeAdmin(RecordAdmin):
             about=_("All of this customer's waiting charges go on one invoice of their own."),
             customer=charge.customer,
             form=StyledForm(**posted(request)),
-            make=lambda typed: singles.charges_now(charge.customer),
+            make=lambda typed: on_demand.charges_now(charge.customer),
             back=record_url(charge),
         )

@@ -14,7 +14,7 @@ from common.admin.filters import seller_filter
 from common.admin.forms import DayField, NumberField, StyledForm
 from common.admin.pages import attempt, done, named_in_query, page, posted, show
 from common.admin.watching import WatchedAdmin, confirming, require_confirmation
-from common.consequences import Watch
+from common.consequences import ImpactCheck
 from common.days import Period
 from common.errors import Refusal
 from common.polish import formatting
@@ -171,7 +171,7 @@ class EstimateAdmin(WatchedAdmin):
                     carried=carried,
                     back=request.get_full_path(),
                 )
-            watch = Watch([estimate])
+            watch = ImpactCheck([estimate])
             estimating.save_estimate(estimate)
             require_confirmation(request, watch.effects())
             return done(request, _("The estimate is saved."), record_url(meter.point))

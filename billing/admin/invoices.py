@@ -20,7 +20,7 @@ from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, Problem, RemadeFile
 from billing.printing import documents, mailing
 from billing.resources import INVOICE_COLUMNS, invoice_records
-from billing.runs import holds, singles
+from billing.runs import holds, on_demand
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
@@ -199,7 +199,7 @@ class InvoiceAdmin(PageAdmin):
         )
 
     def _issue_one(self, request: HttpRequest, invoice: Invoice, run: BillingRun, form: IssueForm) -> HttpResponse:
-        order = runs.Order(issue_date=form.cleaned_data["issue_date"], reviewed=True, only=invoice.pk)
+        order = runs.RunOptions(issue_date=form.cleaned_data["issue_date"], reviewed=True, only=invoice.pk)
         runs.work_on(run, [invoice.customer_id], order, user=request.user)
         now = Invoice.objects.filter(pk=invoice.pk).first()
         if now is None:
@@ -256,7 +256,7 @@ class InvoiceAdmin(PageAdmin):
             ),
             customer=contract.customer,
             form=OffCycleForm(initial={"through": latest and latest.date}, **posted(request)),
-            make=lambda typed: singles.off_cycle(contract, typed["through"]),
+            make=lambda typed: on_demand.off_cycle(contract, typed["through"]),
             back=record_url(point),
         )
 
@@ -272,7 +272,7 @@ class InvoiceAdmin(PageAdmin):
             ),
             customer=contract.customer,
             form=ForecastForm(**posted(request)),
-            make=lambda typed: singles.forecast(contract, typed["through"], m3=typed["m3"]),
+            make=lambda typed: on_demand.forecast(contract, typed["through"], m3=typed["m3"]),
             back=record_url(point),
         )
 

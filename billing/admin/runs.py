@@ -210,7 +210,7 @@ class BillingRunAdmin(PageAdmin):
 
         def begin() -> HttpResponse:
             run = runs.run_for(form.cleaned_data["seller"], form.cleaned_data["month"])
-            background.start(run, runs.Order(estimate=form.cleaned_data["estimate"]), user=request.user)
+            background.start(run, runs.RunOptions(estimate=form.cleaned_data["estimate"]), user=request.user)
             return redirect(record_url(run))
 
         about = Note(_("This makes drafts only. You review them before anything is issued."), "plain")
@@ -220,7 +220,7 @@ class BillingRunAdmin(PageAdmin):
 
     @page("<int:pk>/calculate/", permission=ISSUE, post_only=True)
     def calculate(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
-        background.start(run, runs.Order(estimate="estimate" in request.GET), user=request.user)
+        background.start(run, runs.RunOptions(estimate="estimate" in request.GET), user=request.user)
         return redirect(record_url(run))
 
     @page("<int:pk>/resume/", permission=ISSUE, post_only=True)
@@ -235,7 +235,7 @@ class BillingRunAdmin(PageAdmin):
 
         def begin() -> HttpResponse:
             background.start(
-                run, runs.Order(issue_date=form.cleaned_data["issue_date"], reviewed=True), user=request.user
+                run, runs.RunOptions(issue_date=form.cleaned_data["issue_date"], reviewed=True), user=request.user
             )
             return redirect(record_url(run))
 

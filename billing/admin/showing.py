@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.documents import numbering
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.models import Invoice
 from billing.printing import layout
-from billing.runs import singles
+from billing.runs import on_demand
 from common.admin.blocks import Block, Grid, Note, Partial, badge, link_to, record_url
 from common.admin.forms import PastDayField, StyledForm
 from common.admin.pages import attempt, done, show
@@ -51,7 +51,7 @@ def status_of(invoice: Invoice) -> Any:
     return badge(invoice.get_status_display(), TONES[invoice.status])
 
 
-def paper_block(paper: Paper, *, titled: bool = False) -> Block:
+def paper_block(paper: InvoiceDocument, *, titled: bool = False) -> Block:
     return Partial(
         "billing/paper.html",
         {
@@ -85,13 +85,13 @@ def preview_and_issue(
     about: Any,
     customer: Customer,
     form: forms.Form,
-    make: Callable[[dict[str, Any]], list[Paper]],
+    make: Callable[[dict[str, Any]], list[InvoiceDocument]],
     back: str,
 ) -> HttpResponse:
     """First the form, then exactly what would be issued, then the issue. `form` must be bound to any POST."""
 
     def issue(issuing: IssueForm) -> HttpResponse:
-        made = singles.issue_now(
+        made = on_demand.issue_now(
             customer,
             lambda: make(form.cleaned_data),
             issuing.cleaned_data["issue_date"],
@@ -118,7 +118,7 @@ def preview_and_issue(
             ],
             form=issuing,
             submit=_("Issue"),
-            carried=[*carried, ("seen", singles.fingerprint(made))],
+            carried=[*carried, ("seen", on_demand.fingerprint(made))],
             back=request.get_full_path(),
         )
 
@@ -127,5 +127,5 @@ def preview_and_issue(
     )
 
 
-def _doubts(made: Sequence[Paper]) -> list[Note]:
+def _doubts(made: Sequence[InvoiceDocument]) -> list[Note]:
     return [Note(say(paper.invoice.hold_reason), "warn") for paper in made if paper.invoice.hold_reason]

@@ -8,8 +8,8 @@ from typing import Any
 
 from django.db.models import Max, QuerySet
 
-from billing.inputs.books import Book, open_books
-from billing.inputs.loading import Reference, load_facts
+from billing.inputs.books import BillingState, load_states
+from billing.inputs.loading import ReferenceData, load_facts
 from billing.models import ExternalInvoice
 from billing.rating import facts
 from billing.rating.blocked import Blocked
@@ -53,12 +53,12 @@ def what_if(points: QuerySet[Point] | QuerySet[Contract], version: TariffVersion
         return []
     after = month_end(add_months(last, -12))
     always = replace(version_of(version), valid_from=date.min, valid_to=None)
-    price_list, reference = PriceList(code=version.tariff.code, versions=(always,)), Reference()
+    price_list, reference = PriceList(code=version.tariff.code, versions=(always,)), ReferenceData()
     results: dict[int, WhatIf] = {}
     for part in bulk.chunks(
         contracts.filter(billed_until__gt=after).select_related("point", "customer").iterator(), POINTS_PER_PART
     ):
-        for book in open_books(part, reference, whole_history=True):
+        for book in load_states(part, reference, whole_history=True):
             result = results.setdefault(book.contract.customer_id, WhatIf(book.contract.customer))
             _add_point(result, book, _under(book.facts, price_list, version.tariff.kind), after)
     return sorted(results.values(), key=lambda each: (-abs(each.difference), each.customer.name))
@@ -76,7 +76,7 @@ def _under(point: facts.Point, price_list: PriceList, kind: str) -> facts.Point:
     return replace(point, terms=tuple(map(changed, point.terms)))
 
 
-def _add_point(result: WhatIf, book: Book, point: facts.Point, after: date) -> None:
+def _add_point(result: WhatIf, book: BillingState, point: facts.Point, after: date) -> None:
     for billed in book.billed:
         if billed.last_day > after:
             try:
@@ -113,12 +113,12 @@ class Compared:
 
 
 def compare(externals: QuerySet[ExternalInvoice]) -> Iterator[Compared]:
-    reference = Reference()
+    reference = ReferenceData()
     for part in bulk.chunks(externals.select_related("point").iterator(), POINTS_PER_PART):
         yield from compare_some(part, reference)
 
 
-def compare_some(externals: Sequence[ExternalInvoice], reference: Reference) -> Iterator[Compared]:
+def compare_some(externals: Sequence[ExternalInvoice], reference: ReferenceData) -> Iterator[Compared]:
     find = contract_finder({each.point_id for each in externals})
     keys = [find(each.point_id, each.first_day) for each in externals]
     with everyone():

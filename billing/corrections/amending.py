@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from billing.documents.papers import Paper, new_paper, unsaved_copy
+from billing.documents.papers import InvoiceDocument, new_paper, unsaved_copy
 from billing.documents.sections import close_settlement
 from billing.models import BilledPeriod, Invoice, InvoiceLine, InvoicePeriod
 from billing.rating.totals import RateTotal, difference, vat_table
@@ -19,7 +19,7 @@ _NOT_AT_ZERO = ("waived", "left_standing")
 
 
 @dataclass
-class Standing:
+class CorrectedInvoice:
     invoice: Invoice
     billed: list[BilledPeriod]
     lines: list[InvoiceLine]
@@ -41,7 +41,7 @@ class Standing:
     def is_cancelled(self) -> bool:
         return any(each.corrects_what == Invoice.Corrects.TO_ZERO for each in self.corrections)
 
-    def new_correction(self, what: str, reason: str) -> Paper:
+    def new_correction(self, what: str, reason: str) -> InvoiceDocument:
         invoice = self.invoice
         parties = {**parties_of(invoice.customer), "buyer": self.buyer, "vat_rounding": self.rounding}
         parties["corrected"] = {
@@ -60,7 +60,7 @@ class Standing:
             **days,
         )
 
-    def put_before(self, paper: Paper, period: InvoicePeriod, billed: BilledPeriod) -> None:
+    def put_before(self, paper: InvoiceDocument, period: InvoicePeriod, billed: BilledPeriod) -> None:
         """Adds the state that `period` takes the place of."""
         old = billed.standing
         period.continues = billed.pk
@@ -75,7 +75,7 @@ class Standing:
             period.details["before"]["days"] = formatting.period(old.period)
         paper.lines += [_negated(line, period) for line in self.lines if line.period_id == old.pk]
 
-    def put_to_zero(self, paper: Paper, billed: BilledPeriod) -> None:
+    def put_to_zero(self, paper: InvoiceDocument, billed: BilledPeriod) -> None:
         details = {name: value for name, value in billed.standing.details.items() if name not in _NOT_AT_ZERO}
         details |= {"meters": [], "steps": [], "is_void": True}
         details["excise"] = {**details["excise"], "m3": 0, "heating_m3": 0}
@@ -90,28 +90,28 @@ def _negated(line: InvoiceLine, period: InvoicePeriod | None) -> InvoiceLine:
     )
 
 
-def standing_of(invoice_ids: Sequence[int]) -> list[Standing]:
+def standing_of(invoice_ids: Sequence[int]) -> list[CorrectedInvoice]:
     found = []
     for invoice in Invoice.objects.filter(pk__in=invoice_ids).select_related("customer__seller").order_by("pk"):
         billed = list(invoice.billed_periods.select_related("standing", "contract__customer__seller").order_by("id"))
         lines = list(InvoiceLine.objects.filter(period__in=[each.standing_id for each in billed], is_before=False))
         lines += invoice.lines.filter(period=None)
         found.append(
-            Standing(
+            CorrectedInvoice(
                 invoice, billed, lines, list(invoice.corrections.filter(status="issued").order_by("issued_at", "pk"))
             )
         )
     return found
 
 
-def _amendable(invoice: Invoice) -> Standing:
+def _amendable(invoice: Invoice) -> CorrectedInvoice:
     (standing,) = standing_of([invoice.pk])
     if not invoice.is_issued or invoice.corrects_id or standing.is_cancelled:
         raise Refusal(_("Only an issued invoice that has not been cancelled can be corrected."))
     return standing
 
 
-def buyer_correction(invoice: Invoice, reason: str) -> Paper:
+def buyer_correction(invoice: Invoice, reason: str) -> InvoiceDocument:
     standing = _amendable(invoice)
     now = parties_of(invoice.customer)["buyer"]
     if now["nip"] != standing.buyer["nip"]:
@@ -123,7 +123,7 @@ def buyer_correction(invoice: Invoice, reason: str) -> Paper:
     return paper.close()
 
 
-def cancellation(invoice: Invoice, reason: str, *, reissue: bool) -> list[Paper]:
+def cancellation(invoice: Invoice, reason: str, *, reissue: bool) -> list[InvoiceDocument]:
     """A correction to zero and, with `reissue`, the same charges on a new invoice to today's buyer."""
     standing = _amendable(invoice)
     if any(billed.settled_by_id for billed in standing.billed):
@@ -140,16 +140,16 @@ def cancellation(invoice: Invoice, reason: str, *, reissue: bool) -> list[Paper]
     return [zero, *_reissued(standing)] if reissue else [zero]
 
 
-def _reissued(standing: Standing) -> list[Paper]:
+def _reissued(standing: CorrectedInvoice) -> list[InvoiceDocument]:
     """An invoice for each customer who now has some of the contracts. A forecast stays with whoever was charged it."""
     owners = {billed.standing.point_code: billed.contract.customer for billed in standing.billed}
     buyers = list(dict.fromkeys(owners.values()))
     usual = buyers[0] if len(buyers) == 1 else standing.invoice.customer
     taken_back = BilledPeriod.objects.filter(settled_by=standing.invoice).select_related("invoice__customer")
     charged = {forecast.pk: forecast.invoice.customer for forecast in taken_back}
-    made: dict[Customer, Paper] = {}
+    made: dict[Customer, InvoiceDocument] = {}
 
-    def paper_of(buyer: Customer) -> Paper:
+    def paper_of(buyer: Customer) -> InvoiceDocument:
         if buyer not in made:
             made[buyer] = new_paper(buyer, standing.invoice.type)
             made[buyer].invoice.parties |= {"vat_rounding": standing.rounding, "replaces": standing.invoice.number}

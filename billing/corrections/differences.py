@@ -12,8 +12,8 @@ from django.db.models import QuerySet
 
 from billing.corrections.rerating import Review, review
 from billing.documents import papers
-from billing.inputs.books import open_books
-from billing.inputs.loading import Reference
+from billing.inputs.books import load_states
+from billing.inputs.loading import ReferenceData
 from billing.models import BilledPeriod, Difference, Fix, Invoice
 from common.db import bulk
 from common.money import ZERO, total
@@ -34,10 +34,10 @@ def look_at(point_ids: Collection[int], *, today: date) -> None:
 
 def looking_at(point_ids: Collection[int], *, today: date, also: Collection[int] = ()) -> Iterator[Review]:
     """Rates the points' contracts again and records how they differ. `also` are customers who may have lost one."""
-    reference = Reference() if point_ids else None
+    reference = ReferenceData() if point_ids else None
     for keys in bulk.chunks(sorted(point_ids), POINTS_PER_PART):
         contracts = list(Contract.objects.filter(point__in=keys).select_related("point", "customer"))
-        books = open_books(contracts, reference or Reference(), whole_history=True)
+        books = load_states(contracts, reference or ReferenceData(), whole_history=True)
         reviews = [found for book in books if (found := review(book, today=today)).differences]
         papers.discard(draft_corrections(record(contracts, reviews)).exclude(status=Invoice.Status.ISSUED))
         yield from reviews

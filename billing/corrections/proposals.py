@@ -13,13 +13,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.corrections import differences
-from billing.corrections.amending import Standing, standing_of
+from billing.corrections.amending import CorrectedInvoice, standing_of
 from billing.corrections.rerating import Rerated, Review, cause_of, review
 from billing.documents import papers, sections
 from billing.documents.issuing import issue, lock_for_billing
-from billing.documents.papers import Paper
-from billing.inputs.books import open_books
-from billing.inputs.loading import Reference
+from billing.documents.papers import InvoiceDocument
+from billing.inputs.books import load_states
+from billing.inputs.loading import ReferenceData
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
 from billing.rating.fixes import Choice
 from billing.rating.totals import difference, vat_table
@@ -39,7 +39,7 @@ class Proposal:
     customer: Customer
     reviews: list[Review]
     decisions: dict[str, list[str]]
-    papers: list[Paper] = field(default_factory=list)
+    papers: list[InvoiceDocument] = field(default_factory=list)
 
     @property
     def going_ahead(self) -> list[tuple[Review, Choice]]:
@@ -55,9 +55,9 @@ class Proposal:
 
 
 def reviews_of(
-    points: Sequence[PointOrContract], reference: Reference, *, today: date, since: date = date.min
+    points: Sequence[PointOrContract], reference: ReferenceData, *, today: date, since: date = date.min
 ) -> list[Review]:
-    reviews = (review(book, today=today, since=since) for book in open_books(points, reference, whole_history=True))
+    reviews = (review(book, today=today, since=since) for book in load_states(points, reference, whole_history=True))
     return [each for each in reviews if each.differences]
 
 
@@ -68,7 +68,7 @@ def billed_contracts(customer_ids: Iterable[int]) -> list[Contract]:
 
 
 def propose(customer: Customer, *, today: date, points: Sequence[PointOrContract] | None = None) -> Proposal:
-    reference, fix = Reference(), Fix.objects.filter(customer=customer).first()
+    reference, fix = ReferenceData(), Fix.objects.filter(customer=customer).first()
     asked = [
         each for each in billed_contracts([customer.pk]) if points is None or each in points or each.point in points
     ]
@@ -88,8 +88,8 @@ def propose(customer: Customer, *, today: date, points: Sequence[PointOrContract
 
 
 def _correction(
-    standing: Standing, changes: list[tuple[Review, Rerated, Choice]], reason: str, reference: Reference
-) -> Paper:
+    standing: CorrectedInvoice, changes: list[tuple[Review, Rerated, Choice]], reason: str, reference: ReferenceData
+) -> InvoiceDocument:
     causes = dict.fromkeys(say(cause_of(rerated)) for _review, rerated, _choice in changes)
     paper = standing.new_correction(Invoice.Corrects.AMOUNTS, reason or ", ".join(causes).capitalize())
     for each, rerated, choice in changes:
@@ -104,7 +104,12 @@ def _correction(
 
 
 def _add_periods(
-    paper: Paper, standing: Standing, found: Review, rerated: Rerated, choice: Choice, reference: Reference
+    paper: InvoiceDocument,
+    standing: CorrectedInvoice,
+    found: Review,
+    rerated: Rerated,
+    choice: Choice,
+    reference: ReferenceData,
 ) -> None:
     """The first takes the billed period's place, with all that is left out. Any further ones are new."""
     book, billed = found.book, rerated.billed
@@ -195,7 +200,7 @@ def customers_to_correct(
     customers: QuerySet[Customer], *, today: date, progress: Callable[[int, int], None] | None = None
 ) -> list[Customer]:
     """Those whose billed periods differ from the facts, or whose drafts no longer should exist."""
-    keys, reference = list(customers.order_by("pk").values_list("pk", flat=True)), Reference()
+    keys, reference = list(customers.order_by("pk").values_list("pk", flat=True)), ReferenceData()
     found = set(Fix.objects.filter(customer__in=customers).values_list("customer", flat=True))
     for place, part in enumerate(bulk.chunks(keys, CUSTOMERS_PER_PART)):
         found |= {each.book.contract.customer_id for each in reviews_of(billed_contracts(part), reference, today=today)}

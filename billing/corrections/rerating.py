@@ -15,7 +15,7 @@ from django.utils.translation import gettext_lazy
 
 from billing.documents.papers import digest
 from billing.documents.sections import closing_of
-from billing.inputs.books import Book
+from billing.inputs.books import BillingState
 from billing.models import BilledPeriod, Invoice, Waiver
 from billing.rating import fixes, schedule
 from billing.rating.blocked import Blocked
@@ -106,7 +106,7 @@ class Rerated:
 class Review:
     """All of one contract's differences, which are one fix."""
 
-    book: Book
+    book: BillingState
     periods: list[Rerated] = field(default_factory=list)
     blocked: list[tuple[BilledPeriod, Blocked]] = field(default_factory=list)
     choices: tuple[fixes.Choice, ...] = (fixes.Choice.ALL,)
@@ -157,7 +157,7 @@ class Review:
         return total(each.correction(choice) for each in self.periods)
 
 
-def review(book: Book, *, today: date, since: date = date.min) -> Review:
+def review(book: BillingState, *, today: date, since: date = date.min) -> Review:
     """The book must hold the whole history. `today` says which overcharges are time-barred."""
     result = Review(book, misaddressed=[each for each in _misaddressed(book) if each.last_day >= since])
     cuts = _cuts_by_period(book)
@@ -186,7 +186,7 @@ def review(book: Book, *, today: date, since: date = date.min) -> Review:
     return result
 
 
-def _misaddressed(book: Book) -> Iterator[BilledPeriod]:
+def _misaddressed(book: BillingState) -> Iterator[BilledPeriod]:
     for billed in (*book.billed, *book.forecasts):
         right = billed.settled_by.customer_id if billed.settled_by else book.contract.customer_id
         is_open_forecast = billed.is_forecast and not billed.settled_by
@@ -194,7 +194,7 @@ def _misaddressed(book: Book) -> Iterator[BilledPeriod]:
             yield billed
 
 
-def _cuts_by_period(book: Book) -> dict[BilledPeriod, list[Cut]]:
+def _cuts_by_period(book: BillingState) -> dict[BilledPeriod, list[Cut]]:
     """Each of today's periods takes the place of the billed one that it has most days of."""
     found: dict[BilledPeriod, list[Cut]] = {billed: [] for billed in book.billed}
     by_days = {billed.period: billed for billed in book.billed}
@@ -205,7 +205,7 @@ def _cuts_by_period(book: Book) -> dict[BilledPeriod, list[Cut]]:
     return found
 
 
-def _reprice(book: Book, forecast: BilledPeriod, billed_until: date | None) -> Rerated:
+def _reprice(book: BillingState, forecast: BilledPeriod, billed_until: date | None) -> Rerated:
     gap, end = fixes.Gap(metering=ZERO), book.facts.end or date.max
     if forecast.invoice.customer_id != book.contract.customer_id:
         return Rerated(forecast, None, gap, cause=phrase("the forecast was charged to another buyer"))
@@ -223,7 +223,7 @@ def _reprice(book: Book, forecast: BilledPeriod, billed_until: date | None) -> R
     return Rerated(forecast, fresh, gap, cuts=[forecast.cut], cause=cause)
 
 
-def _rerate(book: Book, billed: BilledPeriod, cuts: Sequence[Cut], *, is_last: bool, today: date) -> Rerated:
+def _rerate(book: BillingState, billed: BilledPeriod, cuts: Sequence[Cut], *, is_last: bool, today: date) -> Rerated:
     point, usage = book.facts, Usage.from_json(billed.usage)
     bills = [rate(point, cut.period) for cut in cuts]
     gap = fixes.Gap(metering=_misread(book, billed, usage, bills), waived=billed.waived, is_last=is_last)
@@ -240,7 +240,7 @@ def _rerate(book: Book, billed: BilledPeriod, cuts: Sequence[Cut], *, is_last: b
     return rerated
 
 
-def _misread(book: Book, billed: BilledPeriod, usage: Usage, bills: Sequence[Bill]) -> Decimal:
+def _misread(book: BillingState, billed: BilledPeriod, usage: Usage, bills: Sequence[Bill]) -> Decimal:
     if not bills or (bills[0].period == billed.period and _is_same_use(bills[0].usage, usage)):
         return ZERO
     kept = {"opening": bills[0].period.first == billed.first_day, "closing": bills[-1].period.last == billed.last_day}
@@ -258,7 +258,7 @@ def _misread(book: Book, billed: BilledPeriod, usage: Usage, bills: Sequence[Bil
     return misread_net(book.facts, billed.period, usage, ends, bills[-1].conversion_factor)
 
 
-def _moved_anchors(book: Book, billed: BilledPeriod) -> dict[str, int]:
+def _moved_anchors(book: BillingState, billed: BilledPeriod) -> dict[str, int]:
     """By meter: how far the real reading has been corrected that the period's opening estimate counts on from."""
     by_eve, moved = {each.period.eve: each for each in book.billed if each.last_day < billed.first_day}, {}
     for meter in book.facts.meters:
@@ -274,7 +274,7 @@ def _is_same_use(one: Usage, other: Usage) -> bool:
     return (one.curves, one.unmetered_kwh, one.peaks) == (other.curves, other.unmetered_kwh, other.peaks)
 
 
-def _cause(book: Book, rerated: Rerated, usage: Usage) -> Phrase:
+def _cause(book: BillingState, rerated: Rerated, usage: Usage) -> Phrase:
     billed, fresh = rerated.billed, rerated.fresh
     if fresh is None or rerated.is_recut:
         if (

@@ -12,8 +12,8 @@ from billing import corrections
 from billing.corrections import amending
 from billing.corrections.rerating import Rerated, Review, review
 from billing.documents.issuing import lock_for_billing
-from billing.documents.papers import Paper
-from billing.inputs.books import book_of
+from billing.documents.papers import InvoiceDocument
+from billing.inputs.books import load_state
 from billing.models import BilledPeriod, Invoice, Waiver
 from common.errors import Refusal
 from common.money import ZERO
@@ -57,7 +57,9 @@ def _rule_on(found: Review, ruling: Ruling, today: date, user: Any) -> bool:
 
 
 def _reviews(point: Point, customers: Sequence[Customer], today: date) -> list[Review]:
-    return [review(book_of(each), today=today) for each in Contract.objects.filter(point=point, customer__in=customers)]
+    return [
+        review(load_state(each), today=today) for each in Contract.objects.filter(point=point, customer__in=customers)
+    ]
 
 
 def _release(rerated: Rerated, today: date, user: Any) -> None:
@@ -78,7 +80,7 @@ def _let_stand(rerated: Rerated, today: date, user: Any) -> None:
     corrections.take_as_seen(rerated, left_standing=billed.left_standing + amount, doubt="")
 
 
-def reissued(point: Point, reason: str, *, today: date, buyer: Customer | None = None) -> list[Paper]:
+def reissued(point: Point, reason: str, *, today: date, buyer: Customer | None = None) -> list[InvoiceDocument]:
     """Each of the point's invoices that has the wrong buyer, corrected to zero and made out to the right one."""
     reviews = _reviews(point, [buyer or point.contract_on(date.max).customer], today)
     keys = [invoice.pk for found in reviews for invoice in found.to_reissue]

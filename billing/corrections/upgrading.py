@@ -16,7 +16,7 @@ from billing.corrections import differences
 from billing.corrections.rerating import Review
 from billing.documents import papers
 from billing.documents.issuing import lock_for_billing
-from billing.inputs.loading import Reference
+from billing.inputs.loading import ReferenceData
 from billing.models import BilledPeriod, Difference, Fix, Invoice, InvoicePeriod
 from common.db import bulk
 from common.money import total
@@ -43,7 +43,7 @@ def _look_at(customer_ids: Sequence[int], today: date) -> int:
     suspect = [billed.pk for billed in periods.filter(doubt=Doubt.UNCHECKED, waived__gt=0) if _was_estimated(billed)]
     periods.filter(doubt=Doubt.UNCHECKED).update(doubt="")
     periods.filter(pk__in=suspect).update(doubt=Doubt.WAIVER)
-    reviews = corrections.reviews_of(contracts, Reference(), today=today)
+    reviews = corrections.reviews_of(contracts, ReferenceData(), today=today)
     by_customer = defaultdict(list)
     for found in reviews:
         by_customer[found.book.contract.customer_id].append(found)

@@ -11,9 +11,9 @@ from django.utils import timezone
 
 from billing import hooks
 from billing.documents.numbering import Numbers, too_far_ahead
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.documents.sections import in_polish
-from billing.documents.standing import record_standing
+from billing.documents.standing import record_billed_periods
 from billing.models import BilledPeriod, Invoice, InvoicePeriod
 from common.days import DAY, add_months
 from common.db import bulk
@@ -47,8 +47,8 @@ class NotIssuable(Exception):
 
 @dataclass
 class Issued:
-    papers: list[Paper] = field(default_factory=list)
-    refused: list[tuple[Paper, Phrase]] = field(default_factory=list)
+    papers: list[InvoiceDocument] = field(default_factory=list)
+    refused: list[tuple[InvoiceDocument, Phrase]] = field(default_factory=list)
 
     def require_all(self) -> "Issued":
         if self.refused:
@@ -80,7 +80,7 @@ def due_date_of(invoice: Invoice, issue_date: date) -> date:
     return deadline(issue_date, invoice.parties["payment_days"])
 
 
-def issue(papers: Sequence[Paper], issue_date: date, *, user: Any = None) -> Issued:
+def issue(papers: Sequence[InvoiceDocument], issue_date: date, *, user: Any = None) -> Issued:
     """Issues one seller's papers in order. One that is held or refused also keeps back its points' later ones."""
     result = Issued()
     if not papers:
@@ -115,7 +115,7 @@ def issue(papers: Sequence[Paper], issue_date: date, *, user: Any = None) -> Iss
     issued = [paper.invoice for paper in result.papers]
     # Several times quicker than `bulk_update`, which builds a CASE for every row and field.
     Invoice.objects.bulk_create(issued, update_conflicts=True, unique_fields=["id"], update_fields=_STAMPED)
-    record_standing(result.papers, user=user)
+    record_billed_periods(result.papers, user=user)
     for step in steps:
         step.finish()
     return result
@@ -133,7 +133,7 @@ def _stamp(invoice: Invoice, numbers: Numbers, issue_date: date, user: Any, now:
 class _Order:
     """Keeps a contract's days and an invoice's corrections in sequence, and forecasts as far apart as tariffs ask."""
 
-    def __init__(self, papers: Sequence[Paper]) -> None:
+    def __init__(self, papers: Sequence[InvoiceDocument]) -> None:
         periods = [period for paper in papers for period in paper.periods]
         find = contract_finder({period.point_id for period in periods})
         self.contract = {id(period): find(period.point_id, period.first_day) for period in periods}
@@ -151,12 +151,12 @@ class _Order:
         corrected = {paper.invoice.corrects_id for paper in papers} - {None}
         self.last_correction = dict(bulk.matching(issued.annotate(Max("issue_date")), "corrects", corrected))
 
-    def is_next(self, paper: Paper) -> bool:
+    def is_next(self, paper: InvoiceDocument) -> bool:
         return paper.invoice.type != Invoice.Type.INVOICE or all(
             period.continues or period.first_day == self.next_day[self.contract[id(period)]] for period in paper.periods
         )
 
-    def check_date(self, paper: Paper, issue_date: date) -> None:
+    def check_date(self, paper: InvoiceDocument, issue_date: date) -> None:
         invoice = paper.invoice
         if invoice.corrects and invoice.corrects.issue_date and issue_date < invoice.corrects.issue_date:
             raise NotIssuable(
@@ -186,7 +186,7 @@ class _Order:
         elif issue_date < (earliest := add_months(issued, 1)):
             raise NotIssuable(phrase("The tariff allows the next forecast no sooner than %(day)s.", day=earliest))
 
-    def advance(self, paper: Paper, issue_date: date) -> None:
+    def advance(self, paper: InvoiceDocument, issue_date: date) -> None:
         for period in paper.periods:
             if paper.invoice.type == Invoice.Type.FORECAST:
                 self.last_forecast[self.contract[id(period)]] = issue_date, due_date_of(paper.invoice, issue_date)

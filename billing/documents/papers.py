@@ -29,7 +29,7 @@ _shown_of_line = attrgetter(
 
 
 @dataclass(eq=False)
-class Paper:
+class InvoiceDocument:
     invoice: Invoice
     periods: list[InvoicePeriod] = field(default_factory=list)
     lines: list[InvoiceLine] = field(default_factory=list)
@@ -45,7 +45,7 @@ class Paper:
             found[id(line.period)].append(line)
         return found
 
-    def close(self, table: Sequence[RateTotal] | None = None) -> "Paper":
+    def close(self, table: Sequence[RateTotal] | None = None) -> "InvoiceDocument":
         """Works out the totals, and a fingerprint that changes whenever anything shown does."""
         invoice = self.invoice
         if table is None:
@@ -69,16 +69,16 @@ class Paper:
 
 
 # By `Invoice.format`: each brings the frozen JSON of that format into today's layout, in memory.
-READERS: dict[int, Callable[[Paper], Paper]] = {1: lambda paper: paper}
+READERS: dict[int, Callable[[InvoiceDocument], InvoiceDocument]] = {1: lambda paper: paper}
 
 
 def digest(content: Any) -> str:
     return hashlib.blake2b(orjson.dumps(content, default=str, option=orjson.OPT_SORT_KEYS), digest_size=16).hexdigest()
 
 
-def new_paper(customer: Customer, kind: str, **values: Any) -> Paper:
+def new_paper(customer: Customer, kind: str, **values: Any) -> InvoiceDocument:
     values.setdefault("parties", parties_of(customer))
-    return Paper(Invoice(seller=customer.seller, customer=customer, type=kind, **values))
+    return InvoiceDocument(Invoice(seller=customer.seller, customer=customer, type=kind, **values))
 
 
 def unsaved_copy(row: Row, **changes: Any) -> Row:
@@ -89,7 +89,7 @@ def unsaved_copy(row: Row, **changes: Any) -> Row:
     return twin
 
 
-def store(papers: Sequence[Paper]) -> None:
+def store(papers: Sequence[InvoiceDocument]) -> None:
     bulk.insert_rows([paper.invoice for paper in papers])
     for paper in papers:
         for period in paper.periods:
@@ -102,8 +102,8 @@ def store(papers: Sequence[Paper]) -> None:
     bulk.insert_rows([line for paper in papers for line in paper.lines])
 
 
-def load(invoices: Iterable[Invoice]) -> list[Paper]:
-    papers = {invoice.pk: Paper(invoice) for invoice in invoices}
+def load(invoices: Iterable[Invoice]) -> list[InvoiceDocument]:
+    papers = {invoice.pk: InvoiceDocument(invoice) for invoice in invoices}
     periods = {period.pk: period for period in bulk.matching(InvoicePeriod.objects.all(), "invoice", papers)}
     for period in periods.values():
         papers[period.invoice_id].periods.append(period)
@@ -113,7 +113,9 @@ def load(invoices: Iterable[Invoice]) -> list[Paper]:
     return [READERS[paper.invoice.format](paper) for paper in papers.values()]
 
 
-def keep_or_replace(papers: Sequence[Paper], drafts: QuerySet[Invoice]) -> tuple[list[Paper], list[Paper]]:
+def keep_or_replace(
+    papers: Sequence[InvoiceDocument], drafts: QuerySet[Invoice]
+) -> tuple[list[InvoiceDocument], list[InvoiceDocument]]:
     """Makes the stored drafts equal to the papers. Returns those that were stored already, and the new ones.
 
     An unchanged draft stays, with its approval.

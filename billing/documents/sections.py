@@ -7,9 +7,9 @@ from typing import Any
 
 from django.utils import translation
 
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.inputs.books import Use
-from billing.inputs.loading import Reference
+from billing.inputs.loading import ReferenceData
 from billing.models import BilledPeriod, Charge, Invoice, InvoiceLine, InvoicePeriod
 from billing.rating import facts
 from billing.rating.dials import share_of
@@ -33,7 +33,13 @@ def in_polish() -> translation.override:
 
 
 def add_bill(
-    paper: Paper, bill: Bill, point: Point, rated: facts.Point, *, history: Sequence[Use], reference: Reference
+    paper: InvoiceDocument,
+    bill: Bill,
+    point: Point,
+    rated: facts.Point,
+    *,
+    history: Sequence[Use],
+    reference: ReferenceData,
 ) -> InvoicePeriod:
     """`history` is the contract's earlier use."""
     every_step = (*bill.steps, *(step for line in bill.lines for step in line.steps))
@@ -128,7 +134,7 @@ def _chart(uses: Iterable[Use], period: Period) -> list[int | None]:
     return chart
 
 
-def _excise(bill: Bill, terms: facts.Terms, reference: Reference) -> dict[str, Any]:
+def _excise(bill: Bill, terms: facts.Terms, reference: ReferenceData) -> dict[str, Any]:
     """Excise goes by volume, so energy billed without one is turned back into m³."""
     m3 = bill.m3
     if unmetered := bill.usage.unmetered_in(bill.period):
@@ -161,7 +167,7 @@ def _single(kind: str, name: str, days: Period, net: Decimal, vat_rate: Decimal,
     )
 
 
-def add_charge(paper: Paper, charge: Charge) -> None:
+def add_charge(paper: InvoiceDocument, charge: Charge) -> None:
     if charge.outside_vat:
         paper.invoice.settlement.append({"label": charge.name, "amount": str(charge.net), "charge": charge.pk})
     else:
@@ -171,14 +177,14 @@ def add_charge(paper: Paper, charge: Charge) -> None:
         )
 
 
-def take_back(paper: Paper, forecast: BilledPeriod, point: Point) -> None:
+def take_back(paper: InvoiceDocument, forecast: BilledPeriod, point: Point) -> None:
     """With exactly the VAT that the forecast carried, so that together they equal the plain bill."""
     name = say_in_polish(phrase("Less forecast invoice %(number)s", number=forecast.invoice.number))
     values = {"fixed_vat": -forecast.forecast_vat, "source_id": forecast.pk, "point_code": point.code}
     paper.lines.append(_single("forecast", name, forecast.period, -forecast.net, forecast.vat_rate, **values))
 
 
-def close_settlement(paper: Paper) -> Paper:
+def close_settlement(paper: InvoiceDocument) -> InvoiceDocument:
     """Closes an invoice. If forecasts leave it below zero, a seller may want it to be their correction."""
     invoice = paper.close().invoice
     taken_back = [line.source_id for line in paper.lines if line.kind == "forecast"]
@@ -192,7 +198,7 @@ def close_settlement(paper: Paper) -> Paper:
     return paper.close()
 
 
-def add_waiver(paper: Paper, period: InvoicePeriod, waived: Decimal) -> None:
+def add_waiver(paper: InvoiceDocument, period: InvoicePeriod, waived: Decimal) -> None:
     period.details["waived"] = str(waived)
     name = say_in_polish(phrase("Undercharge not collected, as the tariff says"))
     if waived < 0:
@@ -200,12 +206,12 @@ def add_waiver(paper: Paper, period: InvoicePeriod, waived: Decimal) -> None:
     _leave_out(paper, period, name, waived)
 
 
-def add_left_standing(paper: Paper, period: InvoicePeriod, amount: Decimal) -> None:
+def add_left_standing(paper: InvoiceDocument, period: InvoicePeriod, amount: Decimal) -> None:
     period.details["left_standing"] = str(amount)
     _leave_out(paper, period, say_in_polish(phrase("Earlier difference, left as it was invoiced")), amount)
 
 
-def _leave_out(paper: Paper, period: InvoicePeriod, name: str, amount: Decimal) -> None:
+def _leave_out(paper: InvoiceDocument, period: InvoicePeriod, name: str, amount: Decimal) -> None:
     vat_rate = Decimal(period.details["vat_rate"])
     paper.lines.append(
         _single("waiver", name, period.period, -amount, vat_rate, period=period, point_code=period.point_code)

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.db.models import Max
 
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.models import BilledPeriod, Charge, Invoice, InvoicePeriod
 from billing.summaries import SalesChange
 from common.db import bulk
@@ -40,7 +40,7 @@ _FOLLOWS_DOCUMENTS = (
 )
 
 
-def record_standing(papers: Sequence[Paper], *, user: Any) -> None:
+def record_billed_periods(papers: Sequence[InvoiceDocument], *, user: Any) -> None:
     continued = {period.continues for paper in papers for period in paper.periods if period.continues}
     stored = {billed.pk: billed for billed in bulk.matching(BilledPeriod.objects.all(), "pk", continued)}
     new, sales = [], SalesChange()
@@ -102,7 +102,7 @@ def _move_billed_until(new: Sequence[BilledPeriod], corrected: Sequence[BilledPe
     copy_latest_contracts({billed.point_id for billed in (*new, *corrected)}, ["billed_until"])
 
 
-def _mark_sources(papers: Sequence[Paper], user: Any) -> None:
+def _mark_sources(papers: Sequence[InvoiceDocument], user: Any) -> None:
     """Forecasts are taken back, and charges billed, exactly once."""
     forecasts, charges = [], {}
     for paper in papers:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from django.db.models import Max, Q, QuerySet
 
-from billing.inputs.loading import Reference, load_facts
+from billing.inputs.loading import ReferenceData, load_facts
 from billing.models import BilledPeriod
 from billing.rating import facts
 from common.days import DAY, Period, add_months
@@ -33,7 +33,7 @@ Use = tuple[Period, int]  # days and their kWh
 
 
 @dataclass
-class Book:
+class BillingState:
     """One contract. Without its whole history, `billed` has only the latest period, and `earlier` sketches a year's."""
 
     point: Point
@@ -73,7 +73,9 @@ class Book:
 
 
 @everyone()
-def open_books(points: Sequence[PointOrContract], reference: Reference, *, whole_history: bool = False) -> list[Book]:
+def load_states(
+    points: Sequence[PointOrContract], reference: ReferenceData, *, whole_history: bool = False
+) -> list[BillingState]:
     if not (contracts := as_contracts(points)):
         return []
     keys = [each.pk for each in contracts]
@@ -86,7 +88,7 @@ def open_books(points: Sequence[PointOrContract], reference: Reference, *, whole
     earliest = min(firsts.values())
     since = date.min if whole_history else add_months(earliest, -HISTORY_MONTHS)
     rated = load_facts(contracts, reference, since=since if whole_history else earliest - DAY)
-    books = {each.pk: Book(each.point, rated[each.pk], firsts[each.pk], contract=each) for each in contracts}
+    books = {each.pk: BillingState(each.point, rated[each.pk], firsts[each.pk], contract=each) for each in contracts}
     # A forecast may go back any distance for a comparable period.
     forecasting = Q(contract__monthly_forecasts=True) if any(each.monthly_forecasts for each in contracts) else Q()
     stored = BilledPeriod.objects.filter(Q(last_day__gte=since) | Q(is_forecast=True, settled_by=None) | forecasting)
@@ -107,7 +109,7 @@ def _with_invoices(periods: QuerySet[BilledPeriod], *relations: str) -> QuerySet
     return periods.select_related(*relations).defer(*(f"{each}__{name}" for each in relations for name in _BULKY))
 
 
-def _sketch_all_but_latest(periods: QuerySet[BilledPeriod], books: dict[int, Book]) -> list[int]:
+def _sketch_all_but_latest(periods: QuerySet[BilledPeriod], books: dict[int, BillingState]) -> list[int]:
     """Returns the latest periods' keys. Whole records for a year of each point would take a tenth of a run."""
     rows = periods.order_by("first_day").values_list("pk", "contract", "first_day", "last_day", "kwh", "net")
     period_of, latest = cache(Period), {}
@@ -119,5 +121,5 @@ def _sketch_all_but_latest(periods: QuerySet[BilledPeriod], books: dict[int, Boo
     return list(latest.values())
 
 
-def book_of(point: PointOrContract, reference: Reference | None = None) -> Book:
-    return open_books([point], reference or Reference(), whole_history=True)[0]
+def load_state(point: PointOrContract, reference: ReferenceData | None = None) -> BillingState:
+    return load_states([point], reference or ReferenceData(), whole_history=True)[0]

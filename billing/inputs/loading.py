@@ -39,7 +39,7 @@ _READING = ("date", "value", "kind", "conversion_factor", "max_hourly_kwh", "max
 suspensions: list[Callable[[Sequence[int]], Mapping[int, Sequence[Period]]]] = []
 
 
-class Reference:
+class ReferenceData:
     """What all points share."""
 
     def __init__(self) -> None:
@@ -62,7 +62,7 @@ class Reference:
 
 @everyone()
 def load_facts(
-    points: Sequence[PointOrContract], reference: Reference, *, since: date = date.min
+    points: Sequence[PointOrContract], reference: ReferenceData, *, since: date = date.min
 ) -> dict[int, facts.Point]:
     """By the keys of the records. Readings before `since` are left out, unless estimates or forecasts build on them."""
     contracts = as_contracts(points)
@@ -112,7 +112,7 @@ def load_facts(
     return {record.pk: facts_of(contract) for record, contract in zip(points, contracts, strict=True)}
 
 
-def _terms(keys: list[int], reference: Reference) -> dict[int, list[facts.Terms]]:
+def _terms(keys: list[int], reference: ReferenceData) -> dict[int, list[facts.Terms]]:
     found = defaultdict(list)
     row: dict[str, Any]
     stored = Terms.objects.order_by().values("contract", "valid_from", *_TERMS, *_TARIFFS)

@@ -12,7 +12,7 @@ from django.utils.translation import gettext as _
 
 from billing import hooks
 from billing.documents import papers
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.documents.sections import in_polish
 from billing.models import Invoice, InvoiceFile, RemadeFile
 from billing.printing import mailing
@@ -37,18 +37,18 @@ def unprinted() -> QuerySet[Invoice]:
     return released(Invoice.objects.filter(pdf=None))
 
 
-def html_of(paper: Paper, extras: dict[str, Any] | None = None) -> str:
+def html_of(paper: InvoiceDocument, extras: dict[str, Any] | None = None) -> str:
     with in_polish():
         return pdf.html_of("print/invoice.html", page_context(paper, extras or {}))
 
 
-def render(paper: Paper, extras: dict[str, Any] | None = None) -> bytes:
+def render(paper: InvoiceDocument, extras: dict[str, Any] | None = None) -> bytes:
     from common.printing.stencils import filling  # it loads WeasyPrint, which most commands do not need
 
     return filling.from_html(html_of(paper, extras))
 
 
-def _rendered(loaded: Sequence[Paper]) -> Iterator[tuple[Invoice, bytes]]:
+def _rendered(loaded: Sequence[InvoiceDocument]) -> Iterator[tuple[Invoice, bytes]]:
     extras = [find(loaded) for find in hooks.print_extras]
     for paper in loaded:
         own = {name: value for found in extras for name, value in found.get(paper.invoice.pk, {}).items()}

@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.documents.sections import CHART_MONTHS
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
 from common.days import add_months, month_of
@@ -175,17 +175,17 @@ def _chart(period: InvoicePeriod) -> dict[str, str]:
     }
 
 
-def sections_of(paper: Paper) -> list[dict[str, Any]]:
+def sections_of(paper: InvoiceDocument) -> list[dict[str, Any]]:
     lines = paper.lines_by_period()
     return [section_of(period, lines[id(period)], paper.invoice) for period in paper.periods]
 
 
-def other_tables(paper: Paper) -> list[dict[str, Any]]:
+def other_tables(paper: InvoiceDocument) -> list[dict[str, Any]]:
     is_correction = paper.invoice.type == Invoice.Type.CORRECTION
     return _tables(paper.lines_of(None), is_correction=is_correction, name_point=len(paper.periods) != 1)
 
 
-def _vat_steps(paper: Paper, *, first: int) -> list[str]:
+def _vat_steps(paper: InvoiceDocument, *, first: int) -> list[str]:
     if any(line.fixed_vat is not None for line in paper.lines):
         words = _("VAT at %(rate)s%%, less that already charged on forecasts: %(vat)s zł. With it: %(gross)s zł.")
     elif paper.invoice.parties["vat_rounding"] == "line":
@@ -198,7 +198,7 @@ def _vat_steps(paper: Paper, *, first: int) -> list[str]:
     ]
 
 
-def page_context(paper: Paper, extras: dict[str, Any]) -> dict[str, Any]:
+def page_context(paper: InvoiceDocument, extras: dict[str, Any]) -> dict[str, Any]:
     invoice, parties = paper.invoice, paper.invoice.parties
     sections = sections_of(paper)
     for section, period in zip(sections, paper.periods, strict=True):

@@ -2,8 +2,8 @@
 
 from billing.runs.monthly import (
     NOT_ISSUABLE,
-    Order,
-    Tally,
+    RunOptions,
+    RunResult,
     mark_calculated,
     parts_of,
     release,
@@ -14,8 +14,8 @@ from billing.runs.monthly import (
 
 __all__ = [
     "NOT_ISSUABLE",
-    "Order",
-    "Tally",
+    "RunOptions",
+    "RunResult",
     "mark_calculated",
     "parts_of",
     "release",

@@ -45,7 +45,7 @@ def progress_of(run: BillingRun) -> Progress:
     return Progress(sums["all"], sums["finished"], sums["failed"], sums["numbered"], sums["altered"])
 
 
-def start(run: BillingRun, order: runs.Order, *, user: Any) -> None:
+def start(run: BillingRun, order: runs.RunOptions, *, user: Any) -> None:
     """A small seller's run is done before this returns; a large one's is left to the workers."""
     with transaction.atomic():
         BillingRun.objects.select_for_update(no_key=True).get(pk=run.pk)
@@ -79,7 +79,7 @@ def work_on_part(key: int, prepared: object = None) -> None:
     if part is None:
         return
     try:
-        order = runs.Order.from_json(part.order)
+        order = runs.RunOptions.from_json(part.order)
         tally = runs.work_on(part.run, part.customer_ids, order, user=part.user)
         part.issued, part.changed = tally.issued, tally.changed
     except Refusal as refusal:

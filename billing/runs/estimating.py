@@ -11,7 +11,7 @@ from django.db.models import Exists, OuterRef, Q
 from django.db.models.functions import TruncMonth
 from django.utils.translation import gettext as _
 
-from billing.inputs.books import Book, book_of
+from billing.inputs.books import BillingState, load_state
 from billing.rating import estimates, facts, schedule
 from billing.rating.blocked import Blocked, Cause
 from billing.rating.dials import real_readings
@@ -23,7 +23,7 @@ from common.polish.wording import say
 from common.scope import everyone
 from customers.models import Contract, Estimate, Meter, Reading
 from customers.models.contract import next_start
-from customers.readings import look_again
+from customers.readings import recheck_held_readings
 
 
 def _stored(meter_id: int, estimate: facts.Estimate) -> Estimate:
@@ -59,7 +59,7 @@ def drop_overtaken(customer_ids: Sequence[int]) -> None:
     waiting.annotate(month=TruncMonth("last_day")).filter(is_overtaken).delete()
 
 
-def estimate_unread(books: Sequence[Book], month: date, *, user: Any) -> dict[int, Blocked]:
+def estimate_unread(books: Sequence[BillingState], month: date, *, user: Any) -> dict[int, Blocked]:
     """Estimates each meter that keeps its point from being billed. Returns, by point, why that could not be done."""
     new, failed = [], {}
     for book in books:
@@ -71,7 +71,7 @@ def estimate_unread(books: Sequence[Book], month: date, *, user: Any) -> dict[in
     return failed
 
 
-def _estimates_for(book: Book, month: date) -> list[Estimate]:
+def _estimates_for(book: BillingState, month: date) -> list[Estimate]:
     point, first, periods = book.facts, book.first_unbilled, book.periods
     closing_days = []
     try:
@@ -93,8 +93,8 @@ def _estimates_for(book: Book, month: date) -> list[Estimate]:
     return made
 
 
-def _meter_facts(meter: Meter, day: date) -> tuple[Book, facts.Meter]:
-    book = book_of(meter.point.contract_on(day))
+def _meter_facts(meter: Meter, day: date) -> tuple[BillingState, facts.Meter]:
+    book = load_state(meter.point.contract_on(day))
     return book, next(each for each in book.facts.meters if each.key == meter.pk)
 
 
@@ -154,4 +154,4 @@ def work_out_unrecorded(
 @transaction.atomic
 def save_estimate(estimate: Estimate) -> None:
     estimate.save()
-    look_again([estimate.meter_id])
+    recheck_held_readings([estimate.meter_id])

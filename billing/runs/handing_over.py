@@ -4,21 +4,21 @@ from datetime import date
 from typing import Any
 
 from billing.documents import papers
-from billing.documents.papers import Paper
-from billing.runs import singles
+from billing.documents.papers import InvoiceDocument
+from billing.runs import on_demand
 from common.days import DAY
 from customers.contracts.handover import Handover
 from letters.models import Letter
 from letters.writing import write_letter
 
 
-def draft_final_bill(handover: Handover) -> list[Paper]:
+def draft_final_bill(handover: Handover) -> list[InvoiceDocument]:
     """Nothing, if those days are billed. Raises Refusal if they cannot be rated yet."""
     contract = handover.ended
     if contract is None or contract.first_unbilled_day > contract.days.last:
         return []
-    made = singles.off_cycle(contract, contract.days.last)
-    singles.discard_drafts([contract.point_id], [contract.customer])
+    made = on_demand.off_cycle(contract, contract.days.last)
+    on_demand.discard_drafts([contract.point_id], [contract.customer])
     papers.store(made)
     return made
 

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from billing.corrections.rerating import review
 from billing.documents.papers import digest
-from billing.inputs.books import Book, book_of
+from billing.inputs.books import BillingState, load_state
 from billing.models import Invoice
 from billing.rating.results import Bill
 from common.money import to_grosz
@@ -24,7 +24,7 @@ class Doubt:
     is_warning: bool = False
 
 
-def follows_changed_reading(book: Book, bill: Bill) -> bool:
+def follows_changed_reading(book: BillingState, bill: Bill) -> bool:
     """Whether the bill opens with a dial other than the one that the last invoice closed with."""
     if not book.billed or book.billed[-1].last_day != bill.period.eve:
         return False
@@ -32,13 +32,13 @@ def follows_changed_reading(book: Book, bill: Bill) -> bool:
     return any(closing.get(meter.serial, meter.opening.value) != meter.opening.value for meter in bill.meters)
 
 
-def _awaits_correction(book: Book, bill: Bill) -> bool:
+def _awaits_correction(book: BillingState, bill: Bill) -> bool:
     """Readings that all moved alike change no amount, and there is then nothing to wait for."""
-    found = review(book_of(book.contract), today=bill.period.last)
+    found = review(load_state(book.contract), today=bill.period.last)
     return bool(found.periods or found.blocked)
 
 
-def doubt_about(book: Book, bill: Bill) -> Doubt | None:
+def doubt_about(book: BillingState, bill: Bill) -> Doubt | None:
     if follows_changed_reading(book, bill) and book.billed[-1].basis != "estimated" and _awaits_correction(book, bill):
         reason = phrase(
             "The last invoiced reading of point %(point)s has changed. Issue its correction first.",

@@ -16,8 +16,8 @@ from billing import corrections
 from billing.corrections import differences
 from billing.documents import papers
 from billing.documents.issuing import Issued, issue, lock_customer_keys
-from billing.inputs.books import open_books
-from billing.inputs.loading import Reference
+from billing.inputs.books import load_states
+from billing.inputs.loading import ReferenceData
 from billing.models import BillingRun, Difference, Invoice, Problem
 from billing.rating.blocked import Cause
 from billing.runs import estimating, holds
@@ -36,7 +36,7 @@ NOT_ISSUABLE = "not_issuable"
 
 
 @dataclass(frozen=True, kw_only=True)
-class Order:
+class RunOptions:
     """What is asked of a run. With `reviewed`, only drafts that the clerk could have seen are issued."""
 
     estimate: bool = False
@@ -49,12 +49,12 @@ class Order:
         return {**asdict(self), "issue_date": self.issue_date and str(self.issue_date)}
 
     @classmethod
-    def from_json(cls, stored: dict[str, Any]) -> "Order":
+    def from_json(cls, stored: dict[str, Any]) -> "RunOptions":
         return cls(**{**stored, "issue_date": stored["issue_date"] and date.fromisoformat(stored["issue_date"])})
 
 
 @dataclass
-class Tally:
+class RunResult:
     issued: int = 0
     changed: int = 0
 
@@ -69,9 +69,9 @@ def parts_of(run: BillingRun) -> list[list[int]]:
 
 
 def work_through(
-    run: BillingRun, order: Order, *, user: Any = None, progress: Callable[[int, int], None] | None = None
-) -> Tally:
-    tally, parts = Tally(), parts_of(run)
+    run: BillingRun, order: RunOptions, *, user: Any = None, progress: Callable[[int, int], None] | None = None
+) -> RunResult:
+    tally, parts = RunResult(), parts_of(run)
     for place, part in enumerate(parts, 1):
         done = work_on(run, part, order, user=user)
         tally.issued, tally.changed = tally.issued + done.issued, tally.changed + done.changed
@@ -88,8 +88,8 @@ def mark_calculated(run: BillingRun) -> None:
 
 @transaction.atomic
 def work_on(
-    run: BillingRun, customer_ids: Sequence[int], order: Order, *, user: Any = None, prepared: object = None
-) -> Tally:
+    run: BillingRun, customer_ids: Sequence[int], order: RunOptions, *, user: Any = None, prepared: object = None
+) -> RunResult:
     """`prepared` is ignored: the plan is made under the lock."""
     hold_facts_still()
     lock_customer_keys(customer_ids)
@@ -122,7 +122,7 @@ def work_on(
     waiting = Difference.objects.filter(billed__contract__customer__in=customer_ids)
     touched |= set(waiting.values_list("billed__point", flat=True))
     differences.look_at(touched, today=order.issue_date or timezone.localdate())
-    return Tally(issued=len(issued.papers), changed=len(new) if order.reviewed else 0)
+    return RunResult(issued=len(issued.papers), changed=len(new) if order.reviewed else 0)
 
 
 def _accept_warnings(run: BillingRun, customer_ids: Sequence[int]) -> set[int]:
@@ -137,19 +137,21 @@ def _accept_warnings(run: BillingRun, customer_ids: Sequence[int]) -> set[int]:
 
 
 def plan_part(run: BillingRun, customer_ids: Sequence[int]) -> Plan:
-    reference = Reference()
+    reference = ReferenceData()
     customers = list(bulk.matching(Customer.objects.order_by("pk"), "pk", customer_ids))
     sellers = Seller.objects.in_bulk({customer.seller_id for customer in customers})
     for customer in customers:
         customer.seller = sellers[customer.seller_id]
     unfinished = Contract.objects.filter(NOT_ALL_BILLED).select_related("point").order_by("point__code", "start_date")
     contracts = list(bulk.matching(unfinished, "customer", customer_ids))
-    return plan_month(customers, open_books(contracts, reference), run.month, reference)
+    return plan_month(customers, load_states(contracts, reference), run.month, reference)
 
 
 def _with_estimates(plan: Plan, run: BillingRun, customer_ids: Sequence[int], user: Any) -> Plan:
     if unread := [book.contract for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING]:
-        failed = estimating.estimate_unread(open_books(unread, Reference(), whole_history=True), run.month, user=user)
+        failed = estimating.estimate_unread(
+            load_states(unread, ReferenceData(), whole_history=True), run.month, user=user
+        )
         plan = plan_part(run, customer_ids)
         plan.blocked = [
             (book, failed.get(book.point.pk, blocked) if book.contract in unread else blocked)
@@ -158,7 +160,7 @@ def _with_estimates(plan: Plan, run: BillingRun, customer_ids: Sequence[int], us
     return plan
 
 
-def _adopt(run: BillingRun, kept: list[Invoice], drafts: list[Invoice], order: Order) -> None:
+def _adopt(run: BillingRun, kept: list[Invoice], drafts: list[Invoice], order: RunOptions) -> None:
     released = {invoice for invoice in drafts if order.accept_warnings and holds.is_only_unusual(invoice)}
     changed = {invoice for invoice in kept if invoice.run_id != run.pk} | released
     for invoice in changed:

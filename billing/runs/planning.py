@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from billing.documents import sections
-from billing.documents.papers import Paper, new_paper
-from billing.inputs.books import Book
-from billing.inputs.loading import Reference
+from billing.documents.papers import InvoiceDocument, new_paper
+from billing.inputs.books import BillingState
+from billing.inputs.loading import ReferenceData
 from billing.models import Charge, Invoice
 from billing.rating import estimates, schedule
 from billing.rating.blocked import Blocked
@@ -23,10 +23,10 @@ from customers.models import Customer
 
 @dataclass
 class Plan:
-    papers: list[Paper] = field(default_factory=list)
-    blocked: list[tuple[Book, Blocked]] = field(default_factory=list)
+    papers: list[InvoiceDocument] = field(default_factory=list)
+    blocked: list[tuple[BillingState, Blocked]] = field(default_factory=list)
     # Points whose estimate a real reading has cut down, so that its invoice needs a correction.
-    overestimated: list[Book] = field(default_factory=list)
+    overestimated: list[BillingState] = field(default_factory=list)
 
 
 def waiting_charges(customers: Sequence[Customer]) -> dict[int, list[Charge]]:
@@ -40,7 +40,9 @@ def waiting_charges(customers: Sequence[Customer]) -> dict[int, list[Charge]]:
     return found
 
 
-def plan_month(customers: Sequence[Customer], books: Sequence[Book], month: date, reference: Reference) -> Plan:
+def plan_month(
+    customers: Sequence[Customer], books: Sequence[BillingState], month: date, reference: ReferenceData
+) -> Plan:
     plan, charges = Plan(), waiting_charges(customers)
     by_customer = defaultdict(list)
     for book in books:
@@ -61,7 +63,7 @@ def plan_month(customers: Sequence[Customer], books: Sequence[Book], month: date
     return plan
 
 
-def _rate_month(book: Book, month: date, plan: Plan) -> list[Bill]:
+def _rate_month(book: BillingState, month: date, plan: Plan) -> list[Bill]:
     bills: list[Bill] = []
     try:
         for period in schedule.periods_due(book.facts, first=book.first_unbilled, month=month):
@@ -74,10 +76,13 @@ def _rate_month(book: Book, month: date, plan: Plan) -> list[Bill]:
 
 
 def invoices_for(
-    customer: Customer, bills: Iterable[tuple[Book, list[Bill]]], charges: list[Charge], reference: Reference
-) -> list[Paper]:
+    customer: Customer,
+    bills: Iterable[tuple[BillingState, list[Bill]]],
+    charges: list[Charge],
+    reference: ReferenceData,
+) -> list[InvoiceDocument]:
     """In the order in which they must be issued. Charges that they take are removed from the list."""
-    grouped: dict[tuple[date, int, tuple[int, ...]], list[tuple[Book, Bill, list[Bill]]]] = defaultdict(list)
+    grouped: dict[tuple[date, int, tuple[int, ...]], list[tuple[BillingState, Bill, list[Bill]]]] = defaultdict(list)
     for book, rated in bills:
         for place, bill in enumerate(rated):
             month = month_of(bill.period.last)
@@ -88,8 +93,11 @@ def invoices_for(
 
 
 def _invoice(
-    customer: Customer, bills: list[tuple[Book, Bill, list[Bill]]], charges: list[Charge], reference: Reference
-) -> Paper:
+    customer: Customer,
+    bills: list[tuple[BillingState, Bill, list[Bill]]],
+    charges: list[Charge],
+    reference: ReferenceData,
+) -> InvoiceDocument:
     paper, doubts = new_paper(customer, Invoice.Type.INVOICE), []
     for book, bill, earlier in bills:
         history = [*book.use_before(bill.period.first), *((each.period, each.kwh) for each in earlier)]
@@ -113,12 +121,12 @@ def _invoice(
     return paper
 
 
-def _ends_before(book: Book, bill: Bill, day: date) -> bool:
+def _ends_before(book: BillingState, bill: Bill, day: date) -> bool:
     """A final bill also takes back forecasts for days that will now never come."""
     return bill.period.last == book.contract.end_date and bill.period.last < day
 
 
-def _without_next_invoice(charges: list[Charge], books: Sequence[Book]) -> list[Charge]:
+def _without_next_invoice(charges: list[Charge], books: Sequence[BillingState]) -> list[Charge]:
     going_on = {book.point.pk for book in books if not book.is_finished}
     return [
         charge
@@ -127,7 +135,7 @@ def _without_next_invoice(charges: list[Charge], books: Sequence[Book]) -> list[
     ]
 
 
-def charges_alone(customer: Customer, charges: Sequence[Charge]) -> Paper:
+def charges_alone(customer: Customer, charges: Sequence[Charge]) -> InvoiceDocument:
     paper = new_paper(customer, Invoice.Type.INVOICE)
     for charge in charges:
         sections.add_charge(paper, charge)
@@ -135,8 +143,8 @@ def charges_alone(customer: Customer, charges: Sequence[Charge]) -> Paper:
 
 
 def _monthly_forecast(
-    customer: Customer, book: Book, bills: list[Bill], month: date, plan: Plan, reference: Reference
-) -> Iterator[Paper]:
+    customer: Customer, book: BillingState, bills: list[Bill], month: date, plan: Plan, reference: ReferenceData
+) -> Iterator[InvoiceDocument]:
     if not book.contract.monthly_forecasts or any(month_of(bill.period.last) == month for bill in bills):
         return
     first = bills[-1].period.last + DAY if bills else book.first_unbilled
@@ -150,13 +158,13 @@ def _monthly_forecast(
         plan.blocked.append((book, blocked))
 
 
-def first_day_to_forecast(book: Book) -> date:
+def first_day_to_forecast(book: BillingState) -> date:
     return max([book.first_unbilled, *(forecast.last_day + DAY for forecast in book.open_forecasts)])
 
 
 def forecast_paper(
-    customer: Customer, book: Book, days: Period, reference: Reference, *, m3: int | None = None
-) -> Paper:
+    customer: Customer, book: BillingState, days: Period, reference: ReferenceData, *, m3: int | None = None
+) -> InvoiceDocument:
     bill = estimates.forecast(book.facts, days, billed=book.periods, m3=m3)
     paper = new_paper(customer, Invoice.Type.FORECAST)
     period = sections.add_bill(

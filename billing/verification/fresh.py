@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.corrections.rerating import Review, review
-from billing.inputs.books import Book, open_books
-from billing.inputs.loading import Reference
+from billing.inputs.books import BillingState, load_states
+from billing.inputs.loading import ReferenceData
 from billing.models import BilledPeriod, Difference, InvoiceLine, Waiver
 from common.db import bulk
 from common.money import ZERO
@@ -26,9 +26,9 @@ Found = tuple[BilledPeriod, str]
 def fresh(scope: Scope = EVERYTHING) -> Iterator[Fault]:
     is_billed = Exists(BilledPeriod.objects.filter(contract=OuterRef("pk"), last_day__gte=scope.since))
     every = scope.of(Contract.objects.filter(is_billed)).select_related("point", "customer").order_by("pk")
-    reference, today, done, whole = Reference(), timezone.localdate(), 0, every.count()
+    reference, today, done, whole = ReferenceData(), timezone.localdate(), 0, every.count()
     for contracts in batches(every):
-        books = {book.contract.pk: book for book in open_books(contracts, reference, whole_history=True)}
+        books = {book.contract.pk: book for book in load_states(contracts, reference, whole_history=True)}
         shown = Difference.objects.filter(billed__contract__in=books, billed__contract__customer__fix__isnull=False)
         waiting = dict(shown.values_list("billed", "amount"))
         found = [
@@ -47,7 +47,7 @@ def fresh(scope: Scope = EVERYTHING) -> Iterator[Fault]:
             scope.progress(done, whole)
 
 
-def _periods(book: Book) -> list[BilledPeriod]:
+def _periods(book: BillingState) -> list[BilledPeriod]:
     return [*book.billed, *book.forecasts]
 
 
@@ -80,7 +80,7 @@ def _unseen(found: Review, waiting: dict[int, Decimal | None]) -> Iterator[Found
             )
 
 
-def _unrecorded_waivers(books: Sequence[Book]) -> Iterator[Found]:
+def _unrecorded_waivers(books: Sequence[BillingState]) -> Iterator[Found]:
     sums = (
         Waiver.objects.filter(billed__contract__in=[book.contract for book in books]).order_by().values_list("billed")
     )
@@ -90,7 +90,7 @@ def _unrecorded_waivers(books: Sequence[Book]) -> Iterator[Found]:
             yield billed, _("%(amount)s is left out without a record.") % {"amount": formatting.signed_money(off)}
 
 
-def _not_taken_back(books: Sequence[Book]) -> Iterator[Found]:
+def _not_taken_back(books: Sequence[BillingState]) -> Iterator[Found]:
     """A settled forecast is taken back once and in full, and an open one not at all."""
     forecasting = [book for book in books if book.forecasts]
     invoices = {billed.settled_by_id or billed.invoice_id for book in forecasting for billed in _periods(book)}

@@ -112,7 +112,7 @@ class WatchedAdmin(RecordAdmin):
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         stored = list(self.model._default_manager.filter(pk=obj.pk)) if change else []
-        form.watch = consequences.Watch([obj, *stored])
+        form.watch = consequences.ImpactCheck([obj, *stored])
         super().save_model(request, obj, form, change)
 
     def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
@@ -121,7 +121,7 @@ class WatchedAdmin(RecordAdmin):
         require_confirmation(request, form.watch.effects())
 
     def delete_model(self, request: HttpRequest, obj: Any) -> None:
-        watch = consequences.Watch([obj])
+        watch = consequences.ImpactCheck([obj])
         super().delete_model(request, obj)
         self.after_change(request, obj)
         require_confirmation(request, watch.effects())

@@ -36,7 +36,7 @@ MOVED = {
     "billing.rerating": "billing.corrections.rerating",
     "billing.rulings": "billing.corrections.rulings",
     "billing.sections": "billing.documents.sections",
-    "billing.singles": "billing.runs.singles",
+    "billing.singles": "billing.runs.on_demand",
     "billing.standing": "billing.documents.standing",
     "billing.statistics": "billing.analysis.statistics",
     "billing.upgrading": "billing.corrections.upgrading",
@@ -93,18 +93,37 @@ BECAME_PACKAGES = {
 }
 # By the module's present name.
 RENAMED: dict[str, dict[str, str]] = {
-    "billing.runs.background": _retired("prepare_part"),
     "billing.corrections": _retired("billed_points"),
+    "billing.corrections.amending": {"Standing": "billing.corrections.amending:CorrectedInvoice"},
     "billing.documents.issuing": _retired("rehearse"),
-    "billing.runs": _retired("Prepared", "prepare"),
+    "billing.documents.papers": {"Paper": "billing.documents.papers:InvoiceDocument"},
+    "billing.documents.standing": {"record_standing": "billing.documents.standing:record_billed_periods"},
+    "billing.inputs.books": {
+        "Book": "billing.inputs.books:BillingState",
+        "open_books": "billing.inputs.books:load_states",
+        "book_of": "billing.inputs.books:load_state",
+    },
+    "billing.inputs.loading": {"Reference": "billing.inputs.loading:ReferenceData"},
+    "billing.runs": {
+        "Order": "billing.runs:RunOptions",
+        "Tally": "billing.runs:RunResult",
+        **_retired("Prepared", "prepare"),
+    },
+    "billing.runs.background": _retired("prepare_part"),
+    "common.consequences": {"Watch": "common.consequences:ImpactCheck"},
     "common.db.bulk": _retired("listed"),
     "common.processes": _retired("Turns"),
     "common.summaries.keeping": _retired("Trigger", "install_triggers", "missing_triggers", "remove_triggers"),
     "customers.models.point": {"Terms": "customers.models:Terms"},
-    "customers.readings": {"exchange_meter": "customers.meters:exchange_meter", **_retired("add_readings")},
+    "customers.readings": {
+        "exchange_meter": "customers.meters:exchange_meter",
+        "look_again": "customers.readings:recheck_held_readings",
+        **_retired("add_readings"),
+    },
     "customers.unread": _retired("unread_meters"),
     "einvoices.deadlines": _retired("duty_not_met", "nearest_deadline"),
     "einvoices.fa3": _retired("renumbered"),
+    "payments.debtors": {"follow": "payments.debtors:update_overdue"},
 }
 # What classes have lost.
 MEMBERS: dict[str, dict[str, Any]] = {

@@ -15,7 +15,7 @@ from import_export.resources import ModelResource
 from tablib import Dataset
 
 from common import access
-from common.consequences import Effect, Watch
+from common.consequences import Effect, ImpactCheck
 from common.db import bulk
 from common.importing.columns import Column
 from common.importing.lookalikes import Lookalikes
@@ -127,7 +127,7 @@ class TableResource(ModelResource):
         self.write(self.changed)
 
     def save(self) -> list[Effect]:
-        watch = Watch(self.changed_records())
+        watch = ImpactCheck(self.changed_records())
         self.store()
         return watch.effects()
 

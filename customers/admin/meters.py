@@ -12,7 +12,7 @@ from common.admin.forms import DayField, StyledForm
 from common.admin.pages import attempt, done, page, posted, show
 from common.admin.transfers import TransferAdmin
 from common.admin.watching import WrittenAdmin, confirming, require_confirmation
-from common.consequences import Watch
+from common.consequences import ImpactCheck
 from common.errors import Refusal
 from customers.admin.dial_field import DialField
 from customers.admin.readings import readings_grid
@@ -76,7 +76,7 @@ class MeterAdmin(WrittenAdmin, TransferAdmin):
         def store() -> HttpResponse:
             meter.refresh_from_db()  # it was read before the lock was taken
             _require_in_use(meter)
-            watch = Watch([meter])
+            watch = ImpactCheck([meter])
             try:
                 exchange_meter(meter, actor=request.user, **form.cleaned_data)
             except forms.ValidationError as error:

@@ -16,7 +16,7 @@ from common.admin.filters import choice_filter, seller_filter
 from common.admin.pages import download, go_back, page
 from common.admin.transfers import TransferAdmin, import_view
 from common.admin.watching import WrittenAdmin, confirming, require_confirmation
-from common.consequences import Watch
+from common.consequences import ImpactCheck
 from common.db import counting
 from common.importing import exporter
 from common.polish.formatting import day, number
@@ -111,7 +111,7 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
         return state_of(reading)
 
     def after_change(self, request: HttpRequest, record: Reading) -> None:
-        readings.look_again([record.meter_id], besides=[record.pk])
+        readings.recheck_held_readings([record.meter_id], besides=[record.pk])
 
     def response_post_save_add(self, request: HttpRequest, obj: Reading) -> HttpResponse:
         return redirect(record_url(obj)) if obj.hold else super().response_post_save_add(request, obj)
@@ -143,7 +143,7 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
     @admin.action(description=_("Accept the selected readings"), permissions=["change"])
     def accept_selected(self, request: HttpRequest, queryset: QuerySet[Reading]) -> Any:
         def act() -> None:
-            watch = Watch(list(queryset.exclude(hold="")))
+            watch = ImpactCheck(list(queryset.exclude(hold="")))
             accepted, falls = readings.accept(queryset)
             require_confirmation(request, watch.effects())
             messages.success(request, _("Readings accepted: %(count)s.") % {"count": accepted})

@@ -10,7 +10,7 @@ from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from common.consequences import Effect, Watch
+from common.consequences import Effect, ImpactCheck
 from common.days import DAY
 from common.errors import Refusal
 from common.polish import formatting
@@ -50,7 +50,7 @@ def hand_over(
 
     Without `terms`, the new contract has the old one's tariff, capacity and kind of price.
     """
-    watch, eve, today = Watch([point]), day - DAY, today or timezone.localdate()
+    watch, eve, today = ImpactCheck([point]), day - DAY, today or timezone.localdate()
     old = point.contract_on(eve)
     parties = Customer.objects.filter(pk__in=[old.customer_id, customer and customer.pk]).order_by("pk")
     list(parties.select_for_update(no_key=True, of=["self"]))

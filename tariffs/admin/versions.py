@@ -14,7 +14,7 @@ from common.admin.blocks import Block, Button, Note, badge, record_url, url_of
 from common.admin.forms import AmountField, DayField, StyledForm, UploadField
 from common.admin.pages import attempt, done, page, posted, show
 from common.admin.watching import WatchedAdmin, confirming, require_confirmation
-from common.consequences import Watch
+from common.consequences import ImpactCheck
 from common.errors import Refusal
 from common.polish import formatting
 from common.tables.decoding import decode
@@ -179,7 +179,7 @@ class TariffVersionAdmin(WatchedAdmin):
         form = CopyForm(initial={"name": version.name}, **posted(request))
 
         def store() -> HttpResponse:
-            watch = Watch([TariffVersion(tariff=version.tariff, valid_from=form.cleaned_data["valid_from"])])
+            watch = ImpactCheck([TariffVersion(tariff=version.tariff, valid_from=form.cleaned_data["valid_from"])])
             copy = copy_version(version, **form.cleaned_data)
             require_confirmation(request, watch.effects())
             return done(request, _("The version is copied. Now enter its new prices."), record_url(copy))

@@ -7,7 +7,7 @@ from billing import corrections
 from billing.corrections import amending
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
 from billing.rating.fixes import Choice
-from billing.runs import singles
+from billing.runs import on_demand
 from common.errors import Refusal
 from tariffs.models import CalorificValue, TariffGroup, VatRate
 from tests import world
@@ -153,7 +153,7 @@ def test_the_next_invoice_is_held_until_a_changed_reading_is_corrected():
 
 
 def amend(invoice, make):
-    made = singles.issue_now(invoice.customer, make, day("2024-06-03"))
+    made = on_demand.issue_now(invoice.customer, make, day("2024-06-03"))
     return [paper.invoice for paper in made]
 
 

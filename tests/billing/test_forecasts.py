@@ -4,7 +4,7 @@ import pytest
 
 from billing.corrections import amending
 from billing.models import Invoice
-from billing.runs import singles
+from billing.runs import on_demand
 from common.errors import Refusal
 from tariffs.versions import copy_version
 from tests import world
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.django_db
 
 
 def forecast(at, through, on, m3=100):
-    return singles.issue_now(at.customer, lambda: singles.forecast(at, day(through), m3=m3), day(on))[0].invoice
+    return on_demand.issue_now(at.customer, lambda: on_demand.forecast(at, day(through), m3=m3), day(on))[0].invoice
 
 
 def new_price(on, price):
@@ -60,7 +60,7 @@ def test_a_tariff_change_reprices_the_forecast_that_it_overlaps_until_that_is_se
 def test_a_forecast_can_be_withdrawn_and_is_then_not_taken_back():
     at = point({"2024-01-31": 100})
     withdrawn = forecast(at, "2024-01-31", "2024-01-02")
-    singles.issue_now(
+    on_demand.issue_now(
         at.customer, lambda: amending.cancellation(withdrawn, "Pomyłka", reissue=False), day("2024-01-03")
     )
     assert nets(bill("2024-01", "2024-02-05")) == ["154.05", "-154.05", "154.05"]

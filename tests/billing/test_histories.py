@@ -10,10 +10,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from billing import corrections
-from billing.inputs.books import book_of
+from billing.inputs.books import load_state
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
 from billing.rating.engine import rate
-from billing.runs import singles
+from billing.runs import on_demand
 from common.money import to_grosz
 from tariffs.models import CalorificValue, TariffGroup
 from tariffs.versions import copy_version
@@ -71,7 +71,7 @@ def test_an_invoice_plus_its_corrections_equals_a_fresh_calculation_less_what_wa
                 world.decide(at, review.choices[pick % len(review.choices)], on)
             correct(on)
         assert (correct(on), Fix.objects.count()) == ([], 0)
-        rated = book_of(at).facts
+        rated = load_state(at).facts
         for invoice in invoices:
             documents = [invoice, *invoice.corrections.all()]
             waived = sum(each.amount for each in Waiver.objects.filter(billed__invoice=invoice))
@@ -93,9 +93,9 @@ def test_forecasts_plus_settlement_equal_the_plain_bill(expected, real, new_pric
         seller = world.seller(vat_rounding=rounding)
         forecast, plain = (point({ENDS[-1]: real}, cycle_months=3) for _ in range(2))
         for through, m3 in zip(ENDS, expected, strict=False):
-            singles.issue_now(
+            on_demand.issue_now(
                 forecast.customer,
-                lambda through=through, m3=m3: singles.forecast(forecast, day(through), m3=m3),
+                lambda through=through, m3=m3: on_demand.forecast(forecast, day(through), m3=m3),
                 day(through),
             )
         if new_price:

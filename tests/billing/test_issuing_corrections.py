@@ -6,9 +6,9 @@ import pytest
 
 from billing import corrections
 from billing.corrections.rerating import review
-from billing.inputs.books import book_of
+from billing.inputs.books import load_state
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
-from billing.runs import singles
+from billing.runs import on_demand
 from common.errors import Refusal
 from customers.models import Customer
 from tariffs.models import CalorificValue, TariffGroup
@@ -47,9 +47,9 @@ def overestimated():
 def test_an_estimate_that_was_too_high_is_corrected_with_the_next_invoice_and_no_other_point_is():
     at = overestimated()
     other = point({"2024-01-31": 1000}, of=at.customer)
-    singles.issue_now(at.customer, lambda: singles.off_cycle(other, day("2024-01-31")), day("2024-03-06"))
+    on_demand.issue_now(at.customer, lambda: on_demand.off_cycle(other, day("2024-01-31")), day("2024-03-06"))
     read(other, {"2024-01-31": 900})
-    singles.issue_now(at.customer, lambda: singles.off_cycle(at, day("2024-03-31")), day("2024-04-05"))
+    on_demand.issue_now(at.customer, lambda: on_demand.off_cycle(at, day("2024-03-31")), day("2024-04-05"))
     assert (corrected("issued"), corrected("draft")) == (["-250.54"], ["-143.99"])
 
 
@@ -69,14 +69,14 @@ def test_a_change_from_some_day_reaches_the_period_that_ends_on_it_and_none_befo
     at = point({"2024-01-31": 1000, "2024-02-29": 2000})
     bill("2024-02", "2024-03-05")
     TariffGroup.objects.update(subscription=Decimal("11.06"))
-    (found,) = review(book_of(at), today=ON, since=day("2024-02-29")).periods
+    (found,) = review(load_state(at), today=ON, since=day("2024-02-29")).periods
     assert (found.billed.last_day, found.difference) == (day("2024-02-29"), 1)
 
 
 def test_a_forecast_that_begins_on_the_contracts_last_day_waits_for_the_final_bill():
     at = point({"2024-01-31": 1000})
     bill("2024-01", "2024-02-05")
-    singles.issue_now(at.customer, lambda: singles.forecast(at, day("2024-02-29"), m3=100), day("2024-02-05"))
+    on_demand.issue_now(at.customer, lambda: on_demand.forecast(at, day("2024-02-29"), m3=100), day("2024-02-05"))
     change(at, end_date=day("2024-02-01"))
     assert (correct(), paid_by(at.customer)) == ([], "1604.01")
 

@@ -7,7 +7,7 @@ import pytest
 
 from billing.models import BilledPeriod, Difference, Fix, Invoice, Waiver
 from billing.rating.estimates import Agreed
-from billing.runs import estimating, singles
+from billing.runs import estimating, on_demand
 from customers.meters import exchange_meter
 from customers.models import Reading, Terms
 from tariffs.models import CalorificValue
@@ -160,7 +160,7 @@ def test_a_reading_in_the_estimated_month_closes_it_instead():
 
 def test_an_off_cycle_bill_keeps_its_day():
     at = point({"2024-01-15": 500})
-    singles.issue_now(at.customer, lambda: singles.off_cycle(at, day("2024-01-15")), day("2024-01-16"))
+    on_demand.issue_now(at.customer, lambda: on_demand.off_cycle(at, day("2024-01-15")), day("2024-01-16"))
     assert arrives({"2024-01-31": 1000}).effects == []
 
 

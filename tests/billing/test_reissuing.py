@@ -6,7 +6,7 @@ import pytest
 
 from billing.corrections import amending
 from billing.models import Charge, Invoice
-from billing.runs import singles
+from billing.runs import on_demand
 from common.errors import Refusal
 from tariffs.models import Seller, TariffGroup
 from tests import world
@@ -19,7 +19,7 @@ def reissue(invoice, on="2024-06-03"):
     def make():
         return amending.cancellation(Invoice.objects.get(pk=invoice.pk), "Zły nabywca", reissue=True)
 
-    return [paper.invoice for paper in singles.issue_now(invoice.customer, make, day(on))]
+    return [paper.invoice for paper in on_demand.issue_now(invoice.customer, make, day(on))]
 
 
 def charge(customer, net, **details):
@@ -50,7 +50,7 @@ def test_on_a_collective_invoice_a_points_fee_follows_the_point_and_the_customer
 def test_an_invoice_of_fees_alone_can_be_corrected_to_zero_but_its_correction_cannot():
     owner = world.customer()
     charge(owner, 50)
-    (paper,) = singles.issue_now(owner, lambda: singles.charges_now(owner), day("2024-02-05"))
+    (paper,) = on_demand.issue_now(owner, lambda: on_demand.charges_now(owner), day("2024-02-05"))
     zero, again = reissue(paper.invoice)
     assert nets([zero, again]) == ["-50.00", "50.00"]
     with pytest.raises(Refusal):
@@ -82,8 +82,8 @@ def test_vat_by_lines_stays_with_the_invoice_through_its_correction_and_reissue(
 
 def test_a_forecast_is_taken_back_with_the_vat_that_stands_after_its_correction_and_reissue():
     at = point({"2024-01-31": 1000})
-    (paper,) = singles.issue_now(
-        at.customer, lambda: singles.forecast(at, day("2024-01-31"), m3=100), day("2024-01-02")
+    (paper,) = on_demand.issue_now(
+        at.customer, lambda: on_demand.forecast(at, day("2024-01-31"), m3=100), day("2024-01-02")
     )
     _zero, forecast = reissue(paper.invoice, "2024-01-03")
     TariffGroup.objects.update(subscription=Decimal("11.06"))

@@ -8,7 +8,7 @@ from billing import runs
 from billing.documents.papers import unsaved_copy
 from billing.inputs.fees import fees_for
 from billing.models import BilledPeriod, Charge, Invoice, InvoiceLine, InvoicePeriod, NumberSeries, Problem
-from billing.runs import background, singles
+from billing.runs import background, on_demand
 from common.errors import Refusal
 from customers.models import Estimate, Meter, Reading
 from customers.readings import save_readings
@@ -159,13 +159,13 @@ def test_a_run_in_parts_is_resumed_from_the_database(monkeypatch):
     monkeypatch.setattr(runs, "CUSTOMERS_PER_PART", 1)
     point(JANUARY), point(JANUARY)
     run = runs.run_for(world.seller(), day("2024-01-01"))
-    background.start(run, runs.Order(issue_date=day("2024-02-05")), user=None)
+    background.start(run, runs.RunOptions(issue_date=day("2024-02-05")), user=None)
     first, second = run.parts.all()
     for part in (first, first):
         background.work_on_part(part.pk)
     assert background.progress_of(run).percent == 50
     with pytest.raises(Refusal):
-        background.start(run, runs.Order(), user=None)
+        background.start(run, runs.RunOptions(), user=None)
     background.work_on_part(second.pk)
     assert background.progress_of(run).issued == Invoice.objects.count() == 2
 
@@ -208,7 +208,7 @@ def test_a_real_reading_below_an_estimate_corrects_the_estimated_invoice():
 
 def test_an_off_cycle_bill_ends_on_any_reading_and_the_month_is_still_paid_once():
     at = point({"2024-01-31": 100, "2024-02-10": 150, "2024-02-29": 300, "2024-03-31": 400})
-    singles.issue_now(at.customer, lambda: singles.off_cycle(at, day("2024-02-10")), day("2024-02-12"))
+    on_demand.issue_now(at.customer, lambda: on_demand.off_cycle(at, day("2024-02-10")), day("2024-02-12"))
     invoices = bill("2024-03", "2024-04-05")
     assert [str(each.last_day) for each in invoices] == ["2024-01-31", "2024-02-10", "2024-03-31"]
     assert sum(line.quantity for line in InvoiceLine.objects.filter(kind="subscription")) == 3

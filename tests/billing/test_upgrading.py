@@ -8,9 +8,9 @@ from billing import corrections
 from billing.corrections import rulings, upgrading
 from billing.corrections.rerating import review
 from billing.corrections.rulings import Ruling
-from billing.inputs.books import book_of
+from billing.inputs.books import load_state
 from billing.models import BilledPeriod, Difference, Fix, Invoice, Waiver
-from billing.runs import singles
+from billing.runs import on_demand
 from common.errors import Refusal
 from customers.models import Point
 from tariffs.models import CalorificValue, TariffGroup
@@ -29,7 +29,7 @@ def upgrade():
 
 def rule(at, ruling):
     at.refresh_from_db()
-    rulings.rule(at, ruling, seen=review(book_of(at), today=ON).fingerprint, today=ON)
+    rulings.rule(at, ruling, seen=review(load_state(at), today=ON).fingerprint, today=ON)
 
 
 @pytest.fixture
@@ -83,7 +83,7 @@ def test_what_was_let_stand_is_not_refunded_when_the_facts_come_back(underbilled
 
 
 def test_a_ruling_holds_only_for_the_amounts_that_were_seen(underbilled):
-    seen = review(book_of(underbilled), today=ON).fingerprint
+    seen = review(load_state(underbilled), today=ON).fingerprint
     TariffGroup.objects.update(subscription=Decimal("11.06"))
     with pytest.raises(Refusal):
         rulings.rule(underbilled, Ruling.LET_STAND, seen=seen, today=ON)
@@ -104,7 +104,7 @@ def waived_as_the_first_release_did():
     bill("2024-02", "2024-03-05", estimate=True)
     bill("2024-03", "2024-04-05", estimate=True)
     read(at, {"2024-02-29": 700})
-    (rerated,) = review(book_of(at), today=ON).periods
+    (rerated,) = review(load_state(at), today=ON).periods
     Waiver.objects.create(billed=rerated.billed, date=ON, amount=Decimal("143.99"))
     BilledPeriod.objects.filter(pk=rerated.billed.pk).update(
         waived=Decimal("143.99"), usage=rerated.fresh.usage.to_json()
@@ -132,7 +132,7 @@ def test_a_waiver_for_a_wrong_reading_is_left_alone(db):
 def test_a_forecast_left_charged_after_the_contracts_end_is_listed(db, ruling, paid):
     at = point({"2024-01-31": 1000})
     bill("2024-01", "2024-02-05")
-    singles.issue_now(at.customer, lambda: singles.forecast(at, day("2024-02-29"), m3=100), day("2024-02-05"))
+    on_demand.issue_now(at.customer, lambda: on_demand.forecast(at, day("2024-02-29"), m3=100), day("2024-02-05"))
     Point.objects.update(end_date=day("2024-01-31"))
     assert (upgrade(), correct()) == (1, [])
     rule(at, ruling)

@@ -7,7 +7,7 @@ import pytest
 from billing import corrections
 from billing.corrections import amending
 from billing.models import BilledPeriod, Fix, Waiver
-from billing.runs import singles
+from billing.runs import on_demand
 from tariffs.models import TariffGroup, VatRate
 from tests import world
 from tests.world import bill, change, correct, day, nets, paid_by, point, read
@@ -62,5 +62,5 @@ def test_a_collective_invoice_is_reissued_with_all_its_points():
     owner = world.customer(collective=True)
     point({"2024-01-31": 100}, of=owner), point({"2024-01-31": 200}, of=owner)
     (invoice,) = bill("2024-01", "2024-02-05")
-    singles.issue_now(owner, lambda: amending.cancellation(invoice, "Zły NIP", reissue=True), day("2024-02-06"))
+    on_demand.issue_now(owner, lambda: amending.cancellation(invoice, "Zły NIP", reissue=True), day("2024-02-06"))
     assert paid_by(owner) == "452.09"

@@ -4,7 +4,7 @@ import pytest
 
 from billing.corrections import amending, rulings
 from billing.models import BilledPeriod, Fix, Invoice
-from billing.runs import singles
+from billing.runs import on_demand
 from tests import world
 from tests.browsing import fill, submit, words
 from tests.world import bill, change, correct, day, faults, paid_by, point
@@ -14,7 +14,7 @@ ON = day("2024-06-03")
 
 
 def reissue(at):
-    return singles.issue_now(at.customer, lambda: rulings.reissued(at, "Zły nabywca", today=ON), ON)
+    return on_demand.issue_now(at.customer, lambda: rulings.reissued(at, "Zły nabywca", today=ON), ON)
 
 
 def moved():
@@ -55,11 +55,11 @@ def test_a_point_moved_back_leaves_nothing_waiting():
 def test_a_reissued_settlement_takes_back_only_its_own_buyers_forecasts(moves, expected):
     at, other = point({"2024-01-31": 1000}), world.customer()
     first = at.customer
-    singles.issue_now(first, lambda: singles.forecast(at, day("2024-01-31"), m3=100), day("2024-01-02"))
+    on_demand.issue_now(first, lambda: on_demand.forecast(at, day("2024-01-31"), m3=100), day("2024-01-02"))
     settlement = bill("2024-01", "2024-02-05")[-1]
     if moves:
         change(at, customer=other)
-    singles.issue_now(first, lambda: amending.cancellation(settlement, "Zły NIP", reissue=True), ON)
+    on_demand.issue_now(first, lambda: amending.cancellation(settlement, "Zły NIP", reissue=True), ON)
     assert faults() == []
     correct()
     assert ([paid_by(first), paid_by(other)], faults()) == (expected, [])
@@ -79,10 +79,10 @@ def test_a_forecast_that_was_credited_to_another_customer_is_found_and_mended():
     """As the first release left it."""
     at = point({"2024-01-31": 1000})
     wrong = at.customer
-    singles.issue_now(wrong, lambda: singles.forecast(at, day("2024-01-31"), m3=100), day("2024-01-02"))
+    on_demand.issue_now(wrong, lambda: on_demand.forecast(at, day("2024-01-31"), m3=100), day("2024-01-02"))
     change(at, customer=world.customer())
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("billing.inputs.books.Book.own_forecasts", property(lambda book: book.open_forecasts))
+        patch.setattr("billing.inputs.books.BillingState.own_forecasts", property(lambda book: book.open_forecasts))
         bill("2024-01", "2024-02-05")
     assert BilledPeriod.objects.get(is_forecast=True).difference.state == "undecided"
     reissue(at)

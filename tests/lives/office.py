@@ -13,8 +13,8 @@ from billing import corrections
 from billing.corrections import rulings
 from billing.models import Fix
 from billing.rating.estimates import Agreed
-from billing.runs import estimating, singles
-from common.consequences import Watch
+from billing.runs import estimating, on_demand
+from common.consequences import ImpactCheck
 from common.errors import Refusal
 from customers.contracts.handover import hand_over
 from customers.models import Estimate, Meter, Terms
@@ -52,7 +52,7 @@ def decide_all(today, pick):
                 choice = review.choices[pick % len(review.choices)]
                 corrections.decide(fix.customer, point.pk, choice, seen=review.fingerprint, today=today)
             if review.misaddressed:
-                singles.issue_now(
+                on_demand.issue_now(
                     fix.customer,
                     lambda at=point, buyer=fix.customer: rulings.reissued(at, "Zły nabywca", today=today, buyer=buyer),
                     today,
@@ -139,7 +139,7 @@ class Site:
         agreed = None if m3 is None else Agreed(quantity=m3, reason="umowa")
         with suppress(Refusal), transaction.atomic():
             estimate = estimating.work_out_no_access(meter, through=through, adjustment=None, agreed=agreed)
-            watch = Watch([estimate])
+            watch = ImpactCheck([estimate])
             estimating.save_estimate(estimate)
             watch.effects()
 
@@ -205,7 +205,7 @@ class Site:
 
     @transaction.atomic
     def _record_suspension(self, **dates):
-        watch = Watch([self.point])
+        watch = ImpactCheck([self.point])
         vars(self.suspension).update(dates)
         self.suspension.save()
         watch.effects()
@@ -214,7 +214,7 @@ class Site:
         """A forecast or a bill off cycle, if the tariff and the facts allow one."""
         contract = self.point.contracts.last()
         with suppress(Refusal):
-            singles.issue_now(contract.customer, lambda: make(contract), today)
+            on_demand.issue_now(contract.customer, lambda: make(contract), today)
 
     def learn_what_clerks_did(self, life, standing):
         life.estimates = self.estimates()

@@ -20,7 +20,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, invariant, rule, run_state_machine_as_test
 
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
-from billing.runs import singles
+from billing.runs import on_demand
 from billing.verification.fresh import fresh
 from common.days import Period, add_months, month_end
 from common.processes import rare_collections
@@ -132,13 +132,13 @@ class Story(RuleBasedStateMachine):
     @rule(site=sites, ahead=st.integers(0, 50), m3=st.none() | st.integers(0, 2500))
     def forecast(self, site, ahead, m3):
         through = min(self.today + ahead * DAY, office.LAST_DAY)
-        self.sites[site].issue(lambda point: singles.forecast(point, through, m3=m3), self.today)
+        self.sites[site].issue(lambda point: on_demand.forecast(point, through, m3=m3), self.today)
 
     @rule(site=sites)
     def bill_off_cycle(self, site):
         site = self.sites[site]
         if max(site.life.readings, default=date.min) >= site.life.start:
-            site.issue(lambda point: singles.off_cycle(point, max(site.life.readings)), self.today)
+            site.issue(lambda point: on_demand.off_cycle(point, max(site.life.readings)), self.today)
 
     @rule(pick=picks, value=st.decimals(38, 42, places=3))
     def calorific_value_is_restated(self, pick, value):

@@ -129,7 +129,7 @@ def test_whatever_is_booked_the_stored_amount_is_the_accounts_on_every_day_to_co
                 added.append(entry)
             with on(today):
                 bulk.insert_rows(added)
-                debtors.follow(added)
+                debtors.update_overdue(added)
                 assert not list(Debts().wrong_places())
             stored += added
         for later in (today + ahead * DAY for ahead in range(13)):

@@ -11,7 +11,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from billing.models import DebitNote, Invoice
-from billing.runs import singles
+from billing.runs import on_demand
 from common.days import DAY, Period, add_months, month_end
 from common.errors import Refusal
 from common.importing.importer import import_file
@@ -86,8 +86,8 @@ def test_a_customer_who_wants_overpayments_back_gets_them_back():
 @pytest.mark.parametrize("tariff", ["energomedia", "federal-mogul", "efengaz"])
 def test_an_unpaid_forecast_is_added_once_to_the_next_amount_to_pay_outside_vat(tariff):
     at = point({"2024-01-31": 100, "2024-02-29": 100}, tariff=tariff)
-    forecast = singles.issue_now(
-        at.customer, lambda: singles.forecast(at, day("2024-01-31"), m3=100), day("2024-01-02")
+    forecast = on_demand.issue_now(
+        at.customer, lambda: on_demand.forecast(at, day("2024-01-31"), m3=100), day("2024-01-02")
     )[0].invoice
     pay(at.customer, "2024-01-10", forecast.gross - 30)
     settlement = bill("2024-01", "2024-02-05")[-1]

@@ -5,7 +5,7 @@ from decimal import Decimal
 import pytest
 
 from billing.corrections import amending
-from billing.runs import singles
+from billing.runs import on_demand
 from tests import world
 from tests.money.test_ledger import pay
 from tests.world import bill, day, point
@@ -14,7 +14,7 @@ pytestmark = pytest.mark.django_db
 
 
 def forecast(at, through, on, m3=600):
-    return singles.issue_now(at.customer, lambda: singles.forecast(at, day(through), m3=m3), day(on))[0].invoice
+    return on_demand.issue_now(at.customer, lambda: on_demand.forecast(at, day(through), m3=m3), day(on))[0].invoice
 
 
 def added(invoice):
@@ -62,5 +62,7 @@ def test_a_forecast_also_takes_what_is_left_of_a_partly_paid_invoice():
 def test_a_reissued_forecast_takes_no_underpayment():
     at, _settlement = settled_short()
     early = forecast(at, "2024-02-29", "2024-02-10")
-    made = singles.issue_now(at.customer, lambda: amending.cancellation(early, "Błąd", reissue=True), day("2024-03-01"))
+    made = on_demand.issue_now(
+        at.customer, lambda: amending.cancellation(early, "Błąd", reissue=True), day("2024-03-01")
+    )
     assert [added(paper.invoice) for paper in made] == [0, 0]

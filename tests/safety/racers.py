@@ -15,7 +15,7 @@ from django.test import Client
 from backoffice.demo.invented import invented_account, invented_nip
 from billing import corrections, runs, tasks
 from billing.models import BilledPeriod, Difference, Fix, Invoice, RunPart
-from billing.runs import singles
+from billing.runs import on_demand
 from common.admin.watching import CONFIRMED
 from common.days import DAY, add_months, month_end
 from common.db import locks
@@ -92,11 +92,11 @@ def _load_tariff(seller, text):
 
 
 def _run(scene):
-    runs.work_through(runs.run_for(scene.seller, scene.month), runs.Order(issue_date=scene.issue_date))
+    runs.work_through(runs.run_for(scene.seller, scene.month), runs.RunOptions(issue_date=scene.issue_date))
 
 
 def _background_run(scene):
-    run, order = runs.run_for(scene.seller, scene.month), runs.Order(issue_date=scene.issue_date)
+    run, order = runs.run_for(scene.seller, scene.month), runs.RunOptions(issue_date=scene.issue_date)
     part = RunPart.objects.create(run=run, customer_ids=runs.parts_of(run)[0], order=order.to_json())
     tasks.work_on_part.call_local(part.pk)
     part.refresh_from_db()
@@ -106,9 +106,9 @@ def _background_run(scene):
 def _off_cycle(scene):
     def make():
         end = Point.objects.get(pk=scene.point.pk).end_date  # days beyond it would be refused
-        return singles.off_cycle(scene.point, end or scene.last_day)
+        return on_demand.off_cycle(scene.point, end or scene.last_day)
 
-    singles.issue_now(scene.buyers["first"], make, scene.issue_date)
+    on_demand.issue_now(scene.buyers["first"], make, scene.issue_date)
 
 
 def _correction(scene):

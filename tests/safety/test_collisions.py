@@ -10,7 +10,7 @@ from django.db import OperationalError, connection, transaction
 
 from billing import runs
 from billing.runs import background
-from common.consequences import Watch
+from common.consequences import ImpactCheck
 from customers.models import Reading
 from tests import world
 from tests.installation import POSTGRES, wait_until
@@ -60,7 +60,7 @@ def test_the_user_is_told_to_try_again(clerk, monkeypatch, collide):
 def test_an_import_stores_nothing_and_says_to_import_again(db, monkeypatch, collide, tmp_path):
     world.point()
     (file := tmp_path / "odczyty.csv").write_text("meter;date;value\nM1;2024-01-31;1000\n")
-    monkeypatch.setattr(Watch, "effects", lambda watch: collide())
+    monkeypatch.setattr(ImpactCheck, "effects", lambda watch: collide())
     with pytest.raises(CommandError, match=r"odczyty\.csv: .* ponownie"):
         world.command("import_data", "readings", file)
     assert not Reading.objects.exists()

@@ -16,7 +16,7 @@ from tests.safety.january import BILL, ISSUED, POINTS, assert_billed_once, go_on
 START = """
 from billing import background, runs
 from tests.world import day, seller
-background.start(runs.run_for(seller(), day("2024-01-01")), runs.Order(issue_date=day("2024-02-05")), user=None)
+background.start(runs.run_for(seller(), day("2024-01-01")), runs.RunOptions(issue_date=day("2024-02-05")), user=None)
 """
 
 

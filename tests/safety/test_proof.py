@@ -11,7 +11,7 @@ from django.utils import timezone
 
 from billing import tasks
 from billing.models import BilledPeriod, Fix, Proof
-from billing.runs import singles
+from billing.runs import on_demand
 from billing.verification import proving
 from common.days import WARSAW
 from customers.models import Point, Reading
@@ -80,7 +80,9 @@ def test_an_amount_waived_without_a_record_is_caught(billed):
 
 
 def test_a_forecast_marked_as_settled_that_no_invoice_took_back_is_caught(billed):
-    singles.issue_now(billed.customer, lambda: singles.forecast(billed, day("2024-04-30"), m3=100), day("2024-04-05"))
+    on_demand.issue_now(
+        billed.customer, lambda: on_demand.forecast(billed, day("2024-04-30"), m3=100), day("2024-04-05")
+    )
     BilledPeriod.objects.filter(is_forecast=True).update(settled_by=billed.billed_periods.first().invoice)
     assert "the forecast differs by +154,05 zł from what was taken back" in faults()[0]
 

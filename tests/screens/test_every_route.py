@@ -48,7 +48,7 @@ def demo(django_db_setup, django_db_blocker):
     with django_db_blocker.unblock(), transaction.atomic():
         User.objects.create_superuser("supervisor")
         fill_demo(day("2026-12-20"))
-        runs.work_through(runs.run_for(Seller.objects.get(code="energomedia"), day("2026-11-01")), runs.Order())
+        runs.work_through(runs.run_for(Seller.objects.get(code="energomedia"), day("2026-11-01")), runs.RunOptions())
         Connection.objects.create(seller=Seller.objects.get(code="energomedia"))  # not connected, so nothing is sent
         Outage.objects.create(first_day=day("2026-06-01"), last_day=day("2026-06-02"))
         yield

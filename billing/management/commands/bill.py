@@ -32,7 +32,7 @@ class Command(commands.Command):
 
     def handle(self, *args: Any, month: date, seller: str | None, **options: Any) -> None:
         sellers = [seller_by_code(seller)] if seller else list(Seller.objects.order_by("pk"))
-        order = runs.Order(
+        order = runs.RunOptions(
             estimate=options["estimate"],
             accept_warnings=options["accept_warnings"],
             issue_date=(options["issue_date"] or timezone.localdate()) if options["issue"] else None,
@@ -47,7 +47,7 @@ class Command(commands.Command):
         if options["issue"] and not options["no_pdf"]:
             documents.make_all(documents.unprinted().filter(seller__in=sellers), progress=self.progress("PDF"))
 
-    def _report(self, run: BillingRun, tally: runs.Tally) -> None:
+    def _report(self, run: BillingRun, tally: runs.RunResult) -> None:
         for problem in run.problems.select_related("point", "customer"):
             self.tell(
                 _("Blocked: %(what)s: %(cause)s")

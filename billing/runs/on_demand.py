@@ -11,10 +11,10 @@ from billing import corrections
 from billing.corrections import differences
 from billing.documents import papers, sections
 from billing.documents.issuing import issue, lock_customers, lock_for_billing, print_soon
-from billing.documents.papers import Paper
+from billing.documents.papers import InvoiceDocument
 from billing.documents.sections import in_polish
-from billing.inputs.books import book_of
-from billing.inputs.loading import Reference
+from billing.inputs.books import load_state
+from billing.inputs.loading import ReferenceData
 from billing.models import Fix, Invoice, Problem
 from billing.rating import schedule
 from billing.rating.blocked import Blocked
@@ -29,10 +29,10 @@ from customers.models import Contract, Customer, Point
 from customers.models.contract import PointOrContract
 
 
-def off_cycle(point: PointOrContract, through: date) -> list[Paper]:
+def off_cycle(point: PointOrContract, through: date) -> list[InvoiceDocument]:
     """Everything unbilled up to a day with a reading: first the months that were due, then the rest."""
-    reference, contract = Reference(), _as_stored(point, through)
-    book = book_of(contract, reference)
+    reference, contract = ReferenceData(), _as_stored(point, through)
+    book = load_state(contract, reference)
     if through < book.first_unbilled:
         raise Refusal(
             _("The point is already billed until %(day)s.") % {"day": formatting.day(book.first_unbilled - DAY)}
@@ -65,9 +65,9 @@ def _as_stored(record: PointOrContract, day: date) -> Contract:
     return Contract.objects.select_related("point", "customer__seller").get(pk=contract.pk)
 
 
-def forecast(point: PointOrContract, through: date, *, m3: int | None = None) -> list[Paper]:
-    reference, contract = Reference(), _as_stored(point, through)
-    book = book_of(contract, reference)
+def forecast(point: PointOrContract, through: date, *, m3: int | None = None) -> list[InvoiceDocument]:
+    reference, contract = ReferenceData(), _as_stored(point, through)
+    book = load_state(contract, reference)
     first = planning.first_day_to_forecast(book)
     if through < first:
         raise Refusal(_("The next forecast begins on %(day)s.") % {"day": formatting.day(first)})
@@ -78,14 +78,14 @@ def forecast(point: PointOrContract, through: date, *, m3: int | None = None) ->
         raise Refusal(say(blocked.reason)) from blocked
 
 
-def charges_now(customer: Customer) -> list[Paper]:
+def charges_now(customer: Customer) -> list[InvoiceDocument]:
     charges = planning.waiting_charges([customer])[customer.pk]
     if all(charge.outside_vat for charge in charges):
         raise Refusal(_("This customer has no charges waiting for an invoice."))
     return [planning.charges_alone(customer, charges)]
 
 
-def fingerprint(made: Sequence[Paper]) -> str:
+def fingerprint(made: Sequence[InvoiceDocument]) -> str:
     return papers.digest([paper.invoice.fingerprint for paper in made])
 
 
@@ -98,8 +98,13 @@ def discard_drafts(point_ids: Collection[int], customers: Collection[Customer]) 
 
 @transaction.atomic
 def issue_now(
-    customer: Customer, make: Callable[[], list[Paper]], issue_date: date, *, user: Any = None, seen: str | None = None
-) -> list[Paper]:
+    customer: Customer,
+    make: Callable[[], list[InvoiceDocument]],
+    issue_date: date,
+    *,
+    user: Any = None,
+    seen: str | None = None,
+) -> list[InvoiceDocument]:
     """Makes the papers again under the lock; `seen` is the fingerprint of the preview that the clerk approved."""
     lock_for_billing([customer.pk])
     made = make()
