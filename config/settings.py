@@ -129,6 +129,7 @@ STORAGES = {
     else {"BACKEND": "common.printing.storage.WholeFileStorage"},
     "staticfiles": {"BACKEND": "django.contrib.staticfiles.storage.StaticFilesStorage"},
 }
+STENCILS = env.bool("STENCILS", True)
 STATIC_URL = "/static/"
 STATICFILES_DIRS = [ASSETS / "static"]
 WHITENOISE_USE_FINDERS = True

@@ -8,7 +8,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 
-pytest_plugins = ["tests.installation"]
+pytest_plugins = ["tests.installation", "tests.end_to_end.offices"]
 
 
 @pytest.fixture(autouse=True)
@@ -50,7 +50,7 @@ def supervisor(signed_in):
 
 @pytest.fixture
 def mail_server(settings):
-    from tests.service.smtp import MailServer
+    from tests.letters.smtp import MailServer
 
     server = MailServer()
     settings.SENDS_MAIL, settings.EMAIL_BACKEND = True, "django.core.mail.backends.smtp.EmailBackend"

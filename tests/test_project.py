@@ -5,7 +5,9 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from graphlib import TopologicalSorter
 
+import grimp
 import polib
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
@@ -50,3 +52,13 @@ def test_every_dependency_is_pinned_within_its_range():
     pins = dict(line.split("==") for line in (ROOT / "requirements.txt").read_text().splitlines() if "==" in line)
     for wanted in map(Requirement, SETTINGS["project"]["dependencies"]):
         assert pins[canonicalize_name(wanted.name)] in wanted.specifier
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    graph = grimp.build_graph(*SETTINGS["tool"]["mypy"]["packages"], cache_dir=None, exclude_type_checking_imports=True)
+    imports = {module: graph.find_modules_directly_imported_by(module) for module in graph.modules}
+    assert len(list(TopologicalSorter(imports).static_order())) == len(imports)
+
+
+def test_billing_and_common_keep_few_loose_files():
+    assert max(len(list((ROOT / name).glob("*.py"))) for name in ("billing", "common")) <= 15

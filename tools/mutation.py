@@ -32,7 +32,7 @@ from mutmut.mutation.mutators import mutation_operators
 RESULTS = Path(".mutation")
 STORIES = ("corrections", "late_news", "forecasts", "limitation", "wrong_buyer", "upgrading")
 SCOPES = {
-    "rating": (sorted(map(str, Path("billing/rating").glob("*.py"))), ["tests/rating"]),
+    "rating": (sorted(map(str, Path("billing/rating").glob("*.py"))), ["tests/billing/rating"]),
     "corrections": (
         [f"billing/corrections/{name}.py" for name in ("rerating", "proposals", "amending")]
         + ["billing/documents/standing.py"],

@@ -138,3 +138,16 @@ def test_a_name_that_no_stencil_takes_is_still_printed_whole(name):
     with pytest.raises(Unfit):
         filling.stencilled(html_of(invoice))
     assert name.replace(" ", "") in world.printed(invoice).replace(" ", "")
+
+
+def test_hidden_text_is_not_printed():
+    html = '<html lang="pl"><body><p>jawne</p><p style="visibility:hidden">ukryte</p>'
+    assert "ukryte" not in (text := world.text_of(filling.from_html(html)))
+    assert "jawne" in text
+
+
+def test_stencils_can_be_turned_off(settings, monkeypatch):
+    settings.STENCILS = False
+    monkeypatch.setattr(filling, "stencilled", None)
+    point({"2024-01-31": 1000})
+    assert "1 783,45 zł" in world.printed(bill("2024-01", "2024-02-05")[0])

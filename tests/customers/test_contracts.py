@@ -12,7 +12,7 @@ from letters import writing
 from letters.models import Letter
 from tests import world
 from tests.browsing import fill, submit, words
-from tests.service.test_portal import HOME, visitor
+from tests.portal.test_portal import HOME, visitor
 from tests.world import bill, correct, day, faults, imported, nets, paid_by, point, read
 
 pytestmark = pytest.mark.django_db

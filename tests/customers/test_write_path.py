@@ -10,7 +10,7 @@ from customers.models import Contract, Meter, Point, Reading, Terms
 from customers.readings import save_readings
 from tests import world
 from tests.browsing import fill, words
-from tests.service.test_portal import HOME, visitor
+from tests.portal.test_portal import HOME, visitor
 from tests.world import day, imported, point
 
 TODAY = "2024-03-10"

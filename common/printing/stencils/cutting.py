@@ -97,6 +97,8 @@ def _walk(box: Any) -> Iterator[Any]:
 
 
 def _page(page: Any) -> Page:
+    if any(box.style["visibility"] != "visible" for box in _walk(page._page_box)):
+        raise Unfit  # filling would print it
     lines = (
         _line(line, block)
         for block in _inside(page._page_box, boxes.BlockContainerBox)

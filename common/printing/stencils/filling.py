@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from functools import lru_cache
 
 import pydyf
+from django.conf import settings
 
 from common.printing import pdf, pictures
 from common.printing.stencils import blanks, cutting
@@ -23,7 +24,7 @@ Broken = Mapping[int, list[list[Run]]]
 
 def from_html(html: str) -> bytes:
     try:
-        return stencilled(html)
+        return stencilled(html) if settings.STENCILS else pdf.from_html(html)
     except Unfit:
         return pdf.from_html(html)
 
