@@ -114,7 +114,7 @@ RENAMED: dict[str, dict[str, str]] = {
     "common.db.bulk": _retired("listed"),
     "common.processes": _retired("Turns"),
     "common.summaries.keeping": _retired("Trigger", "install_triggers", "missing_triggers", "remove_triggers"),
-    "customers.models.point": {"Terms": "customers.models:Terms"},
+    "customers.models.point": {name: f"customers.models.contract:{name}" for name in ("Terms", "HistoricalTerms")},
     "customers.readings": {
         "exchange_meter": "customers.meters:exchange_meter",
         "look_again": "customers.readings:recheck_held_readings",

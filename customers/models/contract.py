@@ -2,7 +2,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any, ClassVar
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -213,7 +213,7 @@ class Terms(Audited):
         _("agreed calorific instrument"), default=False, help_text=_("Its factors then come with the readings.")
     )
 
-    objects: ClassVar[Any] = ScopedManager.from_queryset(TermsRows)()
+    objects = ScopedManager.from_queryset(TermsRows)()  # type: ignore[misc]
     seller_path = "contract__customer__seller"
 
     class Meta:

@@ -1,6 +1,6 @@
 from collections.abc import Iterable, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from django.apps import apps
 from django.db import models, transaction
@@ -59,7 +59,7 @@ class Point(Span, Addressed, Searchable, Audited):
 
     searched = ("code", "street", "city")
     copied = COPIED  # the contracts' own history shows them, and to the right sellers
-    objects: ClassVar[Any] = ScopedManager.from_queryset(Points)()
+    objects = ScopedManager.from_queryset(Points)()  # type: ignore[misc]
     seller_path = "customer__seller"
     edited: "Contract"  # set by the import and export, with `first_terms`
     first_terms: "Terms"

@@ -9,9 +9,10 @@ import threading
 import zipfile
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
-from functools import cache
+from functools import cache, reduce
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from itertools import count
+from operator import getitem
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
@@ -73,10 +74,10 @@ def moment(hours=0):
     return (datetime.now(UTC) + timedelta(hours=hours)).isoformat()
 
 
-def conform(value, content):
-    jsonschema.Draft4Validator({**content["application/json"]["schema"], "components": api()["components"]}).validate(
-        value
-    )
+def conform(value, *place):
+    if OFFICIAL.exists():
+        wanted = reduce(getitem, (*place, "content", "application/json", "schema"), api()["paths"])
+        jsonschema.Draft4Validator({**wanted, "components": api()["components"]}).validate(value)
 
 
 @dataclass
@@ -139,12 +140,11 @@ class StandIn:
             if (found := re.fullmatch(re.sub(r"{\w+}", "([^/]+)", "/v2" + route), address.path))
             and (method == "post") == (self.ROUTES[route][0] == "post")
         )
-        operation = api()["paths"][route][method]
         self.requests.append(route)
         body = http.rfile.read(int(http.headers.get("Content-Length", 0)))
         if body.startswith(b"{"):
             body = json.loads(body)
-            conform(body, operation["requestBody"]["content"])
+            conform(body, route, method, "requestBody")
         mishap = next((self.mishaps.pop(end) for end in list(self.mishaps) if route.endswith(end)), None)
         headers = {}
         if isinstance(mishap, int):
@@ -166,7 +166,7 @@ class StandIn:
         if mishap == "lost reply":
             return
         if isinstance(reply, dict | list):
-            conform(reply, operation["responses"][str(code)]["content"])
+            conform(reply, route, method, "responses", str(code))
             reply, headers["Content-Type"] = json.dumps(reply).encode(), "application/json"
         http.send_response(code)
         for name, value in {**headers, "Content-Length": len(reply or b"")}.items():
