@@ -18,7 +18,7 @@ from unfold import widgets
 from backoffice.roles import ROLES
 from common import access
 from common.admin.base import RecordAdmin
-from common.admin.blocks import Block, Button, record_url
+from common.admin.blocks import Block, Button, column, record_url
 from common.admin.pages import done, page
 from tariffs.models import Seller, SellerLimit
 
@@ -101,9 +101,7 @@ class UserAdmin(auth_admin.UserAdmin, RecordAdmin):  # type: ignore[misc]
         )
     ]
 
-    @admin.display(description=_("role"))
-    def role_name(self, user: User) -> str:
-        return str(ROLES.get(role_of(user), "")).partition(":")[0]
+    role_name = column(_("role"), lambda user: str(ROLES.get(role_of(user), "")).partition(":")[0])
 
     def get_queryset(self, request: HttpRequest) -> Any:
         """Else an administrator could take over an account that reaches further than their own."""
@@ -135,15 +133,9 @@ class UserAdmin(auth_admin.UserAdmin, RecordAdmin):  # type: ignore[misc]
 
     def record_pieces(self, request: HttpRequest, record: User) -> Iterable[Block | Button]:
         yield Button(_("Set a new password"), "../password/", "key", "auth.change_user")
-        yield Button(_("Lift the lockout"), record_url(record, "unlock"), "lock_open", "auth.change_user", post=True)
+        yield Button(_("Lift the lockout"), record_url(record, "unlock"), "lock_open")
         if TOTPDevice.objects.filter(user=record, confirmed=True).exists():
-            yield Button(
-                _("Turn off two-factor sign-in"),
-                record_url(record, "drop_device"),
-                "phonelink_erase",
-                "auth.change_user",
-                post=True,
-            )
+            yield Button(_("Turn off two-factor sign-in"), record_url(record, "drop_device"), "phonelink_erase")
 
     @page("<int:pk>/unlock/", permission="change", post_only=True)
     def unlock(self, request: HttpRequest, user: User) -> HttpResponse:

@@ -15,7 +15,7 @@ from unfold.forms import AuthenticationForm
 from unfold.widgets import UnfoldAdminTextInputWidget
 
 from common.admin.blocks import Note, Partial
-from common.admin.pages import attempt, done, posted, show
+from common.admin.pages import asking, done
 from common.errors import Refusal
 from common.printing.pictures import qr_code
 
@@ -52,18 +52,6 @@ class CodeForm(forms.Form):
 
 def two_factor(request: HttpRequest) -> HttpResponse:
     device, _created = TOTPDevice.objects.get_or_create(user=request.user, defaults={"name": "app", "confirmed": False})
-    form = CodeForm(**posted(request))
-
-    def switch() -> HttpResponse:
-        if not _accepts(device, form.cleaned_data["code"]):
-            raise Refusal(str(WRONG_CODE))
-        if device.confirmed:
-            device.delete()
-            return done(request, _("Two-factor sign-in is off."), reverse("admin:index"))
-        TOTPDevice.objects.filter(pk=device.pk).update(confirmed=True)
-        django_otp.login(request, device)
-        return done(request, _("Two-factor sign-in is on."), reverse("admin:index"))
-
     block: Any = Note(_("Two-factor sign-in is on."), "good")
     if not device.confirmed:
         block = Partial(
@@ -71,6 +59,12 @@ def two_factor(request: HttpRequest) -> HttpResponse:
             {"qr": qr_code(device.config_url), "key": base64.b32encode(device.bin_key).decode()},
         )
     submit = _("Turn off two-factor sign-in") if device.confirmed else _("Turn on")
-    return attempt(form, switch) or show(
-        request, _("Two-factor sign-in"), [block], form=form, submit=submit, back=reverse("admin:index")
-    )
+    with asking(request, _("Two-factor sign-in"), CodeForm, block, submit=submit, back=reverse("admin:index")) as typed:
+        if not _accepts(device, typed["code"]):
+            raise Refusal(str(WRONG_CODE))
+        if device.confirmed:
+            device.delete()
+            return done(request, _("Two-factor sign-in is off."), reverse("admin:index"))
+        TOTPDevice.objects.filter(pk=device.pk).update(confirmed=True)
+        django_otp.login(request, device)
+        return done(request, _("Two-factor sign-in is on."), reverse("admin:index"))

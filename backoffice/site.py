@@ -52,5 +52,5 @@ class BackOffice(UnfoldAdminSite):
         return [
             path("payments/ledgerentry/registers/", registers, name="payments_ledgerentry_registers"),
             path("changes/", guarded(changes, Route("", "customers.view_customer", False)), name="changes"),
-            path("two-factor/", self.admin_view(two_factor), name="two_factor"),
+            path("two-factor/", guarded(two_factor, Route("", "", False)), name="two_factor"),
         ]

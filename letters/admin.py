@@ -8,7 +8,20 @@ from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, badge, link, link_to, record_url, url_of
+from common.admin.blocks import (
+    Block,
+    Button,
+    Facts,
+    Grid,
+    Note,
+    Partial,
+    badge,
+    column,
+    link,
+    link_to,
+    record_url,
+    url_of,
+)
 from common.admin.extensions import extends
 from common.admin.filters import seller_filter
 from common.admin.pages import done, download, page
@@ -37,17 +50,15 @@ class LetterAdmin(PageAdmin):
     search_fields = ["title", "number", "customer__search_text"]
     actions = ["print_selected"]
 
+    file = column("", lambda letter: link(record_url(letter, "pdf"), "PDF"))
+
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).defer("html", "parties")
-
-    @admin.display(description="")
-    def file(self, letter: Letter) -> str:
-        return link(record_url(letter, "pdf"), "PDF")
 
     def record_pieces(self, request: HttpRequest, record: Letter) -> Iterable[Block | Button]:
         yield Button(_("Download PDF"), record_url(record, "pdf"), "picture_as_pdf", primary=True)
         if record.customer.email:
-            yield Button(_("Send by e-mail"), record_url(record, "send"), "mail", "letters.add_mail", post=True)
+            yield Button(_("Send by e-mail"), record_url(record, "send"), "mail")
         yield Facts(
             "",
             [
@@ -83,9 +94,7 @@ class MailAdmin(PageAdmin):
     search_fields = ["to", "subject"]
     actions = ["retry_selected"]
 
-    @admin.display(description=_("state"))
-    def shown_state(self, mail: Mail) -> Any:
-        return badge(mail.get_state_display(), TONES[mail.state])
+    shown_state = column(_("state"), lambda mail: badge(mail.get_state_display(), TONES[mail.state]))
 
     def has_retry_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(self.permission("change"))
@@ -109,9 +118,7 @@ class MailAdmin(PageAdmin):
         elif record.state == Mail.State.WAITING and not settings.SENDS_MAIL:
             yield Note(NO_SERVER, "warn")
         if record.state in (*Mail.STUCK, Mail.State.WAITING) and record.body:
-            yield Button(
-                _("Try again now"), record_url(record, "retry"), "refresh", self.permission("change"), post=True
-            )
+            yield Button(_("Try again now"), record_url(record, "retry"), "refresh")
         facts = [
             (_("Recipient"), record.to),
             (_("Customer"), link_to(record.customer)),

@@ -13,7 +13,7 @@ from billing.inputs.fees import fees_for, name_on_invoice
 from billing.models import Charge
 from billing.runs import on_demand
 from common.admin.base import RecordAdmin
-from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link, link_to, record_url, url_of
+from common.admin.blocks import Block, Button, Grid, Note, badge, column, figure, link, link_to, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
 from common.admin.forms import StyledForm
 from common.admin.pages import named_in_query, page, posted, show
@@ -47,13 +47,8 @@ class ChargeAdmin(RecordAdmin):
     search_fields = ["name", "customer__search_text"]
     autocomplete_fields = ["customer", "point"]
 
-    @admin.display(description=_("net"))
-    def amount(self, charge: Charge) -> Any:
-        return figure(formatting.money(charge.net))
-
-    @admin.display(description=_("invoice"))
-    def fate(self, charge: Charge) -> Any:
-        return fate_of(charge)
+    amount = column(_("net"), lambda charge: figure(formatting.money(charge.net)))
+    fate = column(_("invoice"), fate_of)
 
     def _is_open(self, charge: Charge | None) -> bool:
         return charge is None or (charge.is_waiting and charge.kind == Charge.Kind.FEE)
@@ -74,7 +69,7 @@ class ChargeAdmin(RecordAdmin):
                 details=[link_to(record.invoice)],
             )
         elif record.is_waiting and not record.outside_vat:
-            yield Button(_("Invoice now"), record_url(record, "invoice_now"), "receipt_long", ISSUE)
+            yield Button(_("Invoice now"), record_url(record, "invoice_now"), "receipt_long")
 
     @page("fee/", permission="add")
     def fee(self, request: HttpRequest) -> HttpResponse:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from billing.analysis import comparing
 from billing.models import ExternalInvoice
 from billing.resources import COMPARISON_COLUMNS, comparison_records
-from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, figure, link_to, url_of
+from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, column, figure, link_to, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import StyledForm
 from common.admin.pages import chosen_format, download, page, show
@@ -50,9 +50,7 @@ class ExternalInvoiceAdmin(TransferAdmin):
     search_fields = ["number", "point__search_text"]
     autocomplete_fields = ["point"]
 
-    @admin.display(description=_("net"))
-    def amount(self, external: ExternalInvoice) -> Any:
-        return figure(money(external.net))
+    amount = column(_("net"), lambda external: figure(money(external.net)))
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield Button(

@@ -9,11 +9,11 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.rating.estimates import Adjustment, Agreed
 from billing.runs import estimating
-from common.admin.blocks import Block, Button, Note, record_url
+from common.admin.blocks import Block, Button, Note, column, record_url
 from common.admin.filters import seller_filter
 from common.admin.forms import DayField, NumberField, StyledForm
-from common.admin.pages import attempt, done, named_in_query, page, posted, show
-from common.admin.watching import WatchedAdmin, confirming, require_confirmation
+from common.admin.pages import asking, done, named_in_query, page, posted, show
+from common.admin.watching import WatchedAdmin, confirmed, require_confirmation
 from common.consequences import ImpactCheck
 from common.days import Period
 from common.errors import Refusal
@@ -106,19 +106,14 @@ class EstimateAdmin(WatchedAdmin):
     search_fields = ["meter__serial", "meter__point__search_text"]
     fields = ["meter", "cause", "first_day", "last_day", "method"]
 
+    days = column(_("period"), lambda estimate: formatting.period(estimate.period))
+    method = column(_("method"), lambda estimate: say(estimate.working))
+
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return False
-
-    @admin.display(description=_("period"))
-    def days(self, estimate: Estimate) -> str:
-        return formatting.period(estimate.period)
-
-    @admin.display(description=_("method"))
-    def method(self, estimate: Estimate) -> str:
-        return say(estimate.working)
 
     def record_pieces(self, request: HttpRequest, record: Estimate) -> Iterable[Block | Button]:
         yield Button(_("Go to the point"), record_url(record.meter.point), "location_on")
@@ -158,8 +153,10 @@ class EstimateAdmin(WatchedAdmin):
     ) -> HttpResponse:
         meter = named_in_query(request, Meter, "meter")
         title = f"{title}: {meter}"
-
-        def act() -> HttpResponse:
+        with (
+            confirmed(request),
+            asking(request, title, form, Note(about, "plain"), submit=_("Preview"), back=record_url(meter)),
+        ):
             estimate = work_out(meter)
             if "seen" not in request.POST:
                 carried = [*((name, request.POST[name]) for name in form.fields if name in request.POST), ("seen", "1")]
@@ -175,7 +172,3 @@ class EstimateAdmin(WatchedAdmin):
             estimating.save_estimate(estimate)
             require_confirmation(request, watch.effects())
             return done(request, _("The estimate is saved."), record_url(meter.point))
-
-        return confirming(request, lambda: attempt(form, act)) or show(
-            request, title, [Note(about, "plain")], form=form, submit=_("Preview"), back=record_url(meter)
-        )

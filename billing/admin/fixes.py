@@ -18,7 +18,7 @@ from billing.documents.issuing import print_soon
 from billing.models import Fix, Proof, Waiver
 from billing.rating.fixes import Choice
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Note, badge, figure, link_to, record_url, url_of
+from common.admin.blocks import Block, Button, Note, badge, column, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import attempt, done, key_in_query, page, posted, show
 from common.db import bulk
@@ -60,13 +60,13 @@ class FixAdmin(PageAdmin):
     actions = ["issue_selected", "correct_inherited", "let_inherited_stand"]
     intro = _("When a fact behind an issued invoice changes, the period is rated again and the difference waits here.")
 
-    @admin.display(description=_("state"))
-    def shown_state(self, fix: Fix) -> Any:
-        return badge(fix.get_state_display(), {"ready": "info", "undecided": "warn", "blocked": "bad"}[fix.state])
-
-    @admin.display(description=_("net to issue"))
-    def amount(self, fix: Fix) -> Any:
-        return figure(signed_money(fix.net) if fix.net or fix.state == Fix.State.READY else "–")
+    shown_state = column(
+        _("state"),
+        lambda fix: badge(fix.get_state_display(), {"ready": "info", "undecided": "warn", "blocked": "bad"}[fix.state]),
+    )
+    amount = column(
+        _("net to issue"), lambda fix: figure(signed_money(fix.net) if fix.net or fix.state == Fix.State.READY else "–")
+    )
 
     def has_issue_permission(self, request: HttpRequest) -> bool:
         return request.user.has_perm(ISSUE)
@@ -75,7 +75,7 @@ class FixAdmin(PageAdmin):
         return request.user.has_perm(DECIDE)
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
-        yield Button(_("Check all invoices against the facts"), url_of(Fix, "look"), "manage_search", ISSUE, post=True)
+        yield Button(_("Check all invoices against the facts"), url_of(Fix, "look"), "manage_search")
         yield Button(_("Amounts left out"), url_of(Waiver), "money_off")
         yield Button(_("Checks of the books"), url_of(Proof), "verified")
         yield from super().list_pieces(request)
@@ -84,7 +84,7 @@ class FixAdmin(PageAdmin):
         proposal = corrections.propose(record.customer, today=timezone.localdate())
         if proposal.going_ahead:
             label = _("Issue the corrections") if proposal.papers else _("Record what is left out")
-            yield Button(label, record_url(record, "issue"), "task_alt", ISSUE, primary=True)
+            yield Button(label, record_url(record, "issue"), "task_alt", primary=True)
         yield Button(_("Go to the customer"), record_url(record.customer), "business")
         if not proposal.reviews:
             yield Note(_("The invoices agree with the facts again. There is nothing to correct."), "good")
@@ -218,14 +218,6 @@ class WaiverAdmin(PageAdmin):
         "takes an amount back."
     )
 
-    @admin.display(description=_("delivery point"))
-    def point(self, waiver: Waiver) -> str:
-        return link_to(waiver.billed.point)
-
-    @admin.display(description=_("period"))
-    def days(self, waiver: Waiver) -> str:
-        return formatting.period(waiver.billed.period)
-
-    @admin.display(description=_("net"))
-    def net(self, waiver: Waiver) -> str:
-        return figure(signed_money(waiver.amount))
+    point = column(_("delivery point"), lambda waiver: link_to(waiver.billed.point))
+    days = column(_("period"), lambda waiver: formatting.period(waiver.billed.period))
+    net = column(_("net"), lambda waiver: figure(signed_money(waiver.amount)))

@@ -14,8 +14,8 @@ from django.utils.translation import gettext_lazy as _
 from billing.runs import handing_over
 from common.admin.blocks import Facts, Note, link, link_to, record_url
 from common.admin.forms import DayField, StyledForm, WholeField
-from common.admin.pages import attempt, done, posted, show
-from common.admin.watching import confirming, require_confirmation
+from common.admin.pages import asking, done, posted
+from common.admin.watching import confirmed, require_confirmation
 from common.days import DAY
 from common.errors import Refusal
 from customers.admin.dial_field import DialField
@@ -62,10 +62,21 @@ def handover_view(request: HttpRequest, point: Point) -> HttpResponse:
     old = point.contract_on(today)
     terms = usual_terms(old, today)
     form = HandoverForm(point, terms, **posted(request))
-
-    @transaction.atomic
-    def act() -> HttpResponse:
-        typed = form.cleaned_data
+    facts = [(_("Address"), point.address), (_("Customer"), link_to(old.customer)), (_("Contract"), old.days_in_words)]
+    about = _("One reading ends this contract and starts the next. You get a draft final bill and a record to sign.")
+    with (
+        confirmed(request),
+        asking(
+            request,
+            _("Hand over point %(point)s") % {"point": point},
+            form,
+            Note(about, "plain"),
+            Facts("", facts),
+            submit=_("Hand over"),
+            back=record_url(point),
+        ) as typed,
+        transaction.atomic(),
+    ):
         terms.group = (
             terms.group if (typed["tariff"].pk, typed["capacity"]) == (terms.tariff_id, terms.capacity) else ""
         )
@@ -78,17 +89,6 @@ def handover_view(request: HttpRequest, point: Point) -> HttpResponse:
             text = _("Print the handover record: %(customer)s") % {"customer": letter.customer.name}
             messages.info(request, link(record_url(letter, "pdf"), text))
         return done(request, _("The point is handed over."), record_url(point))
-
-    facts = [(_("Address"), point.address), (_("Customer"), link_to(old.customer)), (_("Contract"), old.days_in_words)]
-    about = _("One reading ends this contract and starts the next. You get a draft final bill and a record to sign.")
-    return confirming(request, lambda: attempt(form, act)) or show(
-        request,
-        _("Hand over point %(point)s") % {"point": point},
-        [Note(about, "plain"), Facts("", facts)],
-        form=form,
-        submit=_("Hand over"),
-        back=record_url(point),
-    )
 
 
 def _draft(request: HttpRequest, handover: Handover) -> None:

@@ -22,7 +22,7 @@ from billing.printing import documents, mailing
 from billing.resources import INVOICE_COLUMNS, invoice_records
 from billing.runs import holds, on_demand
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
+from common.admin.blocks import Block, Button, Facts, Note, column, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import DayField, StyledForm, WholeField
 from common.admin.pages import attempt, chosen_format, done, download, go_back, named_in_query, page, posted, show
@@ -70,25 +70,11 @@ class InvoiceAdmin(PageAdmin):
     search_fields = ["number", "customer__search_text"]
     actions = ["release_selected"]
 
-    @admin.display(description=_("number"), ordering="number")
-    def name(self, invoice: Invoice) -> str:
-        return str(invoice)
-
-    @admin.display(description=_("customer"))
-    def buyer(self, invoice: Invoice) -> str:
-        return invoice.parties["buyer"]["name"]
-
-    @admin.display(description=_("period"))
-    def days(self, invoice: Invoice) -> str:
-        return formatting.period(invoice.period)
-
-    @admin.display(description=_("state"))
-    def state(self, invoice: Invoice) -> Any:
-        return status_of(invoice)
-
-    @admin.display(description=_("gross"), ordering="gross")
-    def amount(self, invoice: Invoice) -> str:
-        return figure(formatting.money(invoice.gross))
+    name = column(_("number"), str, order="number")
+    buyer = column(_("customer"), lambda invoice: invoice.parties["buyer"]["name"])
+    days = column(_("period"), lambda invoice: formatting.period(invoice.period))
+    state = column(_("state"), status_of)
+    amount = column(_("gross"), lambda invoice: figure(formatting.money(invoice.gross)), order="gross")
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         return lookup == "periods__point" or super().lookup_allowed(lookup, value, request)
@@ -111,22 +97,22 @@ class InvoiceAdmin(PageAdmin):
             fix = None if holds.is_only_unusual(record) else Fix.objects.filter(customer=record.customer_id).first()
             if fix:
                 yield Button(_("Review the corrections"), record_url(fix), "rule", primary=True)
-            yield Button(_("Approve"), record_url(record, "release"), "check", ISSUE, post=True, primary=not fix)
+            yield Button(_("Approve"), record_url(record, "release"), "check", primary=not fix)
         elif not record.is_issued and record.run_id:
-            yield Button(_("Issue this invoice"), record_url(record, "issue"), "task_alt", ISSUE, primary=True)
+            yield Button(_("Issue this invoice"), record_url(record, "issue"), "task_alt", primary=True)
         elif not record.is_issued and not record.corrects_id:  # the final bill that a handover drafted
             period = record.periods.earliest("first_day")
             address = url_of(Invoice, "off_cycle", point=period.point_id, day=period.first_day)
-            yield Button(_("Issue this invoice"), address, "task_alt", ISSUE, primary=True)
+            yield Button(_("Issue this invoice"), address, "task_alt", primary=True)
         elif not record.is_issued:
             yield Button(_("Review the corrections"), url_of(Fix), "rule", primary=True)
         elif is_cancelled:
             yield Note(_("This invoice is corrected to zero."), "warn")
         elif not record.corrects_id:
-            yield Button(_("Correct buyer details"), record_url(record, "correct_buyer"), "badge", ISSUE)
-            yield Button(_("Correct to zero"), record_url(record, "cancel"), "block", DECIDE)
+            yield Button(_("Correct buyer details"), record_url(record, "correct_buyer"), "badge")
+            yield Button(_("Correct to zero"), record_url(record, "cancel"), "block")
         if record.is_issued and record.customer.email_invoices:
-            yield Button(_("Send by e-mail"), record_url(record, "send"), "mail", ISSUE, post=True)
+            yield Button(_("Send by e-mail"), record_url(record, "send"), "mail")
         if remade := RemadeFile.objects.filter(file=record.pk).last():
             text = _("The stored PDF was lost. It was made again from this invoice on %(moment)s.")
             yield Note(text % {"moment": formatting.moment(remade.made_at)})

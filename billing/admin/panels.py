@@ -5,8 +5,6 @@ from collections.abc import Iterable
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
-from billing.admin.handover import HAND_OVER
-from billing.admin.invoices import ISSUE
 from billing.admin.showing import invoices_grid
 from billing.analysis.statistics import use_by_month
 from billing.models import ExternalInvoice, Fix, Invoice
@@ -23,9 +21,7 @@ SHOWN = 6
 
 @extends(Customer)
 def customer_billing(request: HttpRequest, customer: Customer) -> Iterable[Block | Button]:
-    yield Button(
-        _("What if"), url_of(ExternalInvoice, "what_if", customer=customer.pk), "science", "billing.view_invoice"
-    )
+    yield Button(_("What if"), url_of(ExternalInvoice, "what_if", customer=customer.pk), "science")
     if fix := Fix.objects.filter(customer=customer).first():
         yield Note(_("Issued invoices need correcting."), "warn", [link_to(fix, _("Review the corrections"))])
     if invoices := list(customer.invoices.all()[:SHOWN]):
@@ -35,25 +31,21 @@ def customer_billing(request: HttpRequest, customer: Customer) -> Iterable[Block
 
 @extends(Point)
 def point_billing(request: HttpRequest, point: Point) -> Iterable[Block | Button]:
-    yield Button(_("Add a charge"), url_of(Charge, "fee", point=point.pk), "add_card", "billing.add_charge")
-    yield Button(_("Hand over"), url_of(Invoice, "hand_over", point=point.pk), "swap_horiz", HAND_OVER)
+    yield Button(_("Add a charge"), url_of(Charge, "fee", point=point.pk), "add_card")
+    yield Button(_("Hand over"), url_of(Invoice, "hand_over", point=point.pk), "swap_horiz")
     if point.contracts.filter(NOT_ALL_BILLED).exists():
-        yield Button(_("Off-cycle or final bill"), url_of(Invoice, "off_cycle", point=point.pk), "receipt_long", ISSUE)
-        yield Button(_("Forecast"), url_of(Invoice, "forecast", point=point.pk), "trending_up", ISSUE)
+        yield Button(_("Off-cycle or final bill"), url_of(Invoice, "off_cycle", point=point.pk), "receipt_long")
+        yield Button(_("Forecast"), url_of(Invoice, "forecast", point=point.pk), "trending_up")
     if invoices := list(Invoice.objects.filter(periods__point=point)[:SHOWN]):
         yield invoices_grid(_("Invoices"), invoices, more_url=url_of(Invoice, periods__point=point.pk))
 
 
 @extends(Meter)
 def meter_estimates(request: HttpRequest, meter: Meter) -> Iterable[Button]:
-    yield Button(_("Estimate"), url_of(Estimate, "unread", meter=meter.pk), "query_stats", "customers.add_estimate")
-    yield Button(
-        _("Use not recorded"), url_of(Estimate, "unrecorded", meter=meter.pk), "report", "customers.add_estimate"
-    )
+    yield Button(_("Estimate"), url_of(Estimate, "unread", meter=meter.pk), "query_stats")
+    yield Button(_("Use not recorded"), url_of(Estimate, "unrecorded", meter=meter.pk), "report")
 
 
 @extends(TariffVersion)
 def version_what_if(request: HttpRequest, version: TariffVersion) -> Iterable[Button]:
-    yield Button(
-        _("What if"), url_of(ExternalInvoice, "what_if", version=version.pk), "science", "billing.view_invoice"
-    )
+    yield Button(_("What if"), url_of(ExternalInvoice, "what_if", version=version.pk), "science")

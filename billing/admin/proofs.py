@@ -14,7 +14,7 @@ from billing.models import Fix, Proof
 from billing.verification import proving
 from common import access
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Grid, Note, badge, link, link_to, url_of
+from common.admin.blocks import Block, Button, Grid, Note, badge, column, link, link_to, url_of
 from common.admin.pages import done, page
 from common.days import DAY
 from common.polish import formatting
@@ -46,9 +46,7 @@ class ProofAdmin(PageAdmin):
         "Every night each invoice is rated again from today's facts, and numbers, files and the ledger are checked."
     )
 
-    @admin.display(description=_("started"), ordering="started_at")
-    def started(self, proof: Proof) -> str:
-        return str(proof)
+    started = column(_("started"), str, order="started_at")
 
     @admin.display(description=_("result"))
     def outcome(self, proof: Proof) -> Any:
@@ -59,15 +57,15 @@ class ProofAdmin(PageAdmin):
         return badge(_("No faults found."), "good")
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
-        yield Button(_("Check now"), url_of(Proof, "start"), "verified", ISSUE, post=True, primary=True)
+        yield Button(_("Check now"), url_of(Proof, "start"), "verified", primary=True)
         yield from super().list_pieces(request)
 
     def record_pieces(self, request: HttpRequest, record: Proof) -> Iterable[Block | Button]:
         if not record.fault_count:
             yield Note(_("No faults found."), "good") if record.ended_at else Note(_("This check has not finished."))
             return
-        yield Button(_("Check all invoices against the facts"), url_of(Fix, "look"), "manage_search", ISSUE, post=True)
-        yield Button(_("Check now"), url_of(Proof, "start"), "verified", ISSUE, post=True)
+        yield Button(_("Check all invoices against the facts"), url_of(Fix, "look"), "manage_search")
+        yield Button(_("Check now"), url_of(Proof, "start"), "verified")
         advice = _(
             "For a difference from a fresh calculation, put the fact back or have a correction prepared, then check "
             "again. Tell an administrator of any other fault."

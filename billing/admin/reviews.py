@@ -5,7 +5,6 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from billing.admin.invoices import DECIDE
 from billing.corrections.rerating import Rerated, Review
 from billing.corrections.rulings import Ruling
 from billing.models import BilledPeriod, Fix
@@ -61,7 +60,7 @@ def waiting(fix: Fix, review: Review) -> Iterable[Block | Button]:
         for choice in review.choices:
             label = f"{point}: {CHOICES[choice]}"
             address = record_url(fix, "decide", point=point.pk, choice=choice, seen=review.fingerprint)
-            yield Button(label, address, "gavel", DECIDE, post=True)
+            yield Button(label, address, "gavel")
             yield outcome(review, choice, label)
 
 
@@ -93,7 +92,7 @@ def _doubts(review: Review) -> Iterable[Note]:
 def _ruling(fix: Fix, review: Review, ruling: Ruling, label: Any, icon: str) -> Button:
     point = review.book.point
     address = record_url(fix, "rule", point=point.pk, ruling=ruling, seen=review.fingerprint)
-    return Button(f"{point}: {label}", address, icon, DECIDE, post=True)
+    return Button(f"{point}: {label}", address, icon)
 
 
 def _inherited(fix: Fix, review: Review) -> Iterable[Block | Button]:
@@ -127,7 +126,7 @@ def wrong_buyer(fix: Fix, review: Review) -> Iterable[Block | Button]:
     )
     yield Note(text % {"point": point}, "warn")
     label = _("Issue again to the right buyer")
-    yield Button(f"{point}: {label}", record_url(fix, "reissue", point=point.pk), "swap_horiz", DECIDE)
+    yield Button(f"{point}: {label}", record_url(fix, "reissue", point=point.pk), "swap_horiz")
     yield _ruling(fix, review, Ruling.KEEP_BUYER, _("Keep the earlier buyer"), "do_not_disturb_on")
     rows = [
         [link_to(each), formatting.period(each.period), each.parties["buyer"]["name"], money(each.net)]

@@ -19,10 +19,23 @@ from billing.printing import documents
 from billing.rating.blocked import Cause
 from billing.runs import background
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, figure, link, link_to, record_url, url_of
+from common.admin.blocks import (
+    Block,
+    Button,
+    Facts,
+    Grid,
+    Note,
+    Partial,
+    column,
+    figure,
+    link,
+    link_to,
+    record_url,
+    url_of,
+)
 from common.admin.filters import seller_filter
 from common.admin.forms import MonthField, StyledForm
-from common.admin.pages import attempt, download, page, posted, show
+from common.admin.pages import asking, download, page, posted, show
 from common.days import add_months, month_of
 from common.db import bulk
 from common.errors import Refusal
@@ -86,17 +99,9 @@ class ProblemAdmin(PageAdmin):
     list_select_related = ["point", "customer"]
     search_fields = ["point__search_text", "customer__search_text"]
 
-    @admin.display(description=_("delivery point"))
-    def place(self, problem: Problem) -> str:
-        return link_to(problem.point)
-
-    @admin.display(description=_("cause"))
-    def cause_in_words(self, problem: Problem) -> str:
-        return say(problem.reason)
-
-    @admin.display(description="")
-    def fix(self, problem: Problem) -> Any:
-        return fix_for(problem)
+    place = column(_("delivery point"), lambda problem: link_to(problem.point))
+    cause_in_words = column(_("cause"), lambda problem: say(problem.reason))
+    fix = column("", fix_for)
 
 
 def run_totals(run: BillingRun) -> dict[str, Any]:
@@ -113,12 +118,10 @@ class BillingRunAdmin(PageAdmin):
     list_select_related = ["seller"]
     list_filter = [seller_filter(BillingRun)]
 
-    @admin.display(description=_("month"), ordering="month")
-    def month_name(self, run: BillingRun) -> str:
-        return formatting.month(run.month)
+    month_name = column(_("month"), lambda run: formatting.month(run.month), order="month")
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
-        yield Button(_("Bill a month"), url_of(BillingRun, "start"), "calculate", ISSUE, primary=True)
+        yield Button(_("Bill a month"), url_of(BillingRun, "start"), "calculate", primary=True)
 
     def record_pieces(self, request: HttpRequest, record: BillingRun) -> Iterable[Block | Button]:
         progress = background.progress_of(record)
@@ -127,7 +130,7 @@ class BillingRunAdmin(PageAdmin):
                 "admin/blocks/progress.html",
                 {"percent": progress.percent, "text": _("The run is at work. You may leave this page.")},
             )
-            yield Button(_("Resume"), record_url(record, "resume"), "play_arrow", ISSUE, post=True)
+            yield Button(_("Resume"), record_url(record, "resume"), "play_arrow")
             return
         totals, blocked = run_totals(record), record.problems.count()
         yield from self._buttons(record, totals, blocked)
@@ -152,16 +155,10 @@ class BillingRunAdmin(PageAdmin):
 
     def _buttons(self, run: BillingRun, totals: dict[str, Any], blocked: int) -> Iterable[Button]:
         if totals["draft"]:
-            yield Button(_("Issue the invoices"), record_url(run, "issue"), "task_alt", ISSUE, primary=True)
-        yield Button(_("Calculate again"), record_url(run, "calculate"), "refresh", ISSUE, post=True)
+            yield Button(_("Issue the invoices"), record_url(run, "issue"), "task_alt", primary=True)
+        yield Button(_("Calculate again"), record_url(run, "calculate"), "refresh")
         if blocked and run.problems.filter(cause=Cause.NO_READING).exists():
-            yield Button(
-                _("Estimate missing readings"),
-                record_url(run, "calculate", estimate=1),
-                "query_stats",
-                ISSUE,
-                post=True,
-            )
+            yield Button(_("Estimate missing readings"), record_url(run, "calculate", estimate=1), "query_stats")
         if totals["issued"]:
             yield Button(_("All invoices as one PDF"), record_url(run, "print"), "print", primary=not totals["draft"])
             if Mail.objects.filter(run_id=run.pk).exists():
@@ -207,16 +204,11 @@ class BillingRunAdmin(PageAdmin):
         sellers = Seller.objects.all()
         only = {"seller": found[0]} if len(found := sellers[:2]) == 1 else {}
         form = StartForm(initial={**only, **request.GET.dict()}, **posted(request))
-
-        def begin() -> HttpResponse:
-            run = runs.run_for(form.cleaned_data["seller"], form.cleaned_data["month"])
-            background.start(run, runs.RunOptions(estimate=form.cleaned_data["estimate"]), user=request.user)
-            return redirect(record_url(run))
-
         about = Note(_("This makes drafts only. You review them before anything is issued."), "plain")
-        return attempt(form, begin) or show(
-            request, _("Bill a month"), [about], form=form, submit=_("Calculate"), back=url_of(BillingRun)
-        )
+        with asking(request, _("Bill a month"), form, about, submit=_("Calculate"), back=url_of(BillingRun)) as typed:
+            run = runs.run_for(typed["seller"], typed["month"])
+            background.start(run, runs.RunOptions(estimate=typed["estimate"]), user=request.user)
+            return redirect(record_url(run))
 
     @page("<int:pk>/calculate/", permission=ISSUE, post_only=True)
     def calculate(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
@@ -232,18 +224,11 @@ class BillingRunAdmin(PageAdmin):
     def issue(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
         form = IssueForm(seller_id=run.seller_id, kinds=("invoice", "forecast"), **posted(request))
         totals = run_totals(run)
-
-        def begin() -> HttpResponse:
-            background.start(
-                run, runs.RunOptions(issue_date=form.cleaned_data["issue_date"], reviewed=True), user=request.user
-            )
-            return redirect(record_url(run))
-
         about = _("Invoices to issue: %(count)s, for %(amount)s. Once issued they can be changed only by a correction.")
         note = Note(about % {"count": totals["draft"], "amount": formatting.money(totals["draft_gross"])})
-        return attempt(form, begin) or show(
-            request, _("Issue the invoices"), [note], form=form, submit=_("Issue"), back=record_url(run)
-        )
+        with asking(request, _("Issue the invoices"), form, note, submit=_("Issue")) as typed:
+            background.start(run, runs.RunOptions(issue_date=typed["issue_date"], reviewed=True), user=request.user)
+            return redirect(record_url(run))
 
     @page("<int:pk>/print/", permission="view billing.view_invoice")
     def print(self, request: HttpRequest, run: BillingRun) -> HttpResponse:

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import NumberSeries
 from common.admin.base import RecordAdmin
+from common.admin.blocks import column
 
 
 @admin.register(NumberSeries)
@@ -17,9 +18,7 @@ class NumberSeriesAdmin(RecordAdmin):
     list_display = ["__str__", "seller", "kind", "used", "next_number"]
     list_select_related = ["seller"]
 
-    @admin.display(description=_("next number"))
-    def next_number(self, series: NumberSeries) -> str:
-        return series.number(series.next_sequence)
+    next_number = column(_("next number"), lambda series: series.number(series.next_sequence))
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         return not (obj and obj.used) and super().has_change_permission(request, obj)

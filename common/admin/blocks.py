@@ -1,10 +1,11 @@
 """The pieces that back-office pages are made of. Text in them is escaped unless made with format_html."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 from urllib.parse import urlencode
 
+from django.contrib import admin
 from django.db.models import Model
 from django.urls import reverse
 from django.utils.html import format_html
@@ -13,6 +14,8 @@ from django.utils.safestring import SafeString
 
 @dataclass(frozen=True)
 class Button:
+    """Who is shown it, and whether it posts, follows from the page that it leads to."""
+
     label: Any
     url: str
     icon: str = ""
@@ -42,6 +45,8 @@ class Grid:
 
 @dataclass(frozen=True)
 class Facts:
+    """Those with no value are left out."""
+
     template: ClassVar[str] = "admin/blocks/facts.html"
     title: Any
     items: Sequence[tuple[Any, Any]]
@@ -90,3 +95,8 @@ def badge(text: Any, tone: str = "") -> SafeString:
 
 def figure(text: Any) -> SafeString:
     return format_html('<span class="gz-figure">{}</span>', text)
+
+
+def column(label: Any, show: Callable[[Any], Any], *, order: str | None = None) -> Any:
+    """For a ModelAdmin's `list_display`."""
+    return admin.display(lambda _admin, record: show(record), description=label, ordering=order)

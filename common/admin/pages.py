@@ -1,8 +1,10 @@
 """Pages beyond a model's list and form. Each names the permission that it needs."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
+from urllib.parse import urlsplit
 
 from django import forms
 from django.contrib import admin, messages
@@ -10,10 +12,13 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import get_script_prefix, resolve
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
+from django.utils.translation import gettext as _
 
 from common.admin.blocks import Block, Button
 from common.errors import Refusal
+from common.importing.exporter import export_records
 from common.tables.writer import CONTENT_TYPES
 
 Row = TypeVar("Row", bound=Model)
@@ -25,6 +30,13 @@ class Route:
     path: str
     permission: str
     post_only: bool
+
+
+class Asking(Exception):
+    """Ends a view with a page that waits for an answer. Open transactions are undone on the way."""
+
+    def __init__(self, response: HttpResponse) -> None:
+        self.response = response
 
 
 def page(path: str, *, permission: str, post_only: bool = False) -> Callable[[View], View]:
@@ -45,6 +57,8 @@ def guarded(view: Callable[..., HttpResponse], route: Route) -> Callable[..., Ht
             return HttpResponseNotAllowed(["POST"])
         try:
             return view(request, **arguments)
+        except Asking as question:
+            return question.response
         except Refusal as refusal:
             for reason in refusal.reasons:
                 messages.error(request, reason)
@@ -61,7 +75,18 @@ def go_back(request: HttpRequest) -> HttpResponse:
 
 
 def allowed(request: HttpRequest, buttons: Iterable[Button]) -> list[Button]:
-    return [button for button in buttons if request.user.has_perms(button.permission.split())]
+    return [button for button in map(_as_routed, buttons) if request.user.has_perms(button.permission.split())]
+
+
+def _as_routed(button: Button) -> Button:
+    if not button.url.startswith("/"):
+        return button
+    found = resolve(urlsplit(button.url).path.removeprefix(get_script_prefix()[:-1]))
+    if route := getattr(found.func, "route", None):
+        return replace(button, permission=route.permission, post=route.post_only)
+    if (owner := getattr(found.func, "model_admin", None)) and str(found.url_name).endswith("_add"):
+        return replace(button, permission=owner.permission("add"))
+    return button
 
 
 def show(
@@ -139,15 +164,18 @@ def named_in_query(request: HttpRequest, model: type[Row], name: str) -> Row:
     return get_object_or_404(model._default_manager.all(), pk=key_in_query(request, name))
 
 
-def form_page(
-    request: HttpRequest,
-    title: Any,
-    form: forms.BaseForm,
-    act: Callable[[], HttpResponse | None],
-    *,
-    submit: Any,
-    back: str,
-    blocks: Iterable[Block | None] = (),
-) -> HttpResponse:
-    """A form that is acted on when valid, and shown until then."""
-    return attempt(form, act) or show(request, title, blocks, form=form, submit=submit, back=back)
+@contextmanager
+def asking(request: HttpRequest, title: Any, form: Any, *blocks: Block | None, **more: Any) -> Iterator[dict[str, Any]]:
+    """Shows a form, or a form class, until the block takes its values without a Refusal. `more` goes to `show`."""
+    form = form(**posted(request)) if isinstance(form, type) else form
+    if form.is_valid():
+        try:
+            yield form.cleaned_data
+            return
+        except Refusal as refusal:
+            form.add_error(None, forms.ValidationError(list(refusal.reasons)))
+    raise Asking(show(request, title, blocks, form=form, **{"submit": _("Save"), "back": "../change/", **more}))
+
+
+def exported(request: HttpRequest, name: str, columns: Mapping[str, Any], records: Iterable[Any]) -> HttpResponse:
+    return download(export_records(columns, records, chosen_format(request)), f"{name}.{chosen_format(request)}")

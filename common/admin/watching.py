@@ -1,6 +1,7 @@
 """Consequences before saving: a change behind issued invoices is shown, and stored only when confirmed."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from typing import Any
 
@@ -15,7 +16,7 @@ from django.utils.translation import gettext as _
 from common import access, consequences
 from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Grid, Note, link
-from common.admin.pages import show
+from common.admin.pages import Asking, show
 from common.consequences import Effect
 from common.db.locks import lock_facts
 from common.errors import Refusal
@@ -25,11 +26,6 @@ from common.writing import Mistake, Writer
 
 CONFIRMED = "_consequences_seen"
 ROWS_SHOWN = 200
-
-
-class Unconfirmed(Exception):
-    def __init__(self, effects: list[Effect]) -> None:
-        self.effects = effects
 
 
 def effect_blocks(request: HttpRequest, effects: Sequence[Effect]) -> list[Block]:
@@ -73,30 +69,30 @@ def effect_blocks(request: HttpRequest, effects: Sequence[Effect]) -> list[Block
 
 
 def require_confirmation(request: HttpRequest, effects: list[Effect]) -> None:
-    """Call inside `confirming`, after the change is made."""
+    """Call inside `confirmed`, after the change is made. Else it is undone, and the typed values are carried along."""
     if effects and CONFIRMED not in request.POST:
-        raise Unconfirmed(effects)
+        typed = [(name, value) for name in request.POST for value in request.POST.getlist(name)]
+        title, blocks = _("Consequences for issued invoices"), effect_blocks(request, effects)
+        more: dict[str, Any] = {"submit": _("Save and prepare corrections"), "back": request.get_full_path()}
+        raise Asking(show(request, title, blocks, carried=[*typed, (CONFIRMED, "1")], **more))
     consequences.follow_up(request, effects)
 
 
-def confirming(request: HttpRequest, view: Callable[[], Any]) -> Any:
-    """Runs the view; if it meets unconfirmed consequences, undoes it and asks, carrying the typed values along."""
-    if request.method != "POST":
-        return view()
-    try:
-        with transaction.atomic():
+@contextmanager
+def confirmed(request: HttpRequest) -> Iterator[None]:
+    with transaction.atomic() if request.method == "POST" else nullcontext():
+        if request.method == "POST":
             lock_facts()  # before the form is checked against what is billed
+        yield
+
+
+def confirming(request: HttpRequest, view: Callable[[], Any]) -> Any:
+    """`confirmed`, for Django's own views and actions."""
+    try:
+        with confirmed(request):
             return view()
-    except Unconfirmed as pending:
-        typed = [(name, value) for name in request.POST for value in request.POST.getlist(name)]
-        return show(
-            request,
-            _("Consequences for issued invoices"),
-            effect_blocks(request, pending.effects),
-            submit=_("Save and prepare corrections"),
-            carried=[*typed, (CONFIRMED, "1")],
-            back=request.get_full_path(),
-        )
+    except Asking as question:
+        return question.response
 
 
 class WatchedAdmin(RecordAdmin):

@@ -12,9 +12,9 @@ from django.utils.translation import gettext_lazy as _
 from billing.admin.charges import fate_of
 from billing.models import Charge
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
+from common.admin.blocks import Block, Button, Grid, Note, badge, column, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
-from common.admin.pages import attempt, done, form_page, named_in_query, page, posted, show
+from common.admin.pages import asking, done, named_in_query, page, posted
 from common.errors import Refusal
 from common.polish import formatting
 from complaints import amounts, granting
@@ -44,17 +44,11 @@ class BonifikataAdmin(PageAdmin):
     list_filter = ["state", seller_filter(Bonifikata)]
     search_fields = ["name", "customer__search_text"]
 
-    @admin.display(description=_("state"))
-    def shown_state(self, bonifikata: Bonifikata) -> Any:
-        return badge(bonifikata.get_state_display(), BONIFIKATA_TONES[bonifikata.state])
-
-    @admin.display(description=_("net"))
-    def net(self, bonifikata: Bonifikata) -> Any:
-        return figure(formatting.money(bonifikata.amount))
-
-    @admin.display(description=_("invoice"))
-    def fate(self, bonifikata: Bonifikata) -> Any:
-        return bonifikata.charge and fate_of(bonifikata.charge)
+    shown_state = column(
+        _("state"), lambda bonifikata: badge(bonifikata.get_state_display(), BONIFIKATA_TONES[bonifikata.state])
+    )
+    net = column(_("net"), lambda bonifikata: figure(formatting.money(bonifikata.amount)))
+    fate = column(_("invoice"), lambda bonifikata: bonifikata.charge and fate_of(bonifikata.charge))
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield from super().list_pieces(request)
@@ -72,17 +66,9 @@ class BonifikataAdmin(PageAdmin):
         yield Button(_("Go to the customer"), record_url(record.customer), "business")
         if (charge := record.charge) and charge.is_waiting:
             if charge.outside_vat:
-                yield Button(
-                    _("Credit to the account now"),
-                    record_url(record, "credit"),
-                    "savings",
-                    self.permission("change"),
-                    post=True,
-                )
+                yield Button(_("Credit to the account now"), record_url(record, "credit"), "savings")
             else:
-                yield Button(
-                    _("Invoice now"), url_of(Charge, "invoice_now", charge.pk), "receipt_long", "billing.issue_invoices"
-                )
+                yield Button(_("Invoice now"), url_of(Charge, "invoice_now", charge.pk), "receipt_long")
         yield bonifikata_facts(record)
 
     @page("<int:pk>/credit/", permission="change", post_only=True)
@@ -109,18 +95,13 @@ class BonifikataAdmin(PageAdmin):
             form = ServiceForm(
                 case.customer, self._service_items(case), initial={"point": case.point_id}, **posted(request)
             )
-
-        def act() -> HttpResponse:
-            granting.propose(case, self._worked_out(case, form), timezone.localdate(), user=request.user)
-            return redirect(record_url(case))
-
         buttons = [
             Button(label, f"?request={case.pk}&ground={name}", primary=name == ground)
             for name, label in GROUNDS.items()
         ]
-        return attempt(form, act) or show(
-            request, str(case), buttons=buttons, form=form, submit=_("Work out"), back=record_url(case)
-        )
+        with asking(request, str(case), form, buttons=buttons, submit=_("Work out"), back=record_url(case)):
+            granting.propose(case, self._worked_out(case, form), timezone.localdate(), user=request.user)
+            return redirect(record_url(case))
 
     def _service_items(self, case: Complaint) -> dict[str, str]:
         """Of every version of the customer's tariffs: the day of the failure then picks the amount."""
@@ -153,18 +134,14 @@ class BonifikataAdmin(PageAdmin):
     @page("illegal-use/", permission="billing.add_debitnote")
     def illegal_use(self, request: HttpRequest) -> HttpResponse:
         point, form = named_in_query(request, Point, "point"), IllegalUseForm(**posted(request))
-
-        def act() -> HttpResponse:
-            note = charge_illegal_use(point, on=timezone.localdate(), user=request.user, **form.cleaned_data)
-            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
-
         about = Note(_("A debit note for 3 × the month's reference price × the flat quantity, outside VAT."), "plain")
-        return form_page(
+        with asking(
             request,
             _("Illegal use: %(point)s") % {"point": point},
             form,
-            act,
+            about,
             submit=_("Issue"),
             back=record_url(point),
-            blocks=[about],
-        )
+        ) as typed:
+            note = charge_illegal_use(point, on=timezone.localdate(), user=request.user, **typed)
+            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))

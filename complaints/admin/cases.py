@@ -10,9 +10,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Note, Partial, figure, record_url, url_of
+from common.admin.blocks import Block, Button, Note, Partial, column, figure, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
-from common.admin.pages import done, form_page, key_in_query, named_in_query, page, posted
+from common.admin.pages import asking, done, key_in_query, named_in_query, page, posted
 from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
 from common.polish import formatting
@@ -59,30 +59,24 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
     search_fields = ["code", "subject", "customer__search_text"]
     ordering = [F("answered_on").desc(nulls_first=True), F("deadline").asc(nulls_last=True), "id"]
 
+    customer_name = column(_("customer"), lambda case: case.customer.name)
+    clock = column(_("state"), lambda case: showing.clock_of(case, case.delay, timezone.localdate()))
+    cost = column(
+        _("cost so far"), lambda case: figure(formatting.money(case.delay.amount) if case.delay.amount else "")
+    )
+    tomorrow = column(
+        _("tomorrow"),
+        lambda case: figure(
+            formatting.signed_money(case.delay.daily) if case.delay.grows_tomorrow and case.delay.daily else ""
+        ),
+    )
+
     def get_changelist_instance(self, request: HttpRequest) -> Any:
         listing = super().get_changelist_instance(request)
         items = Items(case.customer_id for case in listing.result_list)
         for case in listing.result_list:
             case.delay = items.delay(case, timezone.localdate())
         return listing
-
-    @admin.display(description=_("customer"))
-    def customer_name(self, case: Complaint) -> str:
-        return case.customer.name
-
-    @admin.display(description=_("state"))
-    def clock(self, case: Any) -> Any:
-        return showing.clock_of(case, case.delay, timezone.localdate())
-
-    @admin.display(description=_("cost so far"))
-    def cost(self, case: Any) -> Any:
-        return figure(formatting.money(case.delay.amount) if case.delay.amount else "")
-
-    @admin.display(description=_("tomorrow"))
-    def tomorrow(self, case: Any) -> Any:
-        return figure(
-            formatting.signed_money(case.delay.daily) if case.delay.grows_tomorrow and case.delay.daily else ""
-        )
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield Button(_("Report"), url_of(Complaint, "report"), "bar_chart")
@@ -101,7 +95,7 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
                 _("Unclaimed bonifikata for the delay: %(amount)s.") % {"amount": formatting.money(delay.amount)},
                 "warn",
             )
-            yield Button(_("The customer claims the bonifikata"), record_url(record, "claim"), "redeem", CHANGE)
+            yield Button(_("The customer claims the bonifikata"), record_url(record, "claim"), "redeem")
         asked_for = [each for each in bonifikaty if each.request_id == record.pk]
         if not record.answered_on and any(granting.waits_for_writing(record, each) for each in asked_for):
             yield Note(granting.NEEDS_WRITING, "warn")
@@ -124,21 +118,18 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
                     _("Work out the bonifikata"),
                     url_of(Bonifikata, "work_out", request=case.pk),
                     "calculate",
-                    CHANGE,
                     primary=not bonifikaty,
                 )
-                yield Button(
-                    _("Grant or refuse"), record_url(case, "decision"), "gavel", CHANGE, primary=bool(bonifikaty)
-                )
+                yield Button(_("Grant or refuse"), record_url(case, "decision"), "gavel", primary=bool(bonifikaty))
             else:
-                yield Button(_("Answer the case"), record_url(case, "answer"), "reply", CHANGE, primary=True)
-            yield Button(_("Acknowledge in writing"), record_url(case, "acknowledge"), "description", CHANGE, post=True)
+                yield Button(_("Answer the case"), record_url(case, "answer"), "reply", primary=True)
+            yield Button(_("Acknowledge in writing"), record_url(case, "acknowledge"), "description")
         if case.kind in (Complaint.Kind.COMPLAINT, Complaint.Kind.FAULT):
             known = {"point": case.point_id or "", "subject": case.subject, "channel": case.channel}
             url = url_of(Complaint, "new", customer=case.customer_id, kind=Complaint.Kind.BONIFIKATA, **known)
-            yield Button(_("Log a rebate request"), url, "redeem", self.permission("add"))
-        yield Button(_("Add a note or file"), record_url(case, "note"), "edit_note", CHANGE)
-        yield Button(_("Edit"), record_url(case, "edit"), "edit", CHANGE)
+            yield Button(_("Log a rebate request"), url, "redeem")
+        yield Button(_("Add a note or file"), record_url(case, "note"), "edit_note")
+        yield Button(_("Edit"), record_url(case, "edit"), "edit")
 
     @page("new/", permission="add")
     def new(self, request: HttpRequest) -> HttpResponse:
@@ -149,46 +140,29 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
             initial={"owner": request.user.pk, "channel": "phone", **only_point, **request.GET.dict()},
             **posted(request),
         )
-
-        def act() -> HttpResponse:
-            case = cases.open_case(form.instance, user=request.user, files=form.cleaned_data["files"])
+        with asking(
+            request, _("New case: %(customer)s") % {"customer": customer}, form, back=record_url(customer)
+        ) as typed:
+            case = cases.open_case(form.instance, user=request.user, files=typed["files"])
             return done(request, _("The case is logged as %(code)s.") % {"code": case.code}, record_url(case))
-
-        return form_page(
-            request,
-            _("New case: %(customer)s") % {"customer": customer},
-            form,
-            act,
-            submit=_("Save"),
-            back=record_url(customer),
-        )
 
     @page("<int:pk>/edit/", permission="change")
     def edit(self, request: HttpRequest, case: Complaint) -> HttpResponse:
         title, form = str(case), CaseForm(case.customer, instance=case, **posted(request))
-
-        @transaction.atomic
-        def act() -> HttpResponse:
+        with asking(request, title, form), transaction.atomic():
             if form.changed_data:
                 case.save(update_fields=[*form.changed_data, "deadline"])
                 changed = ", ".join(str(form.fields[name].label) for name in form.changed_data)
                 cases.log(case, phrase("Changed: %(fields)s.", fields=changed), user=request.user)
             return redirect(record_url(case))
 
-        return form_page(request, title, form, act, submit=_("Save"), back=record_url(case))
-
     @page("<int:pk>/note/", permission="change")
     def note(self, request: HttpRequest, case: Complaint) -> HttpResponse:
-        form = NoteForm(**posted(request))
-
-        @transaction.atomic
-        def act() -> HttpResponse:
-            if not (form.cleaned_data["text"] or form.cleaned_data["files"]):
+        with asking(request, str(case), NoteForm) as typed, transaction.atomic():
+            if not (typed["text"] or typed["files"]):
                 raise Refusal(str(_("Write something, or attach a file.")))
-            cases.log(case, None, user=request.user, **form.cleaned_data)
+            cases.log(case, None, user=request.user, **typed)
             return redirect(record_url(case))
-
-        return form_page(request, str(case), form, act, submit=_("Save"), back=record_url(case))
 
     @page("<int:pk>/acknowledge/", permission="change", post_only=True)
     def acknowledge(self, request: HttpRequest, case: Complaint) -> HttpResponse:
@@ -199,61 +173,35 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
     def answer(self, request: HttpRequest, case: Complaint) -> HttpResponse:
         if case.kind == Complaint.Kind.BONIFIKATA:
             return redirect(record_url(case, "decision"))
-        form = AnswerForm(**posted(request))
-
-        @transaction.atomic
-        def act() -> HttpResponse:
-            granting.grant_if_automatic(cases.answer(case, user=request.user, **form.cleaned_data), user=request.user)
-            return done(request, _("The letter is in the timeline."), record_url(case))
-
         asked = (
             Partial("admin/blocks/text.html", {"title": case.subject, "text": case.description})
             if case.description
             else None
         )
-        return form_page(
-            request, str(case), form, act, submit=_("Answer the case"), back=record_url(case), blocks=[asked]
-        )
+        with asking(request, str(case), AnswerForm, asked, submit=_("Answer the case")) as typed, transaction.atomic():
+            granting.grant_if_automatic(cases.answer(case, user=request.user, **typed), user=request.user)
+            return done(request, _("The letter is in the timeline."), record_url(case))
 
     @page("<int:pk>/claim/", permission="change")
     def claim(self, request: HttpRequest, case: Complaint) -> HttpResponse:
         form = ClaimForm(**posted(request))
         offer_operators_tariff(form, [case])
-
-        def act() -> HttpResponse:
-            claimed = granting.request_for_delay(
-                case, today=timezone.localdate(), user=request.user, **form.cleaned_data
-            )
-            return done(request, _("The case is logged as %(code)s.") % {"code": claimed.code}, record_url(claimed))
-
         about = Note(
             _("If the request came through the customer pages, it is already among the cases: work it out there."),
             "plain",
         )
-        return form_page(
-            request,
-            _("The customer claims the bonifikata"),
-            form,
-            act,
-            submit=_("Save"),
-            back=record_url(case),
-            blocks=[about],
-        )
+        with asking(request, _("The customer claims the bonifikata"), form, about) as typed:
+            claimed = granting.request_for_delay(case, today=timezone.localdate(), user=request.user, **typed)
+            return done(request, _("The case is logged as %(code)s.") % {"code": claimed.code}, record_url(claimed))
 
     @page("<int:pk>/decision/", permission="change")
     def decision(self, request: HttpRequest, case: Complaint) -> HttpResponse:
         if case.kind != Complaint.Kind.BONIFIKATA:
             return redirect(record_url(case, "answer"))
-        form = DecisionForm(**posted(request))
-
-        def act() -> HttpResponse:
-            granting.decide(case, user=request.user, **form.cleaned_data)
-            return done(request, _("The letter is in the timeline."), record_url(case))
-
         worked_out = map(showing.bonifikata_facts, Bonifikata.objects.filter(request=case))
-        return form_page(
-            request, str(case), form, act, submit=_("Save the decision"), back=record_url(case), blocks=worked_out
-        )
+        with asking(request, str(case), DecisionForm, *worked_out, submit=_("Save the decision")) as typed:
+            granting.decide(case, user=request.user, **typed)
+            return done(request, _("The letter is in the timeline."), record_url(case))
 
     @page("<int:pk>/attachment/", permission="view")
     def attachment(self, request: HttpRequest, case: Complaint) -> HttpResponse:

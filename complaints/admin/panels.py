@@ -19,7 +19,7 @@ ADD = "complaints.add_complaint"
 
 @extends(Customer)
 def customer_cases(request: HttpRequest, customer: Customer) -> Iterable[Block | Button]:
-    yield Button(_("Log a case"), url_of(Complaint, "new", customer=customer.pk), "support_agent", ADD, primary=True)
+    yield Button(_("Log a case"), url_of(Complaint, "new", customer=customer.pk), "support_agent", primary=True)
     if cases := list(customer.complaints.order_by(F("answered_on").desc(nulls_first=True), "deadline")[:6]):
         items, today = Items([customer.pk]), timezone.localdate()
         rows = [
@@ -46,12 +46,9 @@ def dispute(request: HttpRequest, invoice: Invoice) -> Iterable[Button]:
             _("Log a complaint"),
             url_of(Complaint, "new", customer=invoice.customer_id, invoice=invoice.pk),
             "support_agent",
-            ADD,
         )
 
 
 @extends(Point)
 def illegal_use(request: HttpRequest, point: Point) -> Iterable[Button]:
-    yield Button(
-        _("Illegal use"), url_of(Bonifikata, "illegal_use", point=point.pk), "gpp_bad", "billing.add_debitnote"
-    )
+    yield Button(_("Illegal use"), url_of(Bonifikata, "illegal_use", point=point.pk), "gpp_bad")

@@ -53,7 +53,7 @@ def case_facts(case: Complaint, delay: Delay, today: date) -> Facts:
             and f"{delay.days} × {formatting.money(delay.daily)} = {formatting.money(delay.amount)}",
         ),
     ]
-    return Facts("", [fact for fact in facts if fact[1]])
+    return Facts("", facts)
 
 
 def bonifikata_facts(bonifikata: Bonifikata) -> Facts:
@@ -67,7 +67,7 @@ def bonifikata_facts(bonifikata: Bonifikata) -> Facts:
         (_("Case"), link_to(bonifikata.request or bonifikata.delayed)),
         (_("Letter"), letter_link(bonifikata.letter)),
     ]
-    return Facts(_("Bonifikata"), [fact for fact in facts if fact[1]])
+    return Facts(_("Bonifikata"), facts)
 
 
 def way_to_correction(case: Complaint) -> Iterable[Block]:

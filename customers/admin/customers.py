@@ -55,9 +55,7 @@ class CustomerAdmin(TransferAdmin):
 
     def record_pieces(self, request: HttpRequest, record: Customer) -> Iterable[Block | Button]:
         address = {name: getattr(record, name) for name in ("street", "postal_code", "city")}
-        yield Button(
-            _("Add a point"), url_of(Point, "add", customer=record.pk, **address), "add", "customers.add_point"
-        )
+        yield Button(_("Add a point"), url_of(Point, "add", customer=record.pk, **address), "add")
         contracts = list(
             record.contracts.select_related("point").order_by("point__code", "start_date")[: POINTS_SHOWN + 1]
         )

@@ -6,12 +6,12 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from common.admin.blocks import Block, Button, record_url, url_of
+from common.admin.blocks import Block, Button, column, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import DayField, StyledForm
-from common.admin.pages import attempt, done, page, posted, show
+from common.admin.pages import asking, done, page, posted
 from common.admin.transfers import TransferAdmin
-from common.admin.watching import WrittenAdmin, confirming, require_confirmation
+from common.admin.watching import WrittenAdmin, confirmed, require_confirmation
 from common.consequences import ImpactCheck
 from common.errors import Refusal
 from customers.admin.dial_field import DialField
@@ -50,9 +50,7 @@ class MeterAdmin(WrittenAdmin, TransferAdmin):
         "final_reading",
     ]
 
-    @admin.display(description=_("customer"))
-    def customer(self, meter: Meter) -> str:
-        return meter.point.holder.name
+    customer = column(_("customer"), lambda meter: meter.point.holder.name)
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).prefetch_related("point__contracts__customer")
@@ -64,30 +62,25 @@ class MeterAdmin(WrittenAdmin, TransferAdmin):
 
     def record_pieces(self, request: HttpRequest, record: Meter) -> Iterable[Block | Button]:
         if not record.removed_on:
-            yield Button(_("Add a reading"), url_of(Reading, "add", meter=record.pk), "speed", "customers.add_reading")
-            yield Button(_("Exchange the meter"), record_url(record, "exchange"), "swap_horiz", self.permission("add"))
+            yield Button(_("Add a reading"), url_of(Reading, "add", meter=record.pk), "speed")
+            yield Button(_("Exchange the meter"), record_url(record, "exchange"), "swap_horiz")
         yield readings_grid(record.readings.all(), url_of(Reading, meter=record.pk))
 
     @page("<int:pk>/exchange/", permission="add change")
     def exchange(self, request: HttpRequest, meter: Meter) -> HttpResponse:
         _require_in_use(meter)
         form = ExchangeForm(initial={"digits": meter.digits}, **posted(request))
-
-        def store() -> HttpResponse:
+        title = _("Exchange meter %(meter)s") % {"meter": meter}
+        with confirmed(request), asking(request, title, form) as typed:
             meter.refresh_from_db()  # it was read before the lock was taken
             _require_in_use(meter)
             watch = ImpactCheck([meter])
             try:
-                exchange_meter(meter, actor=request.user, **form.cleaned_data)
+                exchange_meter(meter, actor=request.user, **typed)
             except forms.ValidationError as error:
                 raise Refusal(*error.messages) from error
             require_confirmation(request, watch.effects())
             return done(request, _("The meter is exchanged."), record_url(meter.point))
-
-        title = _("Exchange meter %(meter)s") % {"meter": meter}
-        return confirming(request, lambda: attempt(form, store)) or show(
-            request, title, form=form, submit=_("Save"), back=record_url(meter)
-        )
 
 
 def _require_in_use(meter: Meter) -> None:

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common import access
-from common.admin.blocks import Block, Button, Facts, Grid, Note, figure, link_to, url_of
+from common.admin.blocks import Block, Button, Facts, Grid, Note, column, figure, link_to, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import done
 from common.admin.watching import WatchedAdmin
@@ -47,6 +47,13 @@ class PointAdmin(WithTermsAdmin):
         (_("Contract"), {"fields": ["start_date", *DATES, "has_recorder"]}),
     ]
 
+    holder = column(_("customer"), lambda point: point.holder)
+    billed = column(
+        _("billed until"),
+        lambda point: max(filter(None, (each.billed_until for each in point.contracts.all())), default=None),
+    )
+    place = column(_("address"), lambda point: f"{point.street}, {point.city}")
+
     def get_queryset(self, request: HttpRequest) -> Any:
         terms = Prefetch("contracts__terms", Terms.objects.select_related("tariff"))
         return super().get_queryset(request).prefetch_related("contracts__customer", terms)
@@ -64,18 +71,6 @@ class PointAdmin(WithTermsAdmin):
     def _current(self, point: Point) -> Terms | None:
         contract = point.contract_on(today := timezone.localdate())
         return contract.terms_on(min(today, contract.days.last))
-
-    @admin.display(description=_("customer"))
-    def holder(self, point: Point) -> Any:
-        return point.holder
-
-    @admin.display(description=_("billed until"))
-    def billed(self, point: Point) -> Any:
-        return max(filter(None, (each.billed_until for each in point.contracts.all())), default=None)
-
-    @admin.display(description=_("address"))
-    def place(self, point: Point) -> str:
-        return f"{point.street}, {point.city}"
 
     @admin.display(description=_("tariff"))
     def tariff(self, point: Point) -> Any:
@@ -99,15 +94,11 @@ class PointAdmin(WithTermsAdmin):
         contract, meters = record.contract_on(timezone.localdate()), list(record.meters.order_by("-installed_on"))
         working = [meter for meter in meters if not meter.removed_on]
         if working:
-            yield Button(
-                _("Add a reading"), url_of(Reading, "add", meter=working[0].pk), "speed", "customers.add_reading"
-            )
+            yield Button(_("Add a reading"), url_of(Reading, "add", meter=working[0].pk), "speed")
         else:
             yield Note(_("This point has no working meter."), "warn")
-        yield Button(_("Add a meter"), _add_meter_url(record), "add", "customers.add_meter")
-        yield Button(
-            _("Change terms from a date"), url_of(Terms, "add", point=record.pk), "history_edu", "customers.add_terms"
-        )
+        yield Button(_("Add a meter"), _add_meter_url(record), "add")
+        yield Button(_("Change terms from a date"), url_of(Terms, "add", point=record.pk), "history_edu")
         for day in capacity_changes_in_mid_year(contract):
             text = _(
                 "The capacity changes on %(day)s, not at the start of a contract year (1 October). "
@@ -117,7 +108,7 @@ class PointAdmin(WithTermsAdmin):
         if terms := self._current(record):
             if terms.distribution_tariff_id:
                 address = url_of(OverrunWaiver, "add", point=record.pk)
-                yield Button(_("Waive an overrun"), address, "money_off", "customers.add_overrunwaiver")
+                yield Button(_("Waive an overrun"), address, "money_off")
             tariffs = price_lists([terms.tariff_id])
             if warning := missing_distribution(terms, contract, tariffs):
                 yield Note(warning, "warn")

@@ -11,7 +11,7 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.base import searched
-from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
+from common.admin.blocks import Block, Button, Grid, Note, badge, column, figure, link_to, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
 from common.admin.pages import download, go_back, page
 from common.admin.transfers import TransferAdmin, import_view
@@ -78,6 +78,13 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
         ),
     ]
 
+    point = column(
+        _("delivery point"),
+        lambda reading: f"{reading.meter.point.code}, {reading.meter.point.contract_on(reading.date).customer.name}",
+    )
+    dial = column(_("reading (m³)"), lambda reading: figure(number(reading.value)))
+    state = column(_("state"), state_of)
+
     class Media:
         js = ["gazownik/reading-hint.js"]
 
@@ -98,18 +105,6 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["meter"] if obj else []
 
-    @admin.display(description=_("delivery point"))
-    def point(self, reading: Reading) -> str:
-        return f"{reading.meter.point.code}, {reading.meter.point.contract_on(reading.date).customer.name}"
-
-    @admin.display(description=_("reading (m³)"))
-    def dial(self, reading: Reading) -> str:
-        return figure(number(reading.value))
-
-    @admin.display(description=_("state"))
-    def state(self, reading: Reading) -> Any:
-        return state_of(reading)
-
     def after_change(self, request: HttpRequest, record: Reading) -> None:
         readings.recheck_held_readings([record.meter_id], besides=[record.pk])
 
@@ -121,8 +116,8 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield from super().list_pieces(request)
-        yield Button(_("Reading sheet"), url_of(Reading, "sheet"), "table_rows", self.permission("add"))
-        yield Button(_("Recorder file"), url_of(Reading, "recorder"), "timer", self.permission("add"))
+        yield Button(_("Reading sheet"), url_of(Reading, "sheet"), "table_rows")
+        yield Button(_("Recorder file"), url_of(Reading, "recorder"), "timer")
 
     def record_pieces(self, request: HttpRequest, record: Reading) -> Iterable[Block | Button]:
         if record.hold == Reading.Hold.FALL:
@@ -130,14 +125,7 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
             yield Note(_("This reading is held and is not billed."), "warn", [say(record.hold_reason), advice])
         elif record.hold:
             yield Note(_("This reading is held and is not billed."), "warn", [say(record.hold_reason)])
-            yield Button(
-                _("Accept the reading"),
-                record_url(record, "accept"),
-                "check",
-                self.permission("change"),
-                post=True,
-                primary=True,
-            )
+            yield Button(_("Accept the reading"), record_url(record, "accept"), "check", primary=True)
         yield Button(_("Go to the point"), record_url(record.meter.point), "location_on")
 
     @admin.action(description=_("Accept the selected readings"), permissions=["change"])

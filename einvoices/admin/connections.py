@@ -12,7 +12,7 @@ from common.admin.base import PageAdmin, RecordAdmin
 from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, link, record_url, url_of
 from common.admin.extensions import extends
 from common.admin.forms import StyledForm, UploadField
-from common.admin.pages import done, form_page, named_in_query, page, posted, show
+from common.admin.pages import asking, done, named_in_query, page, posted, show
 from common.errors import Refusal
 from common.polish import formatting
 from common.polish.wording import say
@@ -103,10 +103,10 @@ class ConnectionAdmin(PageAdmin):
 
     def record_pieces(self, request: HttpRequest, record: Connection) -> Iterable[Block | Button]:
         set_up = url_of(Connection, "set_up", seller=record.seller_id)
-        yield Button(_("Set up"), set_up, "settings", "einvoices.change_connection")
+        yield Button(_("Set up"), set_up, "settings")
         if record.environment:
             check = record_url(record, "check_sign_in")
-            yield Button(_("Check connection"), check, "sync", "einvoices.change_connection", post=True, primary=True)
+            yield Button(_("Check connection"), check, "sync", primary=True)
         if record.environment != Environment.PRODUCTION:
             yield Note(ONLY_A_TRIAL if record.environment else NOT_MET, "warn")
         if record.problem:
@@ -131,10 +131,10 @@ class ConnectionAdmin(PageAdmin):
         seller = named_in_query(request, Seller, "seller")
         current = (Connection.objects.filter(seller=seller).first() or Connection()).environment
         form = ConnectionForm(**posted(request), initial={"environment": current})
-
-        def save() -> HttpResponse:
-            environment, token = form.cleaned_data["environment"], form.cleaned_data["token"]
-            if environment == Environment.PRODUCTION != current and not form.cleaned_data["confirmed"]:
+        note = Note(_("Keys and tokens are stored encrypted and never shown. Leave them empty to keep them."), "plain")
+        with asking(request, f"KSeF: {seller}", form, note, back=url_of(Connection)) as typed:
+            environment, token = typed["environment"], typed["token"]
+            if environment == Environment.PRODUCTION != current and not typed["confirmed"]:
                 raise Refusal(str(_("Confirm that real invoices are to be sent.")))
             connection = connecting.set_up(
                 seller,
@@ -144,11 +144,6 @@ class ConnectionAdmin(PageAdmin):
                 user=request.user,
             )
             return done(request, _("Saved."), record_url(connection))
-
-        note = Note(_("Keys and tokens are stored encrypted and never shown. Leave them empty to keep them."), "plain")
-        return form_page(
-            request, f"KSeF: {seller}", form, save, submit=_("Save"), back=url_of(Connection), blocks=[note]
-        )
 
     @page("<int:pk>/check/", permission="change", post_only=True)
     def check_sign_in(self, request: HttpRequest, connection: Connection) -> HttpResponse:
@@ -165,4 +160,4 @@ class OutageAdmin(RecordAdmin):
 
 @extends(Seller)
 def connection_button(request: HttpRequest, seller: Seller) -> Iterable[Button]:
-    yield Button("KSeF", url_of(Connection, "set_up", seller=seller.pk), "cloud_upload", "einvoices.change_connection")
+    yield Button("KSeF", url_of(Connection, "set_up", seller=seller.pk), "cloud_upload")

@@ -12,11 +12,11 @@ from django.utils.translation import gettext_lazy as _
 from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Invoice
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Note, badge, record_url, url_of
+from common.admin.blocks import Block, Button, Facts, Note, badge, column, record_url, url_of
 from common.admin.extensions import extends
 from common.admin.filters import seller_filter
 from common.admin.forms import StyledForm
-from common.admin.pages import done, download, form_page, key_in_query, page, posted
+from common.admin.pages import asking, done, download, key_in_query, page, posted
 from common.errors import Refusal
 from common.polish import formatting
 from einvoices import deadlines, filing
@@ -85,6 +85,10 @@ class FilingAdmin(PageAdmin):
     search_fields = ["invoice__number", "number"]
     actions = ["send_chosen"]
 
+    buyer = column(_("Buyer"), lambda record: str(record.invoice.parties["buyer"]["name"]))
+    issued = column(_("issue date"), lambda record: record.invoice.issue_date)
+    standing = column(_("state"), _badge)
+
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).prefetch_related("invoice")  # a join would sort whole invoices
 
@@ -98,18 +102,6 @@ class FilingAdmin(PageAdmin):
                 filing.queue(record.pk)
             except Refusal as refusal:
                 messages.error(request, f"{record}: {' '.join(refusal.reasons)}")
-
-    @admin.display(description=_("Buyer"))
-    def buyer(self, record: Filing) -> str:
-        return str(record.invoice.parties["buyer"]["name"])
-
-    @admin.display(description=_("issue date"))
-    def issued(self, record: Filing) -> Any:
-        return record.invoice.issue_date
-
-    @admin.display(description=_("state"))
-    def standing(self, record: Filing) -> str:
-        return _badge(record)
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield Button(_("KSeF connections"), url_of(Connection), "settings")
@@ -137,12 +129,6 @@ class FilingAdmin(PageAdmin):
     @page("<int:pk>/number/", permission="change")
     def enter_number(self, request: HttpRequest, record: Filing) -> HttpResponse:
         form, back = NumberForm(**posted(request)), record_url(record.invoice)
-
-        def save() -> HttpResponse:
-            filing.enter_number(record.pk, form.cleaned_data["number"], user=request.user)
-            print_soon()
-            return done(request, _("Saved."), back)
-
         invoice = record.invoice
         about = _("For an invoice whose XML was uploaded to KSeF elsewhere. Once saved, the number cannot be changed.")
         facts = [
@@ -152,7 +138,10 @@ class FilingAdmin(PageAdmin):
             (_("Seller's NIP"), invoice.parties["seller"]["nip"]),
         ]
         blocks: list[Block] = [Note(about, "plain"), Facts("", facts)]
-        return form_page(request, f"KSeF: {record}", form, save, submit=_("Save"), back=back, blocks=blocks)
+        with asking(request, f"KSeF: {record}", form, *blocks, back=back) as typed:
+            filing.enter_number(record.pk, typed["number"], user=request.user)
+            print_soon()
+            return done(request, _("Saved."), back)
 
     @page("<int:pk>/send/", permission="change", post_only=True)
     def send(self, request: HttpRequest, record: Filing) -> HttpResponse:
@@ -169,9 +158,9 @@ def ksef_panel(request: HttpRequest, invoice: Invoice) -> Iterable[Block | Butto
     if record.receipt_id:
         yield Button("UPO", record_url(record, "upo"), "verified")
     if record.is_in_a_clerks_hands:
-        yield Button(_("Enter the KSeF number"), record_url(record, "enter_number"), "pin", _MAY_ACT)
+        yield Button(_("Enter the KSeF number"), record_url(record, "enter_number"), "pin")
         if record.state != State.SENT and filing.environment_of(invoice.seller_id):
-            yield Button(_("Send to KSeF"), record_url(record, "send"), "cloud_upload", _MAY_ACT, post=True)
+            yield Button(_("Send to KSeF"), record_url(record, "send"), "cloud_upload")
     facts: list[tuple[Any, Any]] = [(_("State"), _badge(record)), (_("KSeF number"), record.number or "–")]
     if record.entered_by:
         facts.append((_("Entered by"), record.entered_by))

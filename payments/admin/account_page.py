@@ -74,7 +74,7 @@ def excess_warning(excess: Excess, steps: Sequence[Any] = ()) -> Note:
 
 def put_right_button(excess: Excess) -> Button:
     label = _("Put right note %(number)s") % {"number": excess.entry.number}
-    return Button(label, record_url(excess.entry, "put_right"), "published_with_changes", NOTES, primary=True)
+    return Button(label, record_url(excess.entry, "put_right"), "published_with_changes", primary=True)
 
 
 def excess_working(excess: Excess) -> list[Block]:
@@ -140,33 +140,20 @@ def _buttons(arrears: Arrears, accrued: Accrued) -> Iterable[Button]:
     whose = {"customer": arrears.customer.pk}
     yield from map(put_right_button, arrears.excesses)
     if not arrears.why_not_remind():
-        yield Button(
-            _("Send a reminder"), url_of(Notice, "remind", **whose), "notifications", "payments.add_notice", post=True
-        )
+        yield Button(_("Send a reminder"), url_of(Notice, "remind", **whose), "notifications")
     if not arrears.why_not_warn():
-        yield Button(
-            _("Warn of suspension"), url_of(Notice, "warn", **whose), "warning", "payments.add_notice", post=True
-        )
+        yield Button(_("Warn of suspension"), url_of(Notice, "warn", **whose), "warning")
     if not arrears.why_not_suspend():
-        yield Button(
-            _("Order a suspension"), url_of(Suspension, "order", **whose), "block", "payments.order_suspension"
-        )
+        yield Button(_("Order a suspension"), url_of(Suspension, "order", **whose), "block")
     if accrued.stretches:
-        yield Button(_("Interest note"), url_of(LedgerEntry, "interest", **whose), "percent", NOTES)
+        yield Button(_("Interest note"), url_of(LedgerEntry, "interest", **whose), "percent")
     if compensations_of(arrears.customer, arrears.today):
-        yield Button(_("Recovery compensation"), url_of(LedgerEntry, "compensation", **whose), "euro", NOTES)
+        yield Button(_("Recovery compensation"), url_of(LedgerEntry, "compensation", **whose), "euro")
     if arrears.account.credit:
-        yield Button(
-            _("Refund the overpayment"), url_of(LedgerEntry, "refund", **whose), "payments", "payments.add_ledgerentry"
-        )
+        yield Button(_("Refund the overpayment"), url_of(LedgerEntry, "refund", **whose), "payments")
+    yield Button(_("Statement of account"), url_of(LedgerEntry, "account_summary", **whose), "description")
     yield Button(
-        _("Statement of account"), url_of(LedgerEntry, "account_summary", **whose), "description", "letters.add_letter"
-    )
-    yield Button(
-        _("Balance confirmation"),
-        url_of(LedgerEntry, "account_summary", confirmation=1, **whose),
-        "fact_check",
-        "letters.add_letter",
+        _("Balance confirmation"), url_of(LedgerEntry, "account_summary", confirmation=1, **whose), "fact_check"
     )
 
 
@@ -219,9 +206,7 @@ def debtors_view(request: HttpRequest) -> HttpResponse:
     ]
     if rows:
         remind = url_of(Notice, "remind", customers=",".join(map(str, keys)))
-        buttons.insert(
-            0, Button(_("Remind all on this page"), remind, "notifications", "payments.add_notice", post=True)
-        )
+        buttons.insert(0, Button(_("Remind all on this page"), remind, "notifications"))
     if len(found) > DEBTORS_SHOWN:
         buttons.append(Button(_("Next page"), f"?page={page + 1}"))
     grid = Grid(

@@ -11,10 +11,10 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.inputs.fees import fees_for
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Note, badge, link_to, record_url
+from common.admin.blocks import Block, Button, Facts, Note, badge, column, link_to, record_url
 from common.admin.filters import seller_filter
 from common.admin.forms import AmountField, StyledForm
-from common.admin.pages import form_page, named_in_query, page, posted
+from common.admin.pages import asking, named_in_query, page, posted
 from common.polish.formatting import day, money
 from customers.models import Customer, Point
 from customers.models.contract import next_start
@@ -52,23 +52,21 @@ class SuspensionAdmin(PageAdmin):
     list_filter = ["ground", seller_filter(Suspension)]
     search_fields = ["point__search_text", "contract__customer__search_text"]
 
-    @admin.display(description=_("state"))
-    def state(self, suspension: Suspension) -> Any:
-        return state_of(suspension)
+    state = column(_("state"), state_of)
 
     def record_pieces(self, request: HttpRequest, record: Suspension) -> Iterable[Block | Button]:
         today, change = timezone.localdate(), self.permission("change")
         if not (record.suspended_on or record.ended_on):
             if collecting.has_lost_its_ground(record, today):
                 yield Note(_("The debt is paid or disputed. Withdraw the order, and tell the operator."), "bad")
-            yield Button(_("Supply was cut off"), record_url(record, "carried_out"), "block", change)
-            yield Button(_("Withdraw the order"), record_url(record, "withdraw"), "undo", change, post=True)
+            yield Button(_("Supply was cut off"), record_url(record, "carried_out"), "block")
+            yield Button(_("Withdraw the order"), record_url(record, "withdraw"), "undo")
         elif not record.ended_on:
             obstacle = collecting.why_not_resume(record, today)
             yield (
                 Note(obstacle, "warn")
                 if obstacle
-                else Button(_("Resume supply"), record_url(record, "resume"), "play_arrow", change, primary=True)
+                else Button(_("Resume supply"), record_url(record, "resume"), "play_arrow", primary=True)
             )
         yield Button(_("Account"), account_page.address(record.contract.customer_id), "account_balance_wallet")
         facts = [
@@ -81,7 +79,7 @@ class SuspensionAdmin(PageAdmin):
             (_("Letter"), letter_link(record.letter)),
             (_("Letter"), letter_link(record.resumption_letter)),
         ]
-        yield Facts("", [fact for fact in facts if fact[1]])
+        yield Facts("", facts)
 
     @page("order/", permission=ORDER)
     def order(self, request: HttpRequest) -> HttpResponse:
@@ -93,32 +91,17 @@ class SuspensionAdmin(PageAdmin):
         obstacle = collecting.Arrears(customer, today).why_not_suspend()
         if obstacle:
             form.fields["ground"].choices = Suspension.Ground.choices[1:]  # type: ignore[attr-defined]
-
-        def act() -> HttpResponse:
-            return redirect(
-                record_url(collecting.order_suspension(today=today, user=request.user, **form.cleaned_data))
-            )
-
         about = Note(_("Not for arrears. %(cause)s") % {"cause": obstacle}) if obstacle else None
-        return form_page(
-            request,
-            _("Order a suspension"),
-            form,
-            act,
-            submit=_("Order a suspension"),
-            back=record_url(customer),
-            blocks=[about],
-        )
+        with asking(
+            request, _("Order a suspension"), form, about, submit=_("Order a suspension"), back=record_url(customer)
+        ) as typed:
+            return redirect(record_url(collecting.order_suspension(today=today, user=request.user, **typed)))
 
     @page("<int:pk>/carried-out/", permission="change")
     def carried_out(self, request: HttpRequest, suspension: Suspension) -> HttpResponse:
-        form = DayForm(**posted(request))
-
-        def act() -> HttpResponse:
-            collecting.record_suspended(suspension, form.cleaned_data["on"])
+        with asking(request, _("Supply was cut off"), DayForm) as typed:
+            collecting.record_suspended(suspension, typed["on"])
             return redirect(record_url(suspension))
-
-        return form_page(request, _("Supply was cut off"), form, act, submit=_("Save"), back=record_url(suspension))
 
     @page("<int:pk>/withdraw/", permission="change", post_only=True)
     def withdraw(self, request: HttpRequest, suspension: Suspension) -> HttpResponse:
@@ -129,16 +112,11 @@ class SuspensionAdmin(PageAdmin):
     def resume(self, request: HttpRequest, suspension: Suspension) -> HttpResponse:
         fee = fees_for(suspension.contract, timezone.localdate()).get("resumption")
         form = (ResumeForm if fee and fee.amount is None else DayForm)(**posted(request))
-
-        def act() -> HttpResponse:
-            collecting.resume(suspension, user=request.user, **form.cleaned_data)
-            return redirect(record_url(suspension))
-
         about = (
             Note(_("The fee of %(amount)s goes on the next invoice.") % {"amount": money(fee.amount)})
             if fee and fee.amount
             else None
         )
-        return form_page(
-            request, _("Resume supply"), form, act, submit=_("Save"), back=record_url(suspension), blocks=[about]
-        )
+        with asking(request, _("Resume supply"), form, about) as typed:
+            collecting.resume(suspension, user=request.user, **typed)
+            return redirect(record_url(suspension))

@@ -8,7 +8,7 @@ from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.base import PageAdmin
-from common.admin.blocks import figure, link, link_to, record_url
+from common.admin.blocks import column, figure, link, link_to, record_url
 from common.admin.filters import seller_filter
 from common.polish.formatting import day, money
 from payments.admin import account_page
@@ -27,25 +27,11 @@ class ExcessiveNoteAdmin(PageAdmin):
     list_filter = [seller_filter(ExcessiveNote)]
     search_fields = ["entry__number", "customer__search_text"]
 
-    @admin.display(description=_("number"))
-    def document(self, note: ExcessiveNote) -> str:
-        return link_to(note.entry)
-
-    @admin.display(description=_("customer"))
-    def account(self, note: ExcessiveNote) -> str:
-        return link(account_page.address(note.customer_id), note.customer)
-
-    @admin.display(description=_("date"))
-    def issued(self, note: ExcessiveNote) -> str:
-        return day(note.entry.date)
-
-    @admin.display(description=_("amount"))
-    def charged(self, note: ExcessiveNote) -> str:
-        return figure(money(note.entry.amount))
-
-    @admin.display(description=_("right amount"))
-    def right(self, note: ExcessiveNote) -> str:
-        return figure(money(note.right_amount))
+    document = column(_("number"), lambda note: link_to(note.entry))
+    account = column(_("customer"), lambda note: link(account_page.address(note.customer_id), note.customer))
+    issued = column(_("date"), lambda note: day(note.entry.date))
+    charged = column(_("amount"), lambda note: figure(money(note.entry.amount)))
+    right = column(_("right amount"), lambda note: figure(money(note.right_amount)))
 
     def change_view(
         self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None

@@ -9,10 +9,10 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
+from common.admin.blocks import Block, Button, Facts, Note, column, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import AmountField, PastDayField, StyledForm
-from common.admin.pages import attempt, done, download, form_page, named_in_query, page, posted, show
+from common.admin.pages import asking, done, download, named_in_query, page, posted
 from common.admin.transfers import import_view
 from common.days import Period
 from common.errors import Refusal
@@ -64,12 +64,10 @@ class LedgerAdmin(PageAdmin):
     list_filter = ["kind", seller_filter(LedgerEntry)]
     search_fields = ["number", "customer__search_text"]
 
-    @admin.display(description=_("amount"))
-    def money(self, entry: LedgerEntry) -> Any:
-        return figure(formatting.signed_money(entry.amount))
+    money = column(_("amount"), lambda entry: figure(formatting.signed_money(entry.amount)))
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
-        yield Button(_("Import opening balances"), url_of(LedgerEntry, "import_page"), "upload", MONEY_OUT)
+        yield Button(_("Import opening balances"), url_of(LedgerEntry, "import_page"), "upload")
 
     def record_pieces(self, request: HttpRequest, record: LedgerEntry) -> Iterable[Block | Button]:
         if excess := excess_of(record):
@@ -79,9 +77,9 @@ class LedgerAdmin(PageAdmin):
         yield Button(_("Account"), account_page.address(record.customer_id), "account_balance_wallet")
         left, is_reversed = self._left(record), LedgerEntry.objects.filter(reverses=record).exists()
         if left:
-            yield Button(_("Write off"), record_url(record, "write_off"), "money_off", MONEY_OUT)
+            yield Button(_("Write off"), record_url(record, "write_off"), "money_off")
         if record.kind in posting.REVERSIBLE and not is_reversed:
-            yield Button(_("Reverse"), record_url(record, "cancel"), "undo", MONEY_OUT)
+            yield Button(_("Reverse"), record_url(record, "cancel"), "undo")
         if is_reversed:
             yield Note(_("This entry is reversed."), "warn")
         facts = [
@@ -95,7 +93,7 @@ class LedgerAdmin(PageAdmin):
             (_("Title"), record.title),
             (_("Who"), record.user),
         ]
-        yield Facts("", [fact for fact in facts if fact[1]])
+        yield Facts("", facts)
 
     def _left(self, entry: LedgerEntry) -> Any:
         return total(
@@ -123,43 +121,19 @@ class LedgerAdmin(PageAdmin):
     @page("<int:pk>/write-off/", permission=MONEY_OUT)
     def write_off(self, request: HttpRequest, entry: LedgerEntry) -> HttpResponse:
         form = AmountForm(initial={"amount": self._left(entry)}, **posted(request))
-
-        def act() -> HttpResponse:
-            posting.write_off(entry, user=request.user, **form.cleaned_data)
+        with asking(request, _("Write off: %(what)s") % {"what": entry}, form, submit=_("Write off")) as typed:
+            posting.write_off(entry, user=request.user, **typed)
             return redirect(account_page.address(entry.customer_id))
-
-        return form_page(
-            request,
-            _("Write off: %(what)s") % {"what": entry},
-            form,
-            act,
-            submit=_("Write off"),
-            back=record_url(entry),
-        )
 
     @page("<int:pk>/reverse/", permission=MONEY_OUT)
     def cancel(self, request: HttpRequest, entry: LedgerEntry) -> HttpResponse:
-        form = ReasonForm(**posted(request))
-
-        def act() -> HttpResponse:
-            posting.reverse(entry, user=request.user, **form.cleaned_data)
+        with asking(request, _("Reverse: %(what)s") % {"what": entry}, ReasonForm, submit=_("Reverse")) as typed:
+            posting.reverse(entry, user=request.user, **typed)
             return redirect(account_page.address(entry.customer_id))
-
-        return form_page(
-            request, _("Reverse: %(what)s") % {"what": entry}, form, act, submit=_("Reverse"), back=record_url(entry)
-        )
 
     @page("<int:pk>/put-right/", permission=NOTES)
     def put_right(self, request: HttpRequest, entry: LedgerEntry) -> HttpResponse:
         excess, back = replacing.require_excess(entry), account_page.address(entry.customer_id)
-        form = StyledForm(**posted(request))
-
-        def act() -> HttpResponse:
-            note = replacing.put_right(entry, timezone.localdate(), user=request.user, seen=request.POST.get("seen"))
-            if note is None:
-                return done(request, _("Note %(number)s is reversed.") % {"number": entry}, back)
-            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
-
         if excess.right_amount:
             outcome = _("It will be reversed, and a new note issued for the right amount.")
         else:
@@ -167,15 +141,20 @@ class LedgerAdmin(PageAdmin):
         steps = [outcome, _("Anything paid on it stays on the account.")]
         if excess.write_offs:
             steps.append(_("What was written off it is reversed too."))
-        return attempt(form, act) or show(
+        with asking(
             request,
             account_page.put_right_button(excess).label,
-            [account_page.excess_warning(excess, steps), *account_page.excess_working(excess)],
-            form=form,
+            StyledForm,
+            account_page.excess_warning(excess, steps),
+            *account_page.excess_working(excess),
             submit=_("Reverse and issue the right note") if excess.right_amount else _("Reverse"),
             carried=[("seen", str(excess.right_amount))],
             back=back,
-        )
+        ):
+            note = replacing.put_right(entry, timezone.localdate(), user=request.user, seen=request.POST.get("seen"))
+            if note is None:
+                return done(request, _("Note %(number)s is reversed.") % {"number": entry}, back)
+            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
 
     @page("refund/", permission=MONEY_OUT)
     def refund(self, request: HttpRequest) -> HttpResponse:
@@ -185,33 +164,25 @@ class LedgerAdmin(PageAdmin):
             initial={"amount": account_of(customer.pk, timezone.localdate()).credit, "title": "Zwrot nadpłaty"},
             **posted(request),
         )
-
-        def act() -> HttpResponse:
-            posting.refund(customer, user=request.user, **form.cleaned_data)
-            return redirect(back)
-
         about = Note(_("This records a transfer that you make in the bank."), "plain")
-        return form_page(request, _("Refund the overpayment"), form, act, submit=_("Save"), back=back, blocks=[about])
+        with asking(request, _("Refund the overpayment"), form, about, back=back) as typed:
+            posting.refund(customer, user=request.user, **typed)
+            return redirect(back)
 
     @page("interest/", permission=NOTES)
     def interest(self, request: HttpRequest) -> HttpResponse:
         customer, today = named_in_query(request, Customer, "customer"), timezone.localdate()
-        form = InterestForm(**posted(request))
-
-        def act() -> HttpResponse:
-            note = interest_notes.issue_interest_note(customer, today, user=request.user, **form.cleaned_data)
-            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
-
         working = account_page.interest_blocks(interest_notes.accrued_of(customer, today))
-        return form_page(
+        with asking(
             request,
             _("Interest note"),
-            form,
-            act,
+            InterestForm,
+            *working,
             submit=_("Issue"),
             back=account_page.address(customer.pk),
-            blocks=working,
-        )
+        ) as typed:
+            note = interest_notes.issue_interest_note(customer, today, user=request.user, **typed)
+            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
 
     @page("compensation/", permission=NOTES)
     def compensation(self, request: HttpRequest) -> HttpResponse:
@@ -225,29 +196,24 @@ class LedgerAdmin(PageAdmin):
             )
             for each in possible
         ]
-
-        def act() -> HttpResponse:
-            note = interest_notes.issue_compensation(
-                customer, set(form.cleaned_data["debts"]), today, user=request.user
-            )
-            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
-
         days = sorted({formatting.day(each.rate_day) for each in possible if each.rate is None})
         buttons = [
             Button(_("Euro rate of %(day)s") % {"day": day}, url_of(EuroRate, "add", date=day), "euro") for day in days
         ]
         back = account_page.address(customer.pk)
-        return attempt(form, act) or show(
-            request, _("Recovery compensation"), buttons=buttons, form=form, submit=_("Issue"), back=back
-        )
+        with asking(request, _("Recovery compensation"), form, buttons=buttons, submit=_("Issue"), back=back) as typed:
+            note = interest_notes.issue_compensation(customer, set(typed["debts"]), today, user=request.user)
+            return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))
 
     @page("account-letter/", permission="letters.add_letter")
     def account_summary(self, request: HttpRequest) -> HttpResponse:
         customer, is_confirmation = named_in_query(request, Customer, "customer"), "confirmation" in request.GET
         form = (DayForm if is_confirmation else PeriodForm)(**posted(request))
-
-        def act() -> HttpResponse:
-            typed, today = form.cleaned_data, timezone.localdate()
+        title = _("Balance confirmation") if is_confirmation else _("Statement of account")
+        with asking(
+            request, title, form, submit=_("Write the letter"), back=account_page.address(customer.pk)
+        ) as typed:
+            today = timezone.localdate()
             if is_confirmation:
                 return redirect(
                     record_url(account_letters.balance_confirmation(customer, typed["last"], today, user=request.user))
@@ -257,8 +223,3 @@ class LedgerAdmin(PageAdmin):
             return redirect(
                 record_url(account_letters.statement_of_account(customer, Period(**typed), today, user=request.user))
             )
-
-        title = _("Balance confirmation") if is_confirmation else _("Statement of account")
-        return form_page(
-            request, title, form, act, submit=_("Write the letter"), back=account_page.address(customer.pk)
-        )

@@ -14,7 +14,7 @@ from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import PastDayField, StyledForm
-from common.admin.pages import done, form_page, named_in_query, page, posted
+from common.admin.pages import asking, done, named_in_query, page, posted
 from common.db import bulk
 from common.errors import Refusal
 from common.polish.formatting import day
@@ -49,16 +49,16 @@ class NoticeAdmin(PageAdmin):
     search_fields = ["customer__search_text"]
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
-        yield Button(_("Yearly use notices"), url_of(Notice, "yearly"), "calendar_month", self.permission("add"))
+        yield Button(_("Yearly use notices"), url_of(Notice, "yearly"), "calendar_month")
         yield from super().list_pieces(request)
 
     def record_pieces(self, request: HttpRequest, record: Notice) -> Iterable[Block | Button]:
         change, last_day = self.permission("change"), notices.last_day_to_terminate(record)
         yield Button(_("Download PDF"), record_url(record.letter, "pdf"), "picture_as_pdf", primary=True)
         if record.kind in (Notice.Kind.WARNING, Notice.Kind.TARIFF) and not record.terminated_on:
-            yield Button(_("Enter the day of delivery"), record_url(record, "receipt"), "mark_email_read", change)
+            yield Button(_("Enter the day of delivery"), record_url(record, "receipt"), "mark_email_read")
         if last_day and not record.terminated_on:
-            yield Button(_("The customer gives notice"), record_url(record, "terminate"), "logout", change)
+            yield Button(_("The customer gives notice"), record_url(record, "terminate"), "logout")
         yield Button(_("Account"), account_page.address(record.customer_id), "account_balance_wallet")
         facts = [
             (_("Customer"), link_to(record.customer)),
@@ -68,7 +68,7 @@ class NoticeAdmin(PageAdmin):
             (_("May give notice until"), last_day and day(last_day)),
             (_("Gave notice on"), record.terminated_on and day(record.terminated_on)),
         ]
-        yield Facts("", [fact for fact in facts if fact[1]])
+        yield Facts("", facts)
 
     @page("remind/", permission="add", post_only=True)
     def remind(self, request: HttpRequest) -> HttpResponse:
@@ -93,23 +93,15 @@ class NoticeAdmin(PageAdmin):
 
     @page("<int:pk>/receipt/", permission="change")
     def receipt(self, request: HttpRequest, notice: Notice) -> HttpResponse:
-        form = DayForm(**posted(request))
-
-        def act() -> HttpResponse:
-            collecting.record_receipt(notice, form.cleaned_data["on"])
+        with asking(request, _("Enter the day of delivery"), DayForm) as typed:
+            collecting.record_receipt(notice, typed["on"])
             return redirect(record_url(notice))
-
-        return form_page(request, _("Enter the day of delivery"), form, act, submit=_("Save"), back=record_url(notice))
 
     @page("<int:pk>/terminate/", permission="change")
     def terminate(self, request: HttpRequest, notice: Notice) -> HttpResponse:
-        form = DayForm(**posted(request))
-
-        def act() -> HttpResponse:
-            end = notices.terminate(notice, form.cleaned_data["on"], user=request.user)
+        with asking(request, _("The customer gives notice"), DayForm) as typed:
+            end = notices.terminate(notice, typed["on"], user=request.user)
             return done(request, _("The contract ends on %(day)s.") % {"day": day(end)}, record_url(notice.customer))
-
-        return form_page(request, _("The customer gives notice"), form, act, submit=_("Save"), back=record_url(notice))
 
     @page("tariff/", permission="add")
     def tariff(self, request: HttpRequest) -> HttpResponse:
@@ -118,41 +110,20 @@ class NoticeAdmin(PageAdmin):
         about = Note(
             _("Customers not yet told of %(version)s: %(count)s.") % {"version": version, "count": customers.count()}
         )
-
-        def act() -> HttpResponse:
+        with asking(
+            request, _("Notify customers"), form, about, submit=_("Write the letters"), back=record_url(version)
+        ):
             return _write_to(request, customers, tasks.notify_of_tariff, version.pk)
-
-        return form_page(
-            request,
-            _("Notify customers"),
-            form,
-            act,
-            submit=_("Write the letters"),
-            back=record_url(version),
-            blocks=[about],
-        )
 
     @page("yearly/", permission="add")
     def yearly(self, request: HttpRequest) -> HttpResponse:
-        form = YearForm(**posted(request))
-
-        def act() -> HttpResponse:
-            return _write_to(
-                request, notices.not_told_their_use(**form.cleaned_data), tasks.notify_of_use, form.cleaned_data["year"]
-            )
-
         about = Note(
             _("Each customer gets one letter a year. One whose year is not all billed yet is left for later."), "plain"
         )
-        return form_page(
-            request,
-            _("Yearly use notices"),
-            form,
-            act,
-            submit=_("Write the letters"),
-            back=url_of(Notice),
-            blocks=[about],
-        )
+        with asking(
+            request, _("Yearly use notices"), YearForm, about, submit=_("Write the letters"), back=url_of(Notice)
+        ) as typed:
+            return _write_to(request, notices.not_told_their_use(**typed), tasks.notify_of_use, typed["year"])
 
 
 def _write_to(request: HttpRequest, customers: QuerySet[Customer], task: Any, subject: int) -> HttpResponse:

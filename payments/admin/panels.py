@@ -29,7 +29,7 @@ def point_suspension(request: HttpRequest, point: Point) -> Iterable[Block | But
     contract = point.contract_on(timezone.localdate())
     notes: list[Block | Button] = list(_suspensions(contract=contract))
     order = url_of(Suspension, "order", customer=contract.customer_id, point=point.pk)
-    yield from notes or [Button(_("Order a suspension"), order, "block", "payments.order_suspension")]
+    yield from notes or [Button(_("Order a suspension"), order, "block")]
 
 
 def _suspensions(**whose: object) -> Iterable[Note]:
@@ -50,4 +50,4 @@ def invoice_payment(request: HttpRequest, invoice: Invoice) -> Iterable[Block]:
 
 @extends(TariffVersion)
 def tariff_notices(request: HttpRequest, version: TariffVersion) -> Iterable[Button]:
-    yield Button(_("Notify customers"), url_of(Notice, "tariff", version=version.pk), "campaign", "payments.add_notice")
+    yield Button(_("Notify customers"), url_of(Notice, "tariff", version=version.pk), "campaign")

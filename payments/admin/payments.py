@@ -12,10 +12,23 @@ from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminTextInputWidget
 
 from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, badge, figure, link_to, record_url, url_of
+from common.admin.blocks import (
+    Block,
+    Button,
+    Facts,
+    Grid,
+    Note,
+    Partial,
+    badge,
+    column,
+    figure,
+    link_to,
+    record_url,
+    url_of,
+)
 from common.admin.filters import seller_filter
 from common.admin.forms import AmountField, StyledForm, UploadField
-from common.admin.pages import attempt, done, form_page, go_back, page, posted, show
+from common.admin.pages import asking, done, go_back, page, posted, show
 from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
 from common.money import total
@@ -82,36 +95,22 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
     list_filter = ["state", seller_filter(Payment)]
     search_fields = ["title", "sender", "customer__search_text"]
 
-    @admin.display(description=_("customer"))
-    def payer(self, payment: Payment) -> str:
-        return payment.customer.name if payment.customer else payment.sender
-
-    @admin.display(description=_("state"))
-    def shown_state(self, payment: Payment) -> Any:
-        return badge(payment.get_state_display(), TONES[payment.state])
-
-    @admin.display(description=_("amount"), ordering="amount")
-    def money(self, payment: Payment) -> Any:
-        return figure(formatting.money(payment.amount))
+    payer = column(_("customer"), lambda payment: payment.customer.name if payment.customer else payment.sender)
+    shown_state = column(_("state"), lambda payment: badge(payment.get_state_display(), TONES[payment.state]))
+    money = column(_("amount"), lambda payment: figure(formatting.money(payment.amount)), order="amount")
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
-        yield Button(
-            _("Import a bank statement"),
-            url_of(Payment, "bank_file"),
-            "account_balance",
-            self.permission("add"),
-            primary=True,
-        )
-        yield Button(_("Match payments"), url_of(Payment, "match"), "join", self.permission("change"))
+        yield Button(_("Import a bank statement"), url_of(Payment, "bank_file"), "account_balance", primary=True)
+        yield Button(_("Match payments"), url_of(Payment, "match"), "join")
         yield Button(_("Statements"), url_of(Statement), "list")
         yield from super().list_pieces(request)
 
     def record_pieces(self, request: HttpRequest, record: Payment) -> Iterable[Block | Button]:
         change = self.permission("change")
         if record.state == Payment.State.UNMATCHED:
-            yield Button(_("Match or split"), record_url(record, "split"), "call_split", change, primary=True)
+            yield Button(_("Match or split"), record_url(record, "split"), "call_split", primary=True)
         elif record.state != Payment.State.REVERSED:
-            yield Button(_("Undo"), record_url(record, "undo"), "undo", change, post=True)
+            yield Button(_("Undo"), record_url(record, "undo"), "undo")
         yield self._facts(record)
         if entries := list(record.entries.select_related("customer", "target")):
             rows = [
@@ -132,23 +131,18 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
             (_("Bank's reference"), payment.bank_reference),
             (_("Left to a clerk because"), say(payment.doubt)),
         ]
-        return Facts("", [fact for fact in facts if fact[1]])
+        return Facts("", facts)
 
     @page("bank-file/", permission="add")
     def bank_file(self, request: HttpRequest) -> HttpResponse:
         sellers = Seller.objects.all()[:2]
         form = StatementForm(initial={"seller": sellers[0]} if len(sellers) == 1 else {}, **posted(request))
-
-        def act() -> HttpResponse:
-            file = form.cleaned_data["file"]
-            imported = import_statement(
-                file.read(), name=file.name, seller=form.cleaned_data["seller"], user=request.user
-            )
+        with asking(request, _("Import a bank statement"), form, submit=_("Import"), back=url_of(Payment)) as typed:
+            file = typed["file"]
+            imported = import_statement(file.read(), name=file.name, seller=typed["seller"], user=request.user)
             for warning in imported.warnings:
                 messages.warning(request, warning)
             return done(request, imported.summary, url_of(Payment, "match"))
-
-        return form_page(request, _("Import a bank statement"), form, act, submit=_("Import"), back=url_of(Payment))
 
     @page("match/", permission="change")
     def match(self, request: HttpRequest) -> HttpResponse:
@@ -186,21 +180,18 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
     @page("<int:pk>/split/", permission="change")
     def split(self, request: HttpRequest, payment: Payment) -> HttpResponse:
         form = SplitForm(**posted(request))
-
-        def act() -> HttpResponse:
-            booking.book(payment, form.parts(payment), user=request.user)
-            return done(request, format_html("{} {}", _("Done:"), link_to(payment)), url_of(Payment, "match"))
-
         about = Note(_("One row may leave its amount empty, and takes the rest."), "plain")
-        return attempt(form, act) or show(
+        with asking(
             request,
             _("Match or split"),
-            [self._facts(payment), about],
-            form=form,
-            submit=_("Save"),
+            form,
+            self._facts(payment),
+            about,
             back=url_of(Payment, "match"),
             in_pairs=True,
-        )
+        ):
+            booking.book(payment, form.parts(payment), user=request.user)
+            return done(request, format_html("{} {}", _("Done:"), link_to(payment)), url_of(Payment, "match"))
 
     @page("<int:pk>/undo/", permission="change", post_only=True)
     def undo(self, request: HttpRequest, payment: Payment) -> HttpResponse:

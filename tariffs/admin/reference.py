@@ -5,7 +5,7 @@ from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.base import RecordAdmin
-from common.admin.blocks import figure
+from common.admin.blocks import column, figure
 from common.admin.transfers import TransferAdmin
 from common.admin.watching import WatchedAdmin
 from common.money import trimmed
@@ -24,13 +24,10 @@ class CalorificValueAdmin(WatchedAdmin, TransferAdmin):
     list_filter = ["area"]
     search_fields = ["area"]
 
-    @admin.display(description=_("month"), ordering="month")
-    def month_name(self, record: CalorificValue) -> str:
-        return formatting.month(record.month)
-
-    @admin.display(description=_("value"))
-    def shown_value(self, record: CalorificValue) -> str:
-        return figure(f"{formatting.number(trimmed(record.value, 3))} {record.get_unit_display()}")
+    month_name = column(_("month"), lambda record: formatting.month(record.month), order="month")
+    shown_value = column(
+        _("value"), lambda record: figure(f"{formatting.number(trimmed(record.value, 3))} {record.get_unit_display()}")
+    )
 
 
 @admin.register(VatRate)
@@ -87,6 +84,4 @@ class ReferencePriceAdmin(TransferAdmin):
     list_display = ["__str__", "seller", "shown_price"]
     list_select_related = ["seller"]
 
-    @admin.display(description=_("price (gr/kWh)"))
-    def shown_price(self, record: ReferencePrice) -> str:
-        return figure(formatting.number(trimmed(record.price, 3)))
+    shown_price = column(_("price (gr/kWh)"), lambda record: figure(formatting.number(trimmed(record.price, 3))))

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldBooleanWidget
 
 from common import access
-from common.admin.blocks import Block, Button, Grid, link_to, url_of
+from common.admin.blocks import Block, Button, Grid, column, link_to, url_of
 from common.admin.forms import UploadField
 from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
@@ -77,6 +77,11 @@ class SellerAdmin(TransferAdmin):
         (_("Payments"), {"fields": ["virtual_account_prefix", "statement_accounts"]}),
     ]
 
+    account = column(_("bank account"), lambda seller: spaced_account(seller.bank_account))
+    current_logo = column(
+        _("logo"), lambda seller: format_html('<img class="gz-logo" alt="–" src="{}">', logo_uri(seller.logo.name))
+    )
+
     def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> Any:
         hidden = set() if obj and obj.logo else {"current_logo", "remove_logo"}
         if obj and not self.has_change_permission(request, obj):
@@ -88,18 +93,8 @@ class SellerAdmin(TransferAdmin):
     def has_add_permission(self, request: HttpRequest) -> bool:
         return access.seller_ids(request.user) is None and super().has_add_permission(request)
 
-    @admin.display(description=_("bank account"))
-    def account(self, seller: Seller) -> str:
-        return spaced_account(seller.bank_account)
-
-    @admin.display(description=_("logo"))
-    def current_logo(self, seller: Seller) -> str:
-        return format_html('<img class="gz-logo" alt="–" src="{}">', logo_uri(seller.logo.name))
-
     def record_pieces(self, request: HttpRequest, record: Seller) -> Iterable[Block | Button]:
-        yield Button(
-            _("Load a tariff"), url_of(TariffVersion, "load", seller=record.pk), "upload", "tariffs.add_tariffversion"
-        )
+        yield Button(_("Load a tariff"), url_of(TariffVersion, "load", seller=record.pk), "upload")
         versions = TariffVersion.objects.filter(tariff__seller=record).select_related("tariff")
         rows = [[link_to(each, each.name), each.tariff.code, day(each.valid_from)] for each in versions]
         yield Grid(

@@ -10,10 +10,10 @@ from django.utils.translation import gettext_lazy as _
 
 from common import access
 from common.admin.base import FormInline, TableInline
-from common.admin.blocks import Block, Button, Note, badge, record_url, url_of
+from common.admin.blocks import Block, Button, Note, badge, column, record_url, url_of
 from common.admin.forms import AmountField, DayField, StyledForm, UploadField
-from common.admin.pages import attempt, done, page, posted, show
-from common.admin.watching import WatchedAdmin, confirming, require_confirmation
+from common.admin.pages import asking, done, page, posted, show
+from common.admin.watching import WatchedAdmin, confirmed, require_confirmation
 from common.consequences import ImpactCheck
 from common.errors import Refusal
 from common.polish import formatting
@@ -94,6 +94,8 @@ class TariffVersionAdmin(WatchedAdmin):
     search_fields = ["name", "tariff__code"]
     inlines = [GroupInline, FeeInline, BonifikataInline]
 
+    seller = column(_("seller"), lambda version: version.tariff.seller or _("network operator"))
+
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).select_related("tariff__seller").prefetch_related("tariff__versions")
 
@@ -125,10 +127,6 @@ class TariffVersionAdmin(WatchedAdmin):
     def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> HttpResponse:
         return done(request, _("The version is saved. Now add its groups."), record_url(obj))
 
-    @admin.display(description=_("seller"))
-    def seller(self, version: TariffVersion) -> Any:
-        return version.tariff.seller or _("network operator")
-
     @admin.display(description=_("state"))
     def state(self, version: TariffVersion) -> str:
         today = timezone.localdate()
@@ -137,24 +135,24 @@ class TariffVersionAdmin(WatchedAdmin):
         return badge(_("future"), "info") if version.valid_from > today else badge(_("past"))
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
-        yield Button(_("Load a tariff"), url_of(TariffVersion, "load"), "upload", self.permission("add"), primary=True)
-        yield Button(_("Add a tariff"), url_of(Tariff, "add"), "add", "tariffs.add_tariff")
-        yield Button(_("Add an empty version"), url_of(TariffVersion, "add"), "add", self.permission("add"))
+        yield Button(_("Load a tariff"), url_of(TariffVersion, "load"), "upload", primary=True)
+        yield Button(_("Add a tariff"), url_of(Tariff, "add"), "add")
+        yield Button(_("Add an empty version"), url_of(TariffVersion, "add"), "add")
         yield from super().list_pieces(request)
 
     def record_pieces(self, request: HttpRequest, record: TariffVersion) -> Iterable[Block | Button]:
-        yield Button(_("Copy to a new version"), record_url(record, "copy"), "content_copy", self.permission("add"))
-        yield Button(
-            _("Bonifikaty from the average wage"), record_url(record, "wage"), "calculate", self.permission("change")
-        )
+        yield Button(_("Copy to a new version"), record_url(record, "copy"), "content_copy")
+        yield Button(_("Bonifikaty from the average wage"), record_url(record, "wage"), "calculate")
 
     @page("load/", permission="add change")
     def load(self, request: HttpRequest) -> HttpResponse:
         # A file field cannot be carried through the page of consequences; its text can.
         form = LoadForm(initial={"seller": request.GET.get("seller")}, **posted(request))
-
-        def store() -> HttpResponse:
-            upload, built_in = form.cleaned_data["file"], form.cleaned_data["built_in"]
+        with (
+            confirmed(request),
+            asking(request, _("Load a tariff"), form, submit=_("Load"), back=url_of(TariffVersion)) as typed,
+        ):
+            upload, built_in = typed["file"], typed["built_in"]
             if "text" in request.POST:
                 content, name = request.POST["text"].encode(), "TOML"
             elif bool(upload) == bool(built_in):
@@ -162,7 +160,7 @@ class TariffVersionAdmin(WatchedAdmin):
             else:
                 content, name = (upload.read(), upload.name) if upload else (BUILT_IN[built_in].read_bytes(), built_in)
             with transaction.atomic():
-                loaded = store_tariff(read_tariff(content, name=name), seller=form.cleaned_data["seller"])
+                loaded = store_tariff(read_tariff(content, name=name), seller=typed["seller"])
                 if not access.may_change(loaded.version, request.user):
                     raise Refusal(str(access.SHARED))
             request.POST = request.POST.copy()  # type: ignore[assignment]
@@ -170,24 +168,15 @@ class TariffVersionAdmin(WatchedAdmin):
             require_confirmation(request, loaded.effects)
             return done(request, loaded.summary, record_url(loaded.version))
 
-        return confirming(request, lambda: attempt(form, store)) or show(
-            request, _("Load a tariff"), form=form, submit=_("Load"), back=url_of(TariffVersion)
-        )
-
     @page("<int:pk>/copy/", permission="add")
     def copy(self, request: HttpRequest, version: TariffVersion) -> HttpResponse:
         form = CopyForm(initial={"name": version.name}, **posted(request))
-
-        def store() -> HttpResponse:
-            watch = ImpactCheck([TariffVersion(tariff=version.tariff, valid_from=form.cleaned_data["valid_from"])])
-            copy = copy_version(version, **form.cleaned_data)
+        about = Note(_("Groups, prices and rules are copied from %(version)s.") % {"version": version}, "plain")
+        with confirmed(request), asking(request, _("Copy to a new version"), form, about, submit=_("Copy")) as typed:
+            watch = ImpactCheck([TariffVersion(tariff=version.tariff, valid_from=typed["valid_from"])])
+            copy = copy_version(version, **typed)
             require_confirmation(request, watch.effects())
             return done(request, _("The version is copied. Now enter its new prices."), record_url(copy))
-
-        about = Note(_("Groups, prices and rules are copied from %(version)s.") % {"version": version}, "plain")
-        return confirming(request, lambda: attempt(form, store)) or show(
-            request, _("Copy to a new version"), [about], form=form, submit=_("Copy"), back=record_url(version)
-        )
 
     @page("<int:pk>/wage/", permission="change")
     def wage(self, request: HttpRequest, version: TariffVersion) -> HttpResponse:
