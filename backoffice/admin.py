@@ -17,8 +17,8 @@ from unfold import widgets
 
 from backoffice.roles import ROLES
 from common import access
-from common.admin.base import RecordAdmin
-from common.admin.blocks import Block, Button, column, record_url
+from common.admin.base import RecordAdmin, column, section
+from common.admin.blocks import Block, Button, record_url
 from common.admin.pages import done, page
 from tariffs.models import Seller, SellerLimit
 
@@ -59,11 +59,8 @@ class NewUserForm(RoleFields, unfold_forms.UserCreationForm):
 
 
 def role_of(user: User) -> str:
-    return (
-        "administrator"
-        if user.is_superuser
-        else next((group.name for group in user.groups.all() if group.name in ROLES), "")
-    )
+    roles = (group.name for group in user.groups.all() if group.name in ROLES)
+    return "administrator" if user.is_superuser else next(roles, "")
 
 
 @admin.register(User)
@@ -76,32 +73,11 @@ class UserAdmin(auth_admin.UserAdmin, RecordAdmin):  # type: ignore[misc]
     list_display = ["username", "first_name", "last_name", "role_name", "is_active", "last_login"]
     list_filter = ["is_active"]
     filter_horizontal = ()
-    fieldsets = [
-        (
-            None,
-            {"fields": ["username", "first_name", "last_name", "email", "role", "sellers", "is_limited", "is_active"]},
-        )
-    ]
-    add_fieldsets = [
-        (
-            None,
-            {
-                "fields": [
-                    "username",
-                    "first_name",
-                    "last_name",
-                    "email",
-                    "password1",
-                    "password2",
-                    "role",
-                    "sellers",
-                    "is_limited",
-                ]
-            },
-        )
-    ]
+    fieldsets = [section(None, "username first_name last_name email role sellers is_limited is_active")]
+    add_fieldsets = [section(None, "username first_name last_name email password1 password2 role sellers is_limited")]
 
     role_name = column(_("role"), lambda user: str(ROLES.get(role_of(user), "")).partition(":")[0])
+    closed = ("delete",)  # the history names them; they are made inactive instead
 
     def get_queryset(self, request: HttpRequest) -> Any:
         """Else an administrator could take over an account that reaches further than their own."""
@@ -112,9 +88,6 @@ class UserAdmin(auth_admin.UserAdmin, RecordAdmin):  # type: ignore[misc]
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return access.seller_ids(request.user) is None and super().has_add_permission(request)
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False  # the history names them; they are made inactive instead
 
     def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         obj.is_staff, is_limited = True, bool(form.cleaned_data["is_limited"] or form.cleaned_data["sellers"])

@@ -44,11 +44,8 @@ def dashboard(request: HttpRequest) -> HttpResponse:
     for seller in sellers:
         if Contract.objects.filter(customer__seller=seller).exists():
             month = _asked_month(request, seller) or open_month(seller, today)
-            blocks.append(
-                Partial(
-                    "admin/month_end.html", {"end": month_end_of(seller, month), **_neighbours(seller, month, today)}
-                )
-            )
+            end = month_end_of(seller, month)
+            blocks.append(Partial("admin/month_end.html", {"end": end, **_neighbours(seller, month, today)}))
     blocks.append(Partial("admin/attention.html", {"tiles": [item for item in _attention(request, today) if item[1]]}))
     blocks.append(Partial("admin/side_by_side.html", {"blocks": _charts(sellers, today)}))
     return show(request, _("Dashboard"), blocks)
@@ -117,21 +114,11 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     yield _("Trouble with KSeF"), shown(sum(bool(each.problem) for each in connections)), url_of(Filing), "bad"
     ending = sum(end_soon(each, today) for each in connections)
     yield _("KSeF certificates or tokens to renew"), shown(ending), url_of(Connection), "warn"
-    cases = Complaint.objects.filter(answered_on=None)
-    yield (
-        _("Cases past their deadline"),
-        count(cases.filter(deadline__lt=today)),
-        url_of(Complaint, state="open"),
-        "bad",
-    )
+    cases, open_cases = Complaint.objects.filter(answered_on=None), url_of(Complaint, state="open")
+    yield _("Cases past their deadline"), count(cases.filter(deadline__lt=today)), open_cases, "bad"
     soon = cases.filter(deadline__range=(today, today + NOTICE))
-    yield _("Cases due within 3 days"), count(soon), url_of(Complaint, state="open"), "warn"
-    yield (
-        _("Cases with no owner"),
-        count(cases.filter(owner=None)),
-        url_of(Complaint, state="open", whose="nobody"),
-        "warn",
-    )
+    yield _("Cases due within 3 days"), count(soon), open_cases, "warn"
+    yield _("Cases with no owner"), count(cases.filter(owner=None)), f"{open_cases}&whose=nobody", "warn"
     yield _("Payments to match"), count(Payment.objects.filter(state="unmatched")), url_of(Payment, "match"), "warn"
     recent = Statement.objects.filter(closed_on__gte=add_months(today, -3))
     yield _("Gaps between bank statements"), count(after_gaps(recent)), url_of(Statement), "warn"

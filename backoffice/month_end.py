@@ -81,6 +81,10 @@ def month_end_of(seller: Seller, month: date) -> MonthEnd:
     return MonthEnd(seller, month, steps)
 
 
+def _counted(text: Any, count: int) -> str:
+    return text % {"count": formatting.number(count)}
+
+
 def _lacking(needed: set[tuple[str, date]]) -> set[tuple[str, date]]:
     known = CalorificValue.objects.filter(month__in={day for _area, day in needed}).values_list("area", "month")
     return needed - set(known)
@@ -119,13 +123,8 @@ def _calorific(seller: Seller, month: date, run: BillingRun | None) -> Step:
     names = ", ".join(f"{area} {formatting.month(day)}" for area, day in missing[:3]) + (
         "…" if len(missing) > 3 else ""
     )
-    return Step(
-        title,
-        "todo",
-        _("Missing: %(names)s.") % {"names": names},
-        url_of(CalorificValue, "add", area=area, month=formatting.month(day)),
-        _("Enter"),
-    )
+    address = url_of(CalorificValue, "add", area=area, month=formatting.month(day))
+    return Step(title, "todo", _("Missing: %(names)s.") % {"names": names}, address, _("Enter"))
 
 
 def _readings(seller: Seller, month: date) -> Step:
@@ -139,15 +138,10 @@ def _readings(seller: Seller, month: date) -> Step:
     unread = counting.count_up_to(meters, counting.CAP)
     texts = [_("Meters not read: %(count)s.") % {"count": counting.shown(unread)}] if unread else []
     if held:
-        texts.append(_("Held for review: %(count)s.") % {"count": formatting.number(held)})
+        texts.append(_counted(_("Held for review: %(count)s."), held))
     if unread:
-        return Step(
-            title,
-            "todo",
-            " ".join(texts),
-            url_of(Reading, "sheet", seller=seller.pk, month=formatting.month(month)),
-            _("Enter"),
-        )
+        sheet = url_of(Reading, "sheet", seller=seller.pk, month=formatting.month(month))
+        return Step(title, "todo", " ".join(texts), sheet, _("Enter"))
     if held:
         return Step(title, "todo", " ".join(texts), url_of(Reading, state="held", of_seller=seller.pk), _("Review"))
     return Step(title, "done", _("All entered."))
@@ -160,21 +154,10 @@ def _drafts(seller: Seller, month: date, run: BillingRun | None) -> Step:
             title, "todo", _("At work: %(percent)s%%.") % {"percent": progress.percent}, record_url(run), _("Open")
         )
     if run is None or run.calculated_at is None:
-        return Step(
-            title,
-            "todo",
-            _("Not calculated yet."),
-            url_of(BillingRun, "start", seller=seller.pk, month=formatting.month(month)),
-            _("Calculate"),
-        )
+        start = url_of(BillingRun, "start", seller=seller.pk, month=formatting.month(month))
+        return Step(title, "todo", _("Not calculated yet."), start, _("Calculate"))
     if blocked := run.problems.count():
-        return Step(
-            title,
-            "todo",
-            _("Blocked points: %(count)s.") % {"count": formatting.number(blocked)},
-            record_url(run),
-            _("Mend"),
-        )
+        return Step(title, "todo", _counted(_("Blocked points: %(count)s."), blocked), record_url(run), _("Mend"))
     return Step(title, "done", _("Calculated."), record_url(run), _("Open"))
 
 
@@ -182,40 +165,26 @@ def _issuing(run: BillingRun | None, counts: dict[str, int]) -> list[Step]:
     holds, issue = _("Holds"), _("Issuing")
     if run is None or run.calculated_at is None:
         return [Step(title, "later", "") for title in (holds, issue)]
-    held, ready, issued = (formatting.number(counts.get(status, 0)) for status in ("held", "draft", "issued"))
-    return [
-        Step(
-            holds,
-            "todo",
-            _("To approve: %(count)s.") % {"count": held},
-            url_of(Invoice, run=run.pk, status__exact="held"),
-            _("Review"),
-        )
-        if counts.get("held")
-        else Step(holds, "done", _("None.")),
-        Step(issue, "todo", _("Ready: %(count)s.") % {"count": ready}, record_url(run), _("Review and issue"))
-        if counts.get("draft")
-        else Step(
-            issue,
-            "done" if counts.get("issued") or not run.problems.exists() else "later",
-            _("Issued: %(count)s.") % {"count": issued},
-        ),
-    ]
+    steps = [Step(holds, "done", _("None."))]
+    if counts["held"]:
+        held = url_of(Invoice, run=run.pk, status__exact="held")
+        steps = [Step(holds, "todo", _counted(_("To approve: %(count)s."), counts["held"]), held, _("Review"))]
+    if counts["draft"]:
+        text = _counted(_("Ready: %(count)s."), counts["draft"])
+        return [*steps, Step(issue, "todo", text, record_url(run), _("Review and issue"))]
+    state = "done" if counts["issued"] or not run.problems.exists() else "later"
+    return [*steps, Step(issue, state, _counted(_("Issued: %(count)s."), counts["issued"]))]
 
 
 def _sending(run: BillingRun | None, issued: int) -> list[Step]:
     if run is None or not issued:
         return [Step(title, "later", "") for title in ("KSeF", _("Delivery"))]
     filings = Filing.objects.filter(invoice__run=run).order_by()
-    states = (
-        filings.values_list("state")
-        .annotate(
-            all=Count("pk"),
-            kept_back=Count("pk", filter=Q(is_released=False)),
-            on_trial=Count("pk", filter=Q(environment__in=(Environment.TEST, Environment.DEMO))),
-            last=Max("invoice__issue_date"),
-        )
-        .values_list("state", "all", "kept_back", "on_trial", "last", named=True)
+    states = filings.values_list("state", named=True).annotate(
+        all=Count("pk"),
+        kept_back=Count("pk", filter=Q(is_released=False)),
+        on_trial=Count("pk", filter=Q(environment__in=(Environment.TEST, Environment.DEMO))),
+        last=Max("invoice__issue_date"),
     )
     return [_ksef(run, list(states)), _delivery(run, issued - sum(row.kept_back for row in states))]
 
@@ -232,13 +201,11 @@ def _ksef(run: BillingRun, rows: list[Any]) -> Step:
     ):
         if state in states:
             url = url_of(Filing, state__exact=state, of_run=run.pk)
-            return Step("KSeF", "todo", text % {"count": formatting.number(states[state])}, url, action)
+            return Step("KSeF", "todo", _counted(text, states[state]), url, action)
     if any(row.on_trial for row in rows):
         return Step("KSeF", "todo", _("Sent only to a trial system."), url_of(Connection), _("Open"))
     if exempt := states.get("exempt"):
-        return Step(
-            "KSeF", "done", _("Not sent, in a total failure: %(count)s.") % {"count": formatting.number(exempt)}
-        )
+        return Step("KSeF", "done", _counted(_("Not sent, in a total failure: %(count)s."), exempt))
     return Step("KSeF", "done", _("All accepted."))
 
 
@@ -247,7 +214,7 @@ def _delivery(run: BillingRun, released: int) -> Step:
     if not released:
         return Step(title, "later", "")
     if unsent := Mail.objects.filter(run_id=run.pk, state__in=(*Mail.ON_ITS_WAY, *Mail.STUCK)).count():
-        text = _("E-mails not yet sent: %(count)s.") % {"count": formatting.number(unsent)}
+        text = _counted(_("E-mails not yet sent: %(count)s."), unsent)
         return Step(title, "todo", text, url_of(Mail), _("Open"), record_url(run, "print"), _("Print"))
     unprinted = documents.unprinted().filter(run=run)
     if unprinted.exists() and (fault := storage_fault()):
@@ -256,5 +223,5 @@ def _delivery(run: BillingRun, released: int) -> Step:
     if unprinted.filter(parties__by_email=True).exists():
         text = _("Some e-mails wait for their PDFs. If this lasts, check the workers.")
         return Step(title, "todo", text, record_url(run), _("Open"))
-    text = _("Ready to hand over: %(count)s.") % {"count": formatting.number(released)}
+    text = _counted(_("Ready to hand over: %(count)s."), released)
     return Step(title, "done", text, record_url(run, "print"), _("Print"))

@@ -6,68 +6,53 @@ from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 # A group's title, then each item's title, icon and page. A page is a model's list, or "model:page".
-MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
-    (
-        _("Month end"),
-        [
-            (_("Readings"), "speed", "customers.reading"),
-            (_("Calorific values"), "local_fire_department", "tariffs.calorificvalue"),
-            (_("Billing runs"), "calculate", "billing.billingrun"),
-            (_("Invoices"), "receipt_long", "billing.invoice"),
-            ("KSeF", "cloud_upload", "einvoices.filing"),
-            (_("Corrections"), "rule", "billing.fix"),
-        ],
-    ),
-    (
-        _("Customers"),
-        [
-            (_("Customers"), "business", "customers.customer"),
-            (_("Delivery points"), "location_on", "customers.point"),
-            (_("Contracts"), "contract", "customers.contract"),
-            (_("Meters"), "gas_meter", "customers.meter"),
-            (_("Cases"), "support_agent", "complaints.complaint"),
-        ],
-    ),
-    (
-        _("Money"),
-        [
-            (_("Payments"), "payments", "payments.payment"),
-            (_("Debts"), "hourglass_bottom", "payments.ledgerentry:debtors"),
-            (_("Registers"), "table_view", "payments.ledgerentry:registers"),
-        ],
-    ),
-]
-FOLDED_MENU: list[tuple[Any, list[tuple[Any, str, str]]]] = [
-    (
-        _("More"),
-        [
-            (_("Rebates (bonifikaty)"), "redeem", "complaints.bonifikata"),
-            (_("Letters"), "description", "letters.letter"),
-            (_("Notices"), "notifications", "payments.notice"),
-            (_("Outbox"), "outbox", "letters.mail"),
-            (_("One-off charges"), "add_card", "billing.charge"),
-            (_("Estimates"), "query_stats", "customers.estimate"),
-            (_("What if"), "science", "billing.externalinvoice:what_if"),
-            (_("Parallel run"), "compare_arrows", "billing.externalinvoice"),
-            (_("Change log"), "history", "changes"),
-        ],
-    ),
-    (
-        _("Settings"),
-        [
-            (_("Sellers"), "storefront", "tariffs.seller"),
-            (_("Tariffs"), "sell", "tariffs.tariffversion"),
-            (_("Lower price offers"), "local_offer", "tariffs.groupoffer"),
-            (_("Reference prices"), "price_change", "tariffs.referenceprice"),
-            (_("VAT rates"), "percent", "tariffs.vatrate"),
-            (_("Excise rates"), "account_balance", "tariffs.exciserate"),
-            (_("Interest rates"), "trending_up", "payments.interestrate"),
-            (_("Euro rates"), "euro", "payments.eurorate"),
-            (_("Number series"), "tag", "billing.numberseries"),
-            (_("Users"), "group", "auth.user"),
-        ],
-    ),
-]
+MENU: dict[Any, list[tuple[Any, str, str]]] = {
+    _("Month end"): [
+        (_("Readings"), "speed", "customers.reading"),
+        (_("Calorific values"), "local_fire_department", "tariffs.calorificvalue"),
+        (_("Billing runs"), "calculate", "billing.billingrun"),
+        (_("Invoices"), "receipt_long", "billing.invoice"),
+        ("KSeF", "cloud_upload", "einvoices.filing"),
+        (_("Corrections"), "rule", "billing.fix"),
+    ],
+    _("Customers"): [
+        (_("Customers"), "business", "customers.customer"),
+        (_("Delivery points"), "location_on", "customers.point"),
+        (_("Contracts"), "contract", "customers.contract"),
+        (_("Meters"), "gas_meter", "customers.meter"),
+        (_("Cases"), "support_agent", "complaints.complaint"),
+    ],
+    _("Money"): [
+        (_("Payments"), "payments", "payments.payment"),
+        (_("Debts"), "hourglass_bottom", "payments.ledgerentry:debtors"),
+        (_("Registers"), "table_view", "payments.ledgerentry:registers"),
+    ],
+}
+FOLDED_MENU: dict[Any, list[tuple[Any, str, str]]] = {
+    _("More"): [
+        (_("Rebates (bonifikaty)"), "redeem", "complaints.bonifikata"),
+        (_("Letters"), "description", "letters.letter"),
+        (_("Notices"), "notifications", "payments.notice"),
+        (_("Outbox"), "outbox", "letters.mail"),
+        (_("One-off charges"), "add_card", "billing.charge"),
+        (_("Estimates"), "query_stats", "customers.estimate"),
+        (_("What if"), "science", "billing.externalinvoice:what_if"),
+        (_("Parallel run"), "compare_arrows", "billing.externalinvoice"),
+        (_("Change log"), "history", "changes"),
+    ],
+    _("Settings"): [
+        (_("Sellers"), "storefront", "tariffs.seller"),
+        (_("Tariffs"), "sell", "tariffs.tariffversion"),
+        (_("Lower price offers"), "local_offer", "tariffs.groupoffer"),
+        (_("Reference prices"), "price_change", "tariffs.referenceprice"),
+        (_("VAT rates"), "percent", "tariffs.vatrate"),
+        (_("Excise rates"), "account_balance", "tariffs.exciserate"),
+        (_("Interest rates"), "trending_up", "payments.interestrate"),
+        (_("Euro rates"), "euro", "payments.eurorate"),
+        (_("Number series"), "tag", "billing.numberseries"),
+        (_("Users"), "group", "auth.user"),
+    ],
+}
 
 
 def _item(request: HttpRequest, title: Any, icon: str, target: str) -> dict[str, Any] | None:
@@ -86,7 +71,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     home = {"title": _("Dashboard"), "icon": "dashboard", "link": reverse("admin:index")}
     groups: list[dict[str, Any]] = [{"items": [home]}]
     for menu in (MENU, FOLDED_MENU):
-        for title, entries in menu:
+        for title, entries in menu.items():
             if items := [item for entry in entries if (item := _item(request, *entry))]:
                 groups.append({"title": title, "items": items, "collapsible": menu is FOLDED_MENU})
     every = [item for group in groups for item in group["items"]]

@@ -1,6 +1,7 @@
 """One box that finds a customer, NIP, point, meter, invoice or case, with or without Polish letters."""
 
 import re
+from collections.abc import Callable
 from typing import Any
 
 from django.core.exceptions import PermissionDenied
@@ -42,36 +43,22 @@ def search(request: HttpRequest) -> HttpResponse:
     if len(found := [*customers, *points, *meters, *invoices, *cases]) == 1:
         return redirect(record_url(found[0]))
 
-    def more(model: Any, records: list[Any]) -> str:
-        return url_of(model, q=typed) if len(records) == SHOWN else ""
+    def more(records: list[Any]) -> str:
+        return url_of(records[0], q=typed) if len(records) == SHOWN else ""
 
+    def grid(title: Any, head: list[Any], records: list[Any], cells: Callable[[Any], list[Any]]) -> Grid:
+        return Grid(title, head, [[link_to(each), *cells(each)] for each in records], more_url=more(records))
+
+    point, customer, address = _("Point"), _("Customer"), _("Address")
     grids = [
-        Grid(
-            _("Customers"),
-            [_("Customer"), _("NIP"), _("Address")],
-            [[link_to(each), each.nip, each.address] for each in customers],
-            more_url=more(Customer, customers),
+        grid(_("Customers"), [customer, _("NIP"), address], customers, lambda each: [each.nip, each.address]),
+        grid(_("Delivery points"), [point, customer, address], points, lambda each: [each.holder.name, each.address]),
+        grid(
+            _("Meters"), [_("Meter"), point, customer], meters, lambda each: [each.point.code, each.point.holder.name]
         ),
-        Grid(
-            _("Delivery points"),
-            [_("Point"), _("Customer"), _("Address")],
-            [[link_to(each), each.holder.name, each.address] for each in points],
-            more_url=more(Point, points),
-        ),
-        Grid(
-            _("Meters"),
-            [_("Meter"), _("Point"), _("Customer")],
-            [[link_to(each), each.point.code, each.point.holder.name] for each in meters],
-            more_url=more(Meter, meters),
-        ),
-        invoices_grid(_("Invoices"), invoices, with_customer=True, more_url=more(Invoice, invoices)),
-        Grid(
-            _("Cases"),
-            [_("Case"), _("Received on")],
-            [[link_to(each), day(each.received_on)] for each in cases],
-            more_url=more(Complaint, cases),
-        ),
+        invoices_grid(_("Invoices"), invoices, with_customer=True, more_url=more(invoices)),
+        grid(_("Cases"), [_("Case"), _("Received on")], cases, lambda each: [day(each.received_on)]),
     ]
-    blocks: list[Block] = [grid for grid in grids if grid.rows]
+    blocks: list[Block] = [each for each in grids if each.rows]
     nothing = Note(_("Nothing was found. Try part of a name, a NIP, or the number of a point, meter or invoice."))
     return show(request, _("Search: %(words)s") % {"words": typed}, blocks or [nothing], searched=typed)

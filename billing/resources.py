@@ -55,9 +55,6 @@ class ExternalInvoiceResource(TableResource):
     }
     key = ("point", "first_day")
 
-    class Meta:
-        model = ExternalInvoice
-
 
 def invoice_records(invoices: QuerySet[Invoice]) -> Iterator[dict[str, Any]]:
     ordered = invoices.select_related("seller", "customer").order_by("pk")

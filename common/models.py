@@ -1,9 +1,12 @@
+from decimal import Decimal
 from typing import Any, ClassVar, Self
 
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from common.days import Period
 from common.fields import PostalCodeField
 from common.polish.text import fold
 from common.scope import ScopedManager, everyone
@@ -12,6 +15,21 @@ from common.scope import ScopedManager, everyone
 def index_where_set(field: str, *, name: str) -> models.Index:
     """For a key that is mostly empty. SQLite would use a full index for `IS NULL`, and so read nearly every row."""
     return models.Index(fields=[field], condition=models.Q(**{f"{field}__isnull": False}), name=name)
+
+
+def flag(label: Any, help_text: Any = "", *, default: bool = False) -> "models.BooleanField[bool, bool]":
+    return models.BooleanField(label, default=default, help_text=help_text)
+
+
+def choice(label: Any, length: int, default: str, /, **choices: Any) -> "models.CharField[str, str]":
+    return models.CharField(label, max_length=length, default=default, choices=list(choices.items()))
+
+
+def optional_decimal(
+    label: Any, digits: int, places: int, low: Any = 0, high: Any = None, **options: Any
+) -> "models.DecimalField[Decimal | None, Decimal | None]":
+    options["validators"] = [MinValueValidator(low), *([] if high is None else [MaxValueValidator(high)])]
+    return models.DecimalField(label, max_digits=digits, decimal_places=places, null=True, blank=True, **options)
 
 
 class Record(models.Model):
@@ -38,6 +56,15 @@ class Audited(Record):
 
     class Meta:
         abstract = True
+
+
+class HasPeriod:
+    first_day: Any
+    last_day: Any
+
+    @property
+    def period(self) -> Period:
+        return Period(self.first_day, self.last_day)
 
 
 class Addressed(models.Model):

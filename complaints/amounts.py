@@ -65,22 +65,19 @@ def for_delay(case: Complaint, *, of_operator: bool = False) -> Bonifikata:
         raise Refusal(_("That case was dealt with in time."))
     if delay.item is None:
         raise Refusal(_("The tariff in force on %(day)s has no such bonifikata.") % {"day": formatting.day(first)})
-    key = items.key_of(delay.item, case.customer_id, case.point_id, first)
-    return Bonifikata(
-        customer=case.customer,
-        point=case.point,
-        delayed=case,
-        cause=key,
-        name=_name(delay.item, key),
-        clause=delay.item.clause,
-        failure=f"case:{case.pk}",
-        failed_on=first,
-        failed_until=case.answered_on,
-        amount=delay.amount,
-        calculation=f"sprawa {case.code}, termin {formatting.day(case.deadline)}, dni zwłoki: "
-        f"{delay.days} × {money(delay.item.amount)} = {money(delay.amount)}",
-        needs_request=_needs_request(items, case.customer_id, case.point_id, first),
-    )
+    made = _of_item(delay.item, items, case.customer, case.point, first)
+    made.delayed, made.failure, made.failed_until, made.amount = case, f"case:{case.pk}", case.answered_on, delay.amount
+    working = f"{delay.days} × {money(delay.item.amount)} = {money(delay.amount)}"
+    made.calculation = f"sprawa {case.code}, termin {formatting.day(case.deadline)}, dni zwłoki: {working}"
+    return made
+
+
+def _of_item(item: TariffBonifikata, items: Items, customer: Customer, point: Point | None, day: date) -> Bonifikata:
+    whose = (customer.pk, point.pk if point else None, day)
+    key = items.key_of(item, *whose)
+    made = Bonifikata(customer=customer, point=point, cause=key, name=_name(item, key), clause=item.clause)
+    made.failed_on, made.needs_request = day, _needs_request(items, *whose)
+    return made
 
 
 def for_service(customer: Customer, point: Point | None, code: str, day: date) -> Bonifikata:
@@ -97,21 +94,11 @@ def for_service(customer: Customer, point: Point | None, code: str, day: date) -
         raise Refusal(_("Choose the delivery point."))
     if not items.covers(item, customer.pk, point_id, day):
         raise Refusal(_("This item is only for groups %(groups)s.") % {"groups": item.groups})
-    key = items.key_of(item, customer.pk, point_id, day)
+    made = _of_item(item, items, customer, point, day)
     place = point.pk if point and item.code not in OF_THE_CUSTOMER else ""
-    return Bonifikata(
-        customer=customer,
-        point=point,
-        cause=key,
-        name=_name(item, key),
-        clause=item.clause,
-        failure=f"{key}:{place}:{day}",
-        failed_on=day,
-        failed_until=day,
-        amount=item.amount,
-        calculation=f"kwota z taryfy: {money(item.amount)}",
-        needs_request=_needs_request(items, customer.pk, point_id, day),
-    )
+    made.failure, made.failed_until, made.amount = f"{made.cause}:{place}:{day}", day, item.amount
+    made.calculation = f"kwota z taryfy: {money(item.amount)}"
+    return made
 
 
 def reference_price(seller: Seller, day: date) -> Decimal:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import Charge, Invoice
 from common.fields import MoneyField
-from common.models import Audited, Record
+from common.models import Audited, Record, flag
 from common.polish.working_days import deadline
 from customers.models import Customer, Point
 from letters.models import Letter
@@ -65,9 +65,7 @@ class Complaint(Audited):
     subject = models.CharField(_("subject"), max_length=200)
     description = models.TextField(_("description"), blank=True, max_length=10_000)
     received_on = models.DateField(_("received on"))
-    needs_inspection = models.BooleanField(
-        _("needs an inspection"), default=False, help_text=_("The 14 days then run from the end of the inspection.")
-    )
+    needs_inspection = flag(_("needs an inspection"), _("The 14 days then run from the end of the inspection."))
     inspection_ended_on = models.DateField(_("inspection ended on"), null=True, blank=True)
     deadline = models.DateField(_("deadline"), null=True, editable=False)
     answered_on = models.DateField(_("answered on"), null=True, blank=True)

@@ -16,20 +16,8 @@ class ComplaintResource(TableResource):
     kind = "complaints"
     columns = columns_of(
         Complaint,
-        "code",
-        "customer",
-        "received_on",
-        "subject",
-        "point",
-        "inspection_ended_on",
-        "answered_on",
-        "kind",
-        "channel",
-        "needs_inspection",
+        "code customer received_on subject point inspection_ended_on answered_on kind channel needs_inspection",
     )
-
-    class Meta:
-        model = Complaint
 
     def check(self, entry: Entry) -> None:
         entry.record.clean()

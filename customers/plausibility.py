@@ -105,7 +105,7 @@ def pasts_of(meters: Iterable[Meter], *, since: date) -> dict[int, Past]:
         {past.meter.point_id for past in pasts.values()},
     ):
         is_later = bool(handovers[point_id]) and start > handovers[point_id][0]
-        handovers[point_id] += [start - DAY] * is_later + [end] * bool(end)
+        handovers[point_id] += [start - DAY] * is_later + ([end] if end else [])
         if not (valid_from and end and valid_from > end):
             capacities[point_id].append((valid_from or (start if is_later else date.min), capacity))
     for fault in bulk.matching(Estimate.objects.filter(cause=Estimate.Cause.UNRECORDED), "meter", pasts):

@@ -21,7 +21,7 @@ from customers.contracts.saving import ContractChange, ContractWriter
 from customers.contracts.terms import missing_distribution
 from customers.meters import MeterWriter
 from customers.models import Contract, Customer, Meter, Point, Reading, Terms
-from customers.models.contract import contract_finder
+from customers.models.contract import TERMS_FIELDS, contract_finder
 from customers.readings import ReadingWriter
 from customers.recorder import DIAL_HEADERS, METER_HEADERS
 from tariffs.catalogue import price_lists
@@ -31,20 +31,13 @@ POINT_HEADERS = "kod punktu, numer punktu, numer punktu poboru, PPG"
 CUSTOMER_HEADERS = "kod odbiorcy, numer odbiorcy, klient"
 DATES = ("end_date", "billed_through", "cycle_months", "monthly_forecasts")
 TERMS = ("tariff", "capacity", "price_kind")
-FURTHER_TERMS = (
-    "annual_kwh",
-    "group",
-    "heating_share",
-    "exemption_ground",
-    "distribution_tariff",
-    "distribution_group",
-    "second_tariff",
-    "second_share",
-    "offer",
-    "individual_price",
-    "individual_heating_price",
-    "calorific_instrument",
+SPECIAL_TERMS = (
+    "heating_share exemption_ground",
+    "second_tariff second_share offer",
+    "individual_price individual_heating_price calorific_instrument",
 )
+FURTHER_TERMS = tuple(name for name in TERMS_FIELDS if name not in TERMS)
+RECIPIENT = "unit_kind unit_name unit_nip unit_internal_id unit_street unit_postal_code unit_city"
 TERMS_WIDGETS = {
     "heating_share": widgets.Percent(),
     "second_share": widgets.Percent(),
@@ -58,28 +51,8 @@ class CustomerResource(TableResource):
     kind = "customers"
     columns = columns_of(
         Customer,
-        "code",
-        "seller",
-        "name",
-        "nip",
-        "street",
-        "postal_code",
-        "city",
-        "email",
-        "payment_days",
-        "collective",
-        "show_excise",
-        "email_invoices",
-        "refund_overpayments",
-        "public_health",
-        "virtual_account",
-        "unit_kind",
-        "unit_name",
-        "unit_nip",
-        "unit_internal_id",
-        "unit_street",
-        "unit_postal_code",
-        "unit_city",
+        "code seller name nip street postal_code city email payment_days collective show_excise email_invoices",
+        f"refund_overpayments public_health virtual_account {RECIPIENT}",
         virtual_account=widgets.Code(),
     )
     also_headed(
@@ -91,9 +64,6 @@ class CustomerResource(TableResource):
         city="miasto",
         email="adres e-mail",
     )
-
-    class Meta:
-        model = Customer
 
 
 class WithTerms(WrittenResource):
@@ -174,9 +144,6 @@ class PointResource(WithTerms):
         city="miasto",
     )
 
-    class Meta:
-        model = Point
-
     def get_queryset(self) -> QuerySet[Point]:
         return Point.objects.prefetch_related("contracts__customer", _first_terms("contracts__terms"))
 
@@ -222,9 +189,6 @@ class ContractResource(WithTerms):
     columns["code"].required = True
     also_headed(columns, code="numer umowy, umowa", customer=CUSTOMER_HEADERS, point=POINT_HEADERS)
 
-    class Meta:
-        model = Contract
-
     def get_queryset(self) -> QuerySet[Contract]:
         return super().get_queryset().prefetch_related(_first_terms())
 
@@ -252,9 +216,6 @@ class TermsResource(WithTerms):
     columns["valid_from"].required = True
     key = ("point", "valid_from")
 
-    class Meta:
-        model = Terms
-
     def get_queryset(self) -> QuerySet[Terms]:
         return super().get_queryset().exclude(valid_from=None).select_related("contract__customer", "contract__point")
 
@@ -280,17 +241,7 @@ class MeterResource(WrittenResource):
     writer_class = MeterWriter
     columns = columns_of(
         Meter,
-        *(
-            "serial",
-            "point",
-            "digits",
-            "installed_on",
-            "initial_reading",
-            "removed_on",
-            "final_reading",
-            "replaces",
-            "volume_factor",
-        ),
+        "serial point digits installed_on initial_reading removed_on final_reading replaces volume_factor",
         serial=widgets.Code(),
         initial_reading=widgets.Rounded(),
         final_reading=widgets.Rounded(),
@@ -298,9 +249,6 @@ class MeterResource(WrittenResource):
     )
     also_headed(columns, serial=METER_HEADERS, point=POINT_HEADERS)
     key = ("serial",)
-
-    class Meta:
-        model = Meter
 
     def resolve(self, name: str, code: str, record: Any) -> Any:
         if name != "replaces":
@@ -329,24 +277,18 @@ class MeterResource(WrittenResource):
 class ReadingResource(WrittenResource):
     kind = "readings"
     writer_class = ReadingWriter
-    columns = {
-        "meter": Column(Reading, "meter", widgets.Reference("serial")),
-        "date": Column(Reading, "date", widgets.Day(cells.reading_day), aliases=("data odczytu",)),
-        "value": Column(Reading, "value", widgets.Rounded()),
-        "kind": Column(Reading, "kind", aliases=("rodzaj", "rodzaj odczytu")),
-        **columns_of(
-            Reading,
-            *("conversion_factor", "max_hourly_kwh", "max_hourly_m3", "rolled_over"),
-            max_hourly_kwh=widgets.Rounded(),
-            max_hourly_m3=widgets.Number(),
-        ),
-    }
-    also_headed(columns, meter=METER_HEADERS, value=DIAL_HEADERS)
+    columns = columns_of(
+        Reading,
+        "meter date value kind conversion_factor max_hourly_kwh max_hourly_m3 rolled_over",
+        meter=widgets.Reference("serial"),
+        date=widgets.Day(cells.reading_day),
+        value=widgets.Rounded(),
+        max_hourly_kwh=widgets.Rounded(),
+        max_hourly_m3=widgets.Number(),
+    )
+    also_headed(columns, meter=METER_HEADERS, value=DIAL_HEADERS, date="data odczytu", kind="rodzaj, rodzaj odczytu")
     key = ("meter", "date")
     guards_stored_values = True
-
-    class Meta:
-        model = Reading
 
     def get_queryset(self) -> QuerySet[Reading]:
         return super().get_queryset().order_by("meter__serial", "date")
@@ -373,9 +315,6 @@ class RecorderResource(ReadingResource):
 
     kind = "recorder"
     title = gettext_lazy("recorder file")
-
-    class Meta:
-        model = Reading
 
     @classmethod
     def file_columns(cls) -> dict[str, Column]:

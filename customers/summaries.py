@@ -18,13 +18,8 @@ class MonthsRead(Summary):
                 months[key].add(month_number(day))
             for key, seller, code in meters:
                 first = max((month for month in months[key] if month - 1 not in months[key]), default=1)
+                last = max(months[key], default=0)
                 rows.append(
-                    ReadMonths(
-                        meter_id=key,
-                        seller_id=seller,
-                        point_code=code,
-                        first_month=first,
-                        last_month=max(months[key], default=0),
-                    )
+                    ReadMonths(meter_id=key, seller_id=seller, point_code=code, first_month=first, last_month=last)
                 )
             bulk.insert_rows(rows)

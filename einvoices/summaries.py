@@ -13,4 +13,4 @@ class Filings(Summary):
     def fill(self) -> None:
         keys = ("seller", "invoice__run", "invoice__issue_date", "state", "environment", "is_released")
         rows: Any = Filing.objects.order_by().values_list(*keys).annotate(Count("pk"))
-        FilingTally.objects.bulk_create(FilingTally(None, row[0], row[1] or 0, *row[2:]) for row in rows)
+        FilingTally.objects.bulk_create(FilingTally(*[None, seller, run or 0, *rest]) for seller, run, *rest in rows)

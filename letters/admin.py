@@ -7,21 +7,8 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from common.admin.base import PageAdmin
-from common.admin.blocks import (
-    Block,
-    Button,
-    Facts,
-    Grid,
-    Note,
-    Partial,
-    badge,
-    column,
-    link,
-    link_to,
-    record_url,
-    url_of,
-)
+from common.admin.base import PageAdmin, column, may
+from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, badge, link, link_to, record_url, url_of
 from common.admin.extensions import extends
 from common.admin.filters import seller_filter
 from common.admin.pages import done, download, page
@@ -59,14 +46,7 @@ class LetterAdmin(PageAdmin):
         yield Button(_("Download PDF"), record_url(record, "pdf"), "picture_as_pdf", primary=True)
         if record.customer.email:
             yield Button(_("Send by e-mail"), record_url(record, "send"), "mail")
-        yield Facts(
-            "",
-            [
-                (_("Customer"), link_to(record.customer)),
-                (_("Date"), formatting.day(record.date)),
-                (_("Who"), record.user or "–"),
-            ],
-        )
+        yield Facts("", [(_("Customer"), link_to(record.customer)), (_("Date"), record.date), (_("Who"), record.user)])
 
     @page("<int:pk>/pdf/", permission="view")
     def pdf(self, request: HttpRequest, letter: Letter) -> HttpResponse:
@@ -95,9 +75,7 @@ class MailAdmin(PageAdmin):
     actions = ["retry_selected"]
 
     shown_state = column(_("state"), lambda mail: badge(mail.get_state_display(), TONES[mail.state]))
-
-    def has_retry_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm(self.permission("change"))
+    has_retry_permission = may("letters.change_mail")
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         if not settings.SENDS_MAIL:

@@ -32,9 +32,6 @@ class PaymentResource(TableResource):
     kind = "payments"
     columns = columns_of(Payment, "code", "customer", "date", "amount", "title")
 
-    class Meta:
-        model = Payment
-
     def choices_for(self, name: str) -> QuerySet[Any] | None:
         choices = super().choices_for(name)
         return choices if choices is None else choices.select_related("seller")
@@ -65,9 +62,6 @@ class OpeningBalanceResource(TableResource):
         LedgerEntry, "customer", "number", "date", "amount", "due_date", "title", number=widgets.Code()
     )
     key = ("customer", "number")
-
-    class Meta:
-        model = LedgerEntry
 
     def get_queryset(self) -> QuerySet[LedgerEntry]:
         return super().get_queryset().filter(kind=LedgerEntry.Kind.OPENING)

@@ -11,15 +11,15 @@ from django.utils.translation import gettext_lazy as _
 
 from common.admin.blocks import Block, Grid, Note
 from common.admin.forms import MonthField, StyledForm
-from common.admin.pages import chosen_format, download, show
+from common.admin.pages import exported, show
 from common.admin.transfers import export_buttons
 from common.days import Period, add_months
-from common.importing.exporter import export_records
 from common.polish.formatting import money, month, plain
 from reports.registers import AGED, EXCISE, REGISTERS, VAT, Record, Register
 from tariffs.models import Seller
 
 SHOWN = 100
+UNSHOWN = {"seller", "month", "nip", "address", "type", "cn", "date", "gj_per_m3", "rate"}
 
 
 class RegisterForm(StyledForm):
@@ -52,25 +52,17 @@ def registers_view(request: HttpRequest) -> HttpResponse:
         request.GET if "register" in request.GET else None, initial={"month": month(add_months(today, -1))}
     )
     if not form.is_valid():
-        return show(
-            request,
-            _("Registers"),
-            [Note(_("Each register is checked against the ledger, and downloads as XLSX or CSV."), "plain")],
-            filters=form,
-        )
-    kind, seller, days = (
-        form.cleaned_data["register"],
-        form.cleaned_data["seller"],
-        Period.month(form.cleaned_data["month"]),
-    )
+        about = Note(_("Each register is checked against the ledger, and downloads as XLSX or CSV."), "plain")
+        return show(request, _("Registers"), [about], filters=form)
+    typed = form.cleaned_data
+    kind, seller, days = typed["register"], typed["seller"], Period.month(typed["month"])
     register, sellers = REGISTERS[kind], Seller.objects.filter(pk=seller.pk)
     if register is AGED:
         days = Period(days.first, max(min(days.last, today), days.first))
     records = list(register.records(sellers, days))
     summary = _summary(register, records)
     if "format" in request.GET:
-        content = export_records(register.columns, chain(records, summary), chosen_format(request))
-        return download(content, f"{kind}-{seller.mark}-{days.first:%Y-%m}.{chosen_format(request)}")
+        return exported(request, f"{kind}-{seller.mark}-{days.first:%Y-%m}", register.columns, chain(records, summary))
     amounts = {
         "register": money(Decimal(summary[-1][register.tied])),
         "ledger": money(register.in_ledger(sellers, days)),
@@ -84,11 +76,7 @@ def registers_view(request: HttpRequest) -> HttpResponse:
         blocks.append(
             Note(_("Excise due for the month: %(amount)s.") % {"amount": money(Decimal(summary[-1]["excise"]))})
         )
-    hidden = (
-        {"seller", "month", "nip", "address", "type", "cn", "date", "gj_per_m3", "rate"}
-        if register in (VAT, EXCISE)
-        else set()
-    )
+    hidden = UNSHOWN if register in (VAT, EXCISE) else set()
     names = [name for name in register.columns if name not in hidden]
     rows = [[_cell(record[name]) for name in names] for record in (*records[:SHOWN], *summary)]
     for row in rows[-len(summary) :]:

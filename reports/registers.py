@@ -229,86 +229,54 @@ def _net(lines: list[InvoiceLine]) -> Decimal:
     return total(line.net for line in lines)
 
 
-_BUYER = {"buyer": _("Buyer"), "nip": _("NIP"), "address": _("Address")}
-VAT = Register(
-    _("VAT sales register"),
-    {
-        "seller": _("Seller"),
-        "month": _("Month"),
-        "number": _("Number"),
-        "ksef_number": _("KSeF number"),
-        "type": _("Type"),
-        "issue_date": _("Issue date"),
-        **_BUYER,
-        "vat_rate": _("VAT rate (%)"),
-        "net": _("Net"),
-        "vat": _("VAT"),
-        "gross": _("Gross"),
-    },
-    vat_records,
-    ("net", "vat", "gross"),
-    "gross",
-    _invoiced,
-)
-EXCISE = Register(
-    _("Excise register"),
-    {
-        "seller": _("Seller"),
-        "month": _("Month"),
-        "number": _("Number"),
-        "date": _("Issue date"),
-        "due_date": _("Due date"),
-        **_BUYER,
+_LABELS = {
+    "seller": _("Seller"),
+    "month": _("Month"),
+    "number": _("Number"),
+    "ksef_number": _("KSeF number"),
+    "type": _("Type"),
+    **dict.fromkeys(["issue_date", "date"], _("Issue date")),
+    "due_date": _("Due date"),
+    **{"buyer": _("Buyer"), "nip": _("NIP"), "address": _("Address")},
+    **{"vat_rate": _("VAT rate (%)"), "net": _("Net"), "vat": _("VAT"), "gross": _("Gross"), "amount": _("Amount")},
+    **{
         "point": _("Point"),
-        "cn": "CN",
-        "m3": "m³",
-        "gj_per_m3": _("Calorific value (GJ/m³)"),
-        "gj": "GJ",
-        "taxed": _("Taxed"),
-        "ground": _("Ground of the exemption"),
-        "rate": _("Rate (zł/GJ)"),
-        "excise": _("Excise"),
-        "gross": _("Invoice's gross"),
-    },
-    excise_records,
-    ("m3", "gj", "excise", "gross"),
-    "gross",
-    lambda sellers, days: _ledger_sum(
-        sellers, Q(kind__in=LedgerEntry.OF_INVOICES, due_date__range=(days.first, days.last))
-    ),
-)
-AGED = Register(
-    _("Aged debt"),
-    {
-        "customer": _("Code"),
-        "buyer": _("Customer"),
-        "current": _("Not yet due"),
-        "days_1_30": "1–30",
-        "days_31_60": "31–60",
-        "days_61_90": "61–90",
-        "days_91_180": "91–180",
-        "over_180": "> 180",
-        "overpaid": _("Overpaid"),
-        "balance": _("Balance"),
-    },
-    aged_records,
-    (*AGES, "overpaid", "balance"),
-    "balance",
-    lambda sellers, days: _ledger_sum(sellers, Q(date__lte=days.last)),
-)
-GROUPS = Register(
-    _("Sales by tariff group"),
-    {
-        "seller": _("Seller"),
         "tariff": _("Tariff"),
         "group": _("Group"),
+        "cn": "CN",
         "m3": "m³",
+        "gj": "GJ",
         "kwh": "kWh",
-        "amount": _("Amount"),
     },
-    group_records,
-    ("m3", "kwh", "amount"),
-    "amount",
-    _invoiced,
+    "gj_per_m3": _("Calorific value (GJ/m³)"),
+    "ground": _("Ground of the exemption"),
+    **{"taxed": _("Taxed"), "rate": _("Rate (zł/GJ)"), "excise": _("Excise")},
+    **{name: name.removeprefix("days_").replace("_", "–") for name in AGES},
+    **{"current": _("Not yet due"), "over_180": "> 180", "overpaid": _("Overpaid"), "balance": _("Balance")},
+}
+
+
+def _columns(names: str, **own: Any) -> dict[str, Any]:
+    return {name: own.get(name) or _LABELS[name] for name in names.split()}
+
+
+def _falling_due(sellers: QuerySet[Seller], days: Period) -> Decimal:
+    return _ledger_sum(sellers, Q(kind__in=LedgerEntry.OF_INVOICES, due_date__range=(days.first, days.last)))
+
+
+def _owed(sellers: QuerySet[Seller], days: Period) -> Decimal:
+    return _ledger_sum(sellers, Q(date__lte=days.last))
+
+
+_VAT = _columns("seller month number ksef_number type issue_date buyer nip address vat_rate net vat gross")
+_EXCISE = _columns(
+    "seller month number date due_date buyer nip address point cn m3 gj_per_m3 gj taxed ground rate excise gross",
+    gross=_("Invoice's gross"),
 )
+_AGED = _columns(f"customer buyer {' '.join(AGES)} overpaid balance", customer=_("Code"), buyer=_("Customer"))
+_GROUPS = _columns("seller tariff group m3 kwh amount")
+VAT = Register(_("VAT sales register"), _VAT, vat_records, ("net", "vat", "gross"), "gross", _invoiced)
+EXCISE = Register(_("Excise register"), _EXCISE, excise_records, ("m3", "gj", "excise", "gross"), "gross", _falling_due)
+AGED = Register(_("Aged debt"), _AGED, aged_records, (*AGES, "overpaid", "balance"), "balance", _owed)
+GROUPS = Register(_("Sales by tariff group"), _GROUPS, group_records, ("m3", "kwh", "amount"), "amount", _invoiced)
 REGISTERS = {"vat_register": VAT, "excise_register": EXCISE, "aged_debt": AGED, "sales_by_group": GROUPS}

@@ -2,7 +2,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from common import access
-from common.importing.columns import columns_of
+from common.importing.columns import Column, columns_of
 from common.importing.kinds import importable
 from common.importing.resource import Entry, TableResource
 from common.importing.widgets import Code
@@ -12,26 +12,8 @@ from tariffs.models import CalorificValue, ReferencePrice, Seller
 @importable
 class SellerResource(TableResource):
     kind = "sellers"
-    columns = columns_of(
-        Seller,
-        "code",
-        "name",
-        "nip",
-        "street",
-        "postal_code",
-        "city",
-        "bank_account",
-        "vat_rounding",
-        "email",
-        "phone",
-        "virtual_account_prefix",
-        "statement_accounts",
-        virtual_account_prefix=Code(),
-        statement_accounts=Code(),
-    )
-
-    class Meta:
-        model = Seller
+    columns = columns_of(Seller, "code name nip street postal_code city bank_account vat_rounding email phone")
+    columns |= {name: Column(Seller, name, Code()) for name in ("virtual_account_prefix", "statement_accounts")}
 
     def check(self, entry: Entry) -> None:
         if entry.is_new and access.seller_ids(self.user) is not None:
@@ -54,9 +36,6 @@ class CalorificValueResource(TableResource):
     key = ("area", "month")
     guards_stored_values = True
 
-    class Meta:
-        model = CalorificValue
-
 
 @importable
 class ReferencePriceResource(TableResource):
@@ -64,6 +43,3 @@ class ReferencePriceResource(TableResource):
     columns = columns_of(ReferencePrice, "seller", "month", "price")
     key = ("seller", "month")
     guards_stored_values = True
-
-    class Meta:
-        model = ReferencePrice

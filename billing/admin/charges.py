@@ -12,11 +12,11 @@ from billing.admin.showing import preview_and_issue
 from billing.inputs.fees import fees_for, name_on_invoice
 from billing.models import Charge
 from billing.runs import on_demand
-from common.admin.base import RecordAdmin
-from common.admin.blocks import Block, Button, Grid, Note, badge, column, figure, link, link_to, record_url, url_of
-from common.admin.filters import choice_filter, seller_filter
+from common.admin.base import RecordAdmin, column
+from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link, link_to, record_url, url_of
+from common.admin.filters import seller_filter, state_filter
 from common.admin.forms import StyledForm
-from common.admin.pages import named_in_query, page, posted, show
+from common.admin.pages import named_in_query, page, show
 from common.polish import formatting
 from customers.models import Point
 
@@ -36,11 +36,7 @@ class ChargeAdmin(RecordAdmin):
     list_display = ["name", "customer", "date", "amount", "fate"]
     list_select_related = ["customer", "invoice"]
     list_filter = [
-        choice_filter(
-            "state",
-            _("state"),
-            {"waiting": (_("waits for the next invoice"), WAITING), "billed": (_("invoiced"), ~WAITING)},
-        ),
+        state_filter(waiting=(_("waits for the next invoice"), WAITING), billed=(_("invoiced"), ~WAITING)),
         "kind",
         seller_filter(Charge),
     ]
@@ -50,14 +46,8 @@ class ChargeAdmin(RecordAdmin):
     amount = column(_("net"), lambda charge: figure(formatting.money(charge.net)))
     fate = column(_("invoice"), fate_of)
 
-    def _is_open(self, charge: Charge | None) -> bool:
-        return charge is None or (charge.is_waiting and charge.kind == Charge.Kind.FEE)
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return self._is_open(obj) and super().has_change_permission(request, obj)
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return self._is_open(obj) and super().has_delete_permission(request, obj)
+    def is_open(self, record: Charge) -> bool:
+        return record.is_waiting and record.kind == Charge.Kind.FEE
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         return {"date": timezone.localdate(), **super().get_changeform_initial_data(request)}
@@ -76,32 +66,23 @@ class ChargeAdmin(RecordAdmin):
         point = named_in_query(request, Point, "point")
         contract = point.contract_on(today := timezone.localdate())
         whose = {"customer": contract.customer_id, "point": point.pk}
-        rows = [
-            [
-                link(
-                    url_of(Charge, "add", **whose, name=name_on_invoice(fee), net=fee.amount or ""),
-                    name_on_invoice(fee),
-                ),
-                _("you enter the cost") if fee.amount is None else formatting.money(fee.amount),
-            ]
-            for fee in fees_for(point, min(today, contract.days.last)).values()
-        ]
+        rows = []
+        for fee in fees_for(point, min(today, contract.days.last)).values():
+            name = name_on_invoice(fee)
+            amount = _("you enter the cost") if fee.amount is None else formatting.money(fee.amount)
+            rows.append([link(url_of(Charge, "add", **whose, name=name, net=fee.amount or ""), name), amount])
         grid = Grid(_("Fees in the tariff"), [_("Fee"), _("Net")], rows, 1, empty=_("This tariff lists no fees."))
-        return show(
-            request,
-            _("Add a charge"),
-            [grid],
-            buttons=[Button(_("Another charge"), url_of(Charge, "add", **whose), "add")],
-        )
+        another = Button(_("Another charge"), url_of(Charge, "add", **whose), "add")
+        return show(request, _("Add a charge"), [grid], buttons=[another])
 
     @page("<int:pk>/invoice/", permission=ISSUE)
     def invoice_now(self, request: HttpRequest, charge: Charge) -> HttpResponse:
+        about = _("All of this customer's waiting charges go on one invoice of their own.")
         return preview_and_issue(
             request,
-            title=_("Invoice now"),
-            about=_("All of this customer's waiting charges go on one invoice of their own."),
-            customer=charge.customer,
-            form=StyledForm(**posted(request)),
-            make=lambda typed: on_demand.charges_now(charge.customer),
-            back=record_url(charge),
+            _("Invoice now"),
+            about,
+            charge.customer,
+            StyledForm,
+            lambda typed: on_demand.charges_now(charge.customer),
         )

@@ -9,12 +9,12 @@ from django.utils.translation import gettext_lazy as _
 from billing.analysis import comparing
 from billing.models import ExternalInvoice
 from billing.resources import COMPARISON_COLUMNS, comparison_records
-from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, column, figure, link_to, url_of
+from common.admin.base import column
+from common.admin.blocks import Block, Button, Facts, Grid, Note, badge, figure, link_to, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import StyledForm
-from common.admin.pages import chosen_format, download, page, show
+from common.admin.pages import exported, page, show
 from common.admin.transfers import TransferAdmin, export_buttons, listed
-from common.importing.exporter import export_records
 from common.money import total
 from common.polish import formatting
 from common.polish.formatting import money, number, signed_money
@@ -53,22 +53,14 @@ class ExternalInvoiceAdmin(TransferAdmin):
     amount = column(_("net"), lambda external: figure(money(external.net)))
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
-        yield Button(
-            _("Compare"),
-            f"{url_of(ExternalInvoice, 'compare')}?{request.GET.urlencode()}",
-            "compare_arrows",
-            primary=True,
-        )
+        address = f"{url_of(ExternalInvoice, 'compare')}?{request.GET.urlencode()}"
+        yield Button(_("Compare"), address, "compare_arrows", primary=True)
         yield from super().list_pieces(request)
 
     @page("compare/", permission="view")
     def compare(self, request: HttpRequest) -> HttpResponse:
         if "format" in request.GET:
-            file_format = chosen_format(request)
-            return download(
-                export_records(COMPARISON_COLUMNS, comparison_records(listed(self, request)), file_format),
-                f"porownanie.{file_format}",
-            )
+            return exported(request, "porownanie", COMPARISON_COLUMNS, comparison_records(listed(self, request)))
         results = sorted(comparing.compare(listed(self, request)), key=lambda each: each.agrees)
         rated = [(each.external.net, each.bill.net) for each in results if each.bill]
         summary = [
@@ -78,14 +70,8 @@ class ExternalInvoiceAdmin(TransferAdmin):
             (_("Net difference"), signed_money(total(theirs - ours for theirs, ours in rated))),
         ]
         head = [_("Number"), _("Point"), _("Period"), "", _("Billed"), _("Expected"), _("Difference")]
-        grid = Grid(
-            "",
-            head,
-            [_compared_row(each) for each in results[:SHOWN]],
-            3,
-            empty=self.intro,
-            note=_("Net amounts. Differences come first."),
-        )
+        rows = [_compared_row(each) for each in results[:SHOWN]]
+        grid = Grid("", head, rows, 3, empty=self.intro, note=_("Net amounts. Differences come first."))
         return show(
             request, _("Parallel run"), [Facts("", summary), grid], buttons=export_buttons(request, request.path)
         )
@@ -108,30 +94,15 @@ class ExternalInvoiceAdmin(TransferAdmin):
         results = comparing.what_if(contracts, version)
         if "format" in request.GET:
             records = (
-                {
-                    **vars(each),
-                    "customer": str(each.customer),
-                    "difference": each.difference,
-                    "left_out": " ".join(each.left_out),
-                }
+                vars(each)
+                | {"customer": str(each.customer), "difference": each.difference, "left_out": " ".join(each.left_out)}
                 for each in results
             )
-            return download(
-                export_records(WHAT_IF_COLUMNS, records, chosen_format(request)), f"symulacja.{chosen_format(request)}"
-            )
+            return exported(request, "symulacja", WHAT_IF_COLUMNS, records)
         left_out = [reason for each in results for reason in each.left_out]
-        warning = (
-            Note(_("These periods cannot be priced and count on neither side:"), "warn", left_out[:20])
-            if left_out
-            else None
-        )
-        return show(
-            request,
-            _("What if"),
-            [about, warning, _what_if_grid(results)],
-            filters=form,
-            buttons=export_buttons(request, request.path),
-        )
+        warning = Note(_("These periods cannot be priced and count on neither side:"), "warn", left_out[:20])
+        blocks = [about, warning if left_out else None, _what_if_grid(results)]
+        return show(request, _("What if"), blocks, filters=form, buttons=export_buttons(request, request.path))
 
 
 def _compared_row(each: comparing.Compared) -> list[Any]:
@@ -142,14 +113,8 @@ def _compared_row(each: comparing.Compared) -> list[Any]:
     elif bill and not each.agrees and not each.difference:
         verdict = badge(_("VAT differs"), "warn")
     amounts = [money(bill.net), signed_money(theirs.net - bill.net)] if bill else ["", ""]
-    return [
-        theirs.number,
-        link_to(theirs.point),
-        formatting.period(theirs.period),
-        verdict,
-        money(theirs.net),
-        *amounts,
-    ]
+    days = formatting.period(theirs.period)
+    return [theirs.number, link_to(theirs.point), days, verdict, money(theirs.net), *amounts]
 
 
 def _what_if_grid(results: list[comparing.WhatIf]) -> Grid:
@@ -158,11 +123,6 @@ def _what_if_grid(results: list[comparing.WhatIf]) -> Grid:
         for each in results[:SHOWN]
     ]
     billed, other = total(each.billed for each in results), total(each.other for each in results)
-    foot = [
-        _("Total"),
-        number(sum(each.kwh for each in results)),
-        money(billed),
-        money(other),
-        signed_money(other - billed),
-    ]
+    kwh = sum(each.kwh for each in results)
+    foot = [_("Total"), number(kwh), money(billed), money(other), signed_money(other - billed)]
     return Grid("", list(WHAT_IF_COLUMNS.values())[:5], rows, 4, foot=foot, empty=_("Nothing has been billed yet."))

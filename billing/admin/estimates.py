@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.rating.estimates import Adjustment, Agreed
 from billing.runs import estimating
-from common.admin.blocks import Block, Button, Note, column, record_url
+from common.admin.base import column
+from common.admin.blocks import Block, Button, Note, record_url
 from common.admin.filters import seller_filter
 from common.admin.forms import DayField, NumberField, StyledForm
 from common.admin.pages import asking, done, named_in_query, page, posted, show
@@ -21,12 +22,7 @@ from common.polish import formatting
 from common.polish.wording import say
 from customers.models import Estimate, Meter
 
-_QUANTITY: dict[str, Any] = {
-    "required": False,
-    "min_value": Decimal(0),
-    "max_value": Decimal(10**10),
-    "decimal_places": 0,
-}
+_QUANTITY: dict[str, Any] = {"required": False, "min_value": 0, "max_value": 10**10, "decimal_places": 0}
 
 
 class AdjustedForm(StyledForm):
@@ -108,12 +104,7 @@ class EstimateAdmin(WatchedAdmin):
 
     days = column(_("period"), lambda estimate: formatting.period(estimate.period))
     method = column(_("method"), lambda estimate: say(estimate.working))
-
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
-
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
+    closed = ("add", "change")
 
     def record_pieces(self, request: HttpRequest, record: Estimate) -> Iterable[Block | Button]:
         yield Button(_("Go to the point"), record_url(record.meter.point), "location_on")
@@ -160,14 +151,8 @@ class EstimateAdmin(WatchedAdmin):
             estimate = work_out(meter)
             if "seen" not in request.POST:
                 carried = [*((name, request.POST[name]) for name in form.fields if name in request.POST), ("seen", "1")]
-                return show(
-                    request,
-                    title,
-                    [Note(say(estimate.working))],
-                    submit=_("Save"),
-                    carried=carried,
-                    back=request.get_full_path(),
-                )
+                working, back = Note(say(estimate.working)), request.get_full_path()
+                return show(request, title, [working], submit=_("Save"), carried=carried, back=back)
             watch = ImpactCheck([estimate])
             estimating.save_estimate(estimate)
             require_confirmation(request, watch.effects())

@@ -4,6 +4,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin, messages
+from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.utils import timezone
@@ -12,14 +13,14 @@ from django.utils.translation import gettext_lazy as _
 from billing import corrections, tasks
 from billing.admin import reviews
 from billing.admin.invoices import DECIDE, ISSUE, ReasonForm
-from billing.admin.showing import IssueForm, paper_block, preview_and_issue
-from billing.corrections import rulings, upgrading
+from billing.admin.showing import IssueForm, preview_and_issue, preview_of
+from billing.corrections import proposals, rulings, upgrading
 from billing.documents.issuing import print_soon
 from billing.models import Fix, Proof, Waiver
 from billing.rating.fixes import Choice
-from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Note, badge, column, figure, link_to, record_url, url_of
-from common.admin.filters import seller_filter
+from common.admin.base import PageAdmin, column, may
+from common.admin.blocks import Block, Button, Note, badge, figure, link_to, record_url, url_of
+from common.admin.filters import choice_filter, seller_filter
 from common.admin.pages import attempt, done, key_in_query, page, posted, show
 from common.db import bulk
 from common.errors import Refusal
@@ -41,22 +42,14 @@ def _check_issue_date(customer: Customer, issue_date: date) -> None:
         raise Refusal(str(_("Other overcharges are time-barred on that day than today. Choose a day of this year.")))
 
 
-class InheritedFilter(admin.SimpleListFilter):
-    title = _("origin")
-    parameter_name = "origin"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [("upgrade", _("billed before the upgrade"))]
-
-    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        return upgrading.waiting(queryset) if self.value() == "upgrade" else queryset
+_INHERITED = (_("billed before the upgrade"), lambda request: Q(pk__in=upgrading.waiting(Fix.objects.all())))
 
 
 @admin.register(Fix)
 class FixAdmin(PageAdmin):
     list_display = ["customer", "shown_state", "amount"]
     list_select_related = ["customer"]
-    list_filter = ["state", InheritedFilter, seller_filter(Fix)]
+    list_filter = ["state", choice_filter("origin", _("origin"), {"upgrade": _INHERITED}), seller_filter(Fix)]
     actions = ["issue_selected", "correct_inherited", "let_inherited_stand"]
     intro = _("When a fact behind an issued invoice changes, the period is rated again and the difference waits here.")
 
@@ -67,12 +60,8 @@ class FixAdmin(PageAdmin):
     amount = column(
         _("net to issue"), lambda fix: figure(signed_money(fix.net) if fix.net or fix.state == Fix.State.READY else "–")
     )
-
-    def has_issue_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm(ISSUE)
-
-    def has_decide_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm(DECIDE)
+    has_issue_permission = may(ISSUE)
+    has_decide_permission = may(DECIDE)
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield Button(_("Check all invoices against the facts"), url_of(Fix, "look"), "manage_search")
@@ -98,18 +87,15 @@ class FixAdmin(PageAdmin):
     @page("look/", permission=ISSUE, post_only=True)
     def look(self, request: HttpRequest) -> HttpResponse:
         customers = Customer.objects.all()
-        if customers.count() > corrections.CUSTOMERS_PER_PART:
-            for keys in bulk.chunks(customers.values_list("pk", flat=True), corrections.CUSTOMERS_PER_PART):
+        if customers.count() > proposals.CUSTOMERS_PER_PART:
+            for keys in bulk.chunks(customers.values_list("pk", flat=True), proposals.CUSTOMERS_PER_PART):
                 tasks.look_for_corrections(keys)
             return done(
                 request, _("The check runs in the background. Differences appear here as they are found."), url_of(Fix)
             )
         corrections.look_for(customers, today=timezone.localdate())
-        return done(
-            request,
-            _("Customers with differences: %(count)s.") % {"count": self.get_queryset(request).count()},
-            url_of(Fix),
-        )
+        count = self.get_queryset(request).count()
+        return done(request, _("Customers with differences: %(count)s.") % {"count": count}, url_of(Fix))
 
     @page("<int:pk>/decide/", permission=DECIDE, post_only=True)
     def decide(self, request: HttpRequest, fix: Fix) -> HttpResponse:
@@ -131,14 +117,16 @@ class FixAdmin(PageAdmin):
     @page("<int:pk>/reissue/", permission=DECIDE)
     def reissue(self, request: HttpRequest, fix: Fix) -> HttpResponse:
         point = self._point(request, fix)
+        title = _("Issue again to the right buyer: %(point)s") % {"point": point}
+        about = _("Each invoice is corrected to zero, and issued again to the contract's present customer.")
+        form = ReasonForm(initial={"reason": "Błędny nabywca"}, **posted(request))
         return preview_and_issue(
             request,
-            title=_("Issue again to the right buyer: %(point)s") % {"point": point},
-            about=_("Each invoice is corrected to zero, and issued again to the contract's present customer."),
-            customer=fix.customer,
-            form=ReasonForm(initial={"reason": "Błędny nabywca"}, **posted(request)),
-            make=lambda typed: rulings.reissued(point, typed["reason"], today=timezone.localdate(), buyer=fix.customer),
-            back=record_url(fix),
+            title,
+            about,
+            fix.customer,
+            form,
+            lambda typed: rulings.reissued(point, typed["reason"], today=timezone.localdate(), buyer=fix.customer),
         )
 
     def _point(self, request: HttpRequest, fix: Fix) -> Point:
@@ -165,19 +153,9 @@ class FixAdmin(PageAdmin):
         if response := attempt(form, apply):
             return response
         proposal = corrections.propose(fix.customer, today=timezone.localdate())
-        blocks = [
-            Note(_("This is a preview. Nothing is issued yet.")),
-            *(paper_block(each, titled=True) for each in proposal.papers),
-        ]
-        return show(
-            request,
-            _("Issue the corrections"),
-            blocks,
-            form=form,
-            submit=_("Issue"),
-            carried=[("seen", proposal.fingerprint)],
-            back=record_url(fix),
-        )
+        blocks = preview_of(proposal.papers)
+        title, seen = _("Issue the corrections"), [("seen", proposal.fingerprint)]
+        return show(request, title, blocks, form=form, submit=_("Issue"), carried=seen, back=record_url(fix))
 
     @admin.action(description=_("Issue the selected corrections with today's date"), permissions=["issue"])
     def issue_selected(self, request: HttpRequest, queryset: Any) -> None:

@@ -5,7 +5,6 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.contrib.admin.widgets import AutocompleteSelect
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.html import format_html
@@ -64,18 +63,10 @@ def handover_view(request: HttpRequest, point: Point) -> HttpResponse:
     form = HandoverForm(point, terms, **posted(request))
     facts = [(_("Address"), point.address), (_("Customer"), link_to(old.customer)), (_("Contract"), old.days_in_words)]
     about = _("One reading ends this contract and starts the next. You get a draft final bill and a record to sign.")
+    title, blocks = _("Hand over point %(point)s") % {"point": point}, (Note(about, "plain"), Facts("", facts))
     with (
         confirmed(request),
-        asking(
-            request,
-            _("Hand over point %(point)s") % {"point": point},
-            form,
-            Note(about, "plain"),
-            Facts("", facts),
-            submit=_("Hand over"),
-            back=record_url(point),
-        ) as typed,
-        transaction.atomic(),
+        asking(request, title, form, *blocks, submit=_("Hand over"), back=record_url(point)) as typed,
     ):
         terms.group = (
             terms.group if (typed["tariff"].pk, typed["capacity"]) == (terms.tariff_id, terms.capacity) else ""

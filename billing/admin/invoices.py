@@ -20,16 +20,25 @@ from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, Problem, RemadeFile
 from billing.printing import documents, mailing
 from billing.resources import INVOICE_COLUMNS, invoice_records
-from billing.runs import holds, on_demand
-from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Note, column, figure, link_to, record_url, url_of
+from billing.runs import holds, monthly, on_demand
+from common.admin.base import PageAdmin, column, may
+from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import DayField, StyledForm, WholeField
-from common.admin.pages import attempt, chosen_format, done, download, go_back, named_in_query, page, posted, show
+from common.admin.pages import (
+    attempt,
+    done,
+    download,
+    exported,
+    go_back,
+    named_in_query,
+    page,
+    posted,
+    show,
+)
 from common.admin.transfers import export_buttons, listed
 from common.days import month_end
 from common.errors import Refusal
-from common.importing.exporter import export_records
 from common.polish import formatting
 from common.polish.wording import say
 from customers.models import Contract, Point, Reading
@@ -75,12 +84,10 @@ class InvoiceAdmin(PageAdmin):
     days = column(_("period"), lambda invoice: formatting.period(invoice.period))
     state = column(_("state"), status_of)
     amount = column(_("gross"), lambda invoice: figure(formatting.money(invoice.gross)), order="gross")
+    has_issue_permission = may(ISSUE)
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
         return lookup == "periods__point" or super().lookup_allowed(lookup, value, request)
-
-    def has_issue_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm(ISSUE)
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         return export_buttons(request, url_of(Invoice, "export"))
@@ -127,8 +134,8 @@ class InvoiceAdmin(PageAdmin):
             (_("Seller"), invoice.parties["seller"]["name"]),
             (_("Type"), invoice.get_type_display()),
             (_("State"), status_of(invoice)),
-            (_("Issue date"), invoice.issue_date and formatting.day(invoice.issue_date)),
-            (_("Due date"), invoice.due_date and formatting.day(invoice.due_date)),
+            (_("Issue date"), invoice.issue_date),
+            (_("Due date"), invoice.due_date),
             (_("To pay"), formatting.money(invoice.to_pay)),
             (_("Corrects"), link_to(invoice.corrects)),
             (_("Reason"), invoice.reason),
@@ -144,11 +151,7 @@ class InvoiceAdmin(PageAdmin):
 
     @page("export/", permission="view")
     def export(self, request: HttpRequest) -> HttpResponse:
-        file_format = chosen_format(request)
-        return download(
-            export_records(INVOICE_COLUMNS, invoice_records(listed(self, request)), file_format),
-            f"faktury.{file_format}",
-        )
+        return exported(request, "faktury", INVOICE_COLUMNS, invoice_records(listed(self, request)))
 
     @page("<int:pk>/pdf/", permission="view")
     def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
@@ -165,7 +168,7 @@ class InvoiceAdmin(PageAdmin):
     @admin.action(description=_("Approve the selected held drafts"), permissions=["issue"])
     def release_selected(self, request: HttpRequest, queryset: QuerySet[Invoice]) -> None:
         messages.success(
-            request, _("Drafts approved: %(count)s.") % {"count": runs.release(queryset, user=request.user)}
+            request, _("Drafts approved: %(count)s.") % {"count": monthly.release(queryset, user=request.user)}
         )
 
     @page("<int:pk>/release/", permission=ISSUE, post_only=True)
@@ -186,13 +189,13 @@ class InvoiceAdmin(PageAdmin):
 
     def _issue_one(self, request: HttpRequest, invoice: Invoice, run: BillingRun, form: IssueForm) -> HttpResponse:
         order = runs.RunOptions(issue_date=form.cleaned_data["issue_date"], reviewed=True, only=invoice.pk)
-        runs.work_on(run, [invoice.customer_id], order, user=request.user)
+        monthly.work_on(run, [invoice.customer_id], order, user=request.user)
         now = Invoice.objects.filter(pk=invoice.pk).first()
         if now is None:
             messages.warning(request, _("The facts changed while you were looking. Check the new amounts."))
             return redirect(record_url(run))
         if not now.is_issued:
-            problem = Problem.objects.filter(cause=runs.NOT_ISSUABLE, key=invoice.pk).first()
+            problem = Problem.objects.filter(cause=monthly.NOT_ISSUABLE, key=invoice.pk).first()
             raise Refusal(
                 say(problem.reason)
                 if problem
@@ -203,29 +206,29 @@ class InvoiceAdmin(PageAdmin):
 
     @page("<int:pk>/correct-buyer/", permission=ISSUE)
     def correct_buyer(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        about = _("First change the customer's name or address. The correction shows the details before and after.")
         return preview_and_issue(
             request,
-            title=_("Correct buyer details"),
-            about=_("First change the customer's name or address. The correction shows the details before and after."),
-            customer=invoice.customer,
-            form=ReasonForm(**posted(request)),
-            make=lambda typed: [amending.buyer_correction(invoice, typed["reason"])],
-            back=record_url(invoice),
+            _("Correct buyer details"),
+            about,
+            invoice.customer,
+            ReasonForm,
+            lambda typed: [amending.buyer_correction(invoice, typed["reason"])],
         )
 
     @page("<int:pk>/cancel/", permission=DECIDE)
     def cancel(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        about = _(
+            "For a wrong NIP or the wrong buyer. First mend the customer, or give the contract to the right one. "
+            "Wrong amounts need no cancelling: mend the reading or price, and a correction is prepared."
+        )
         return preview_and_issue(
             request,
-            title=_("Correct to zero"),
-            about=_(
-                "For a wrong NIP or the wrong buyer. First mend the customer, or give the contract to the right one. "
-                "Wrong amounts need no cancelling: mend the reading or price, and a correction is prepared."
-            ),
-            customer=invoice.customer,
-            form=CancelForm(**posted(request)),
-            make=lambda typed: amending.cancellation(invoice, typed["reason"], reissue=typed["reissue"]),
-            back=record_url(invoice),
+            _("Correct to zero"),
+            about,
+            invoice.customer,
+            CancelForm,
+            lambda typed: amending.cancellation(invoice, typed["reason"], reissue=typed["reissue"]),
         )
 
     @page("off-cycle/", permission=ISSUE)
@@ -233,32 +236,35 @@ class InvoiceAdmin(PageAdmin):
         point, contract = _unbilled(request)
         days = (contract.first_unbilled_day, contract.days.last)
         latest = Reading.objects.filter(meter__point=point, hold="", date__range=days).first()
+        title = _("Off-cycle or final bill: %(point)s") % {"point": point}
+        about = _(
+            "Bills the point now, up to a reading. For a final bill, first enter the day on which the contract ends."
+        )
+        form = OffCycleForm(initial={"through": latest and latest.date}, **posted(request))
         return preview_and_issue(
             request,
-            title=_("Off-cycle or final bill: %(point)s") % {"point": point},
-            about=_(
-                "Bills the point now, up to a reading. For a final bill, "
-                "first enter the day on which the contract ends."
-            ),
-            customer=contract.customer,
-            form=OffCycleForm(initial={"through": latest and latest.date}, **posted(request)),
-            make=lambda typed: on_demand.off_cycle(contract, typed["through"]),
+            title,
+            about,
+            contract.customer,
+            form,
+            lambda typed: on_demand.off_cycle(contract, typed["through"]),
             back=record_url(point),
         )
 
     @page("forecast/", permission=ISSUE)
     def forecast(self, request: HttpRequest) -> HttpResponse:
         point, contract = _unbilled(request)
+        title = _("Forecast: %(point)s") % {"point": point}
+        about = _(
+            "An invoice for expected use, from the first day not yet billed or forecast. The settlement takes it back."
+        )
         return preview_and_issue(
             request,
-            title=_("Forecast: %(point)s") % {"point": point},
-            about=_(
-                "An invoice for expected use, from the first day not yet "
-                "billed or forecast. The settlement takes it back."
-            ),
-            customer=contract.customer,
-            form=ForecastForm(**posted(request)),
-            make=lambda typed: on_demand.forecast(contract, typed["through"], m3=typed["m3"]),
+            title,
+            about,
+            contract.customer,
+            ForecastForm,
+            lambda typed: on_demand.forecast(contract, typed["through"], m3=typed["m3"]),
             back=record_url(point),
         )
 

@@ -13,8 +13,8 @@ from billing.admin.invoices import ISSUE
 from billing.models import Fix, Proof
 from billing.verification import proving
 from common import access
-from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Grid, Note, badge, column, link, link_to, url_of
+from common.admin.base import PageAdmin, column
+from common.admin.blocks import Block, Button, Grid, Note, badge, link, link_to, url_of
 from common.admin.pages import done, page
 from common.days import DAY
 from common.polish import formatting

@@ -17,22 +17,9 @@ from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, InvoiceFile, Problem
 from billing.printing import documents
 from billing.rating.blocked import Cause
-from billing.runs import background
-from common.admin.base import PageAdmin
-from common.admin.blocks import (
-    Block,
-    Button,
-    Facts,
-    Grid,
-    Note,
-    Partial,
-    column,
-    figure,
-    link,
-    link_to,
-    record_url,
-    url_of,
-)
+from billing.runs import background, monthly
+from common.admin.base import PageAdmin, column
+from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, link, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import MonthField, StyledForm
 from common.admin.pages import asking, download, page, posted, show
@@ -66,7 +53,7 @@ class StartForm(StyledForm):
 def fix_for(problem: Problem) -> Any:
     """A link to where the cause is mended."""
     day = problem.day and formatting.day(problem.day)
-    if problem.point is None or problem.cause == runs.NOT_ISSUABLE:
+    if problem.point is None or problem.cause == monthly.NOT_ISSUABLE:
         return link(url_of(Invoice, "change", problem.key), _("Open the draft"))
     match problem.cause:
         case Cause.NO_READING:
@@ -140,11 +127,8 @@ class BillingRunAdmin(PageAdmin):
         if progress.issued:
             yield Note(_("Invoices issued: %(count)s.") % {"count": progress.issued}, "good")
         if progress.changed:
-            yield Note(
-                _("Drafts that changed since you saw them, and were not issued: %(count)s.")
-                % {"count": progress.changed},
-                "warn",
-            )
+            text = _("Drafts that changed since you saw them, and were not issued: %(count)s.")
+            yield Note(text % {"count": progress.changed}, "warn")
         labels = {"draft": _("Ready to issue"), "held": _("On hold"), "issued": _("Issued")}
         amounts = [
             (label, f"{formatting.number(totals[name])} ({formatting.money(totals[f'{name}_gross'])})")
@@ -176,22 +160,15 @@ class BillingRunAdmin(PageAdmin):
             )
         invoices = run.invoices.order_by("pk")
         if totals["held"]:
-            yield Grid(
-                _("On hold"),
+            rows = [
+                [link_to(each), each.parties["buyer"]["name"], say(each.hold_reason), formatting.money(each.gross)]
+                for each in invoices.filter(status="held")[:SHOWN]
+            ]
+            head, more = (
                 [_("Draft"), _("Customer"), _("Cause"), _("Gross")],
-                [
-                    [
-                        link_to(each),
-                        each.parties["buyer"]["name"],
-                        say(each.hold_reason),
-                        figure(formatting.money(each.gross)),
-                    ]
-                    for each in invoices.filter(status="held")[:SHOWN]
-                ],
-                1,
-                more_url=url_of(Invoice, run=run.pk, status__exact="held"),
-                note=_("Open a draft to approve it."),
+                url_of(Invoice, run=run.pk, status__exact="held"),
             )
+            yield Grid(_("On hold"), head, rows, 1, more_url=more, note=_("Open a draft to approve it."))
         for status, title in (("draft", _("Ready to issue")), ("issued", _("Issued"))):
             if totals[status]:
                 more = url_of(Invoice, run=run.pk, status__exact=status)
@@ -241,11 +218,8 @@ class BillingRunAdmin(PageAdmin):
         asked = request.GET.get("part", "1" if len(files) == 1 else "")
         if asked not in map(str, range(1, len(files) + 1)):
             rows = [
-                [
-                    link(record_url(run, "print", part=place, **on_paper), _("Part %(part)s") % {"part": place}),
-                    len(part),
-                ]
-                for place, part in enumerate(files, 1)
+                [link(record_url(run, "print", part=n, **on_paper), _("Part %(part)s") % {"part": n}), len(part)]
+                for n, part in enumerate(files, 1)
             ]
             return show(request, _("All invoices as one PDF"), [Grid("", [_("File"), _("Invoices")], rows, 1)])
         part = files[int(asked) - 1]

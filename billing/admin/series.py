@@ -1,12 +1,8 @@
-from typing import Any
-
 from django.contrib import admin
-from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from billing.models import NumberSeries
-from common.admin.base import RecordAdmin
-from common.admin.blocks import column
+from common.admin.base import RecordAdmin, column
 
 
 @admin.register(NumberSeries)
@@ -20,8 +16,5 @@ class NumberSeriesAdmin(RecordAdmin):
 
     next_number = column(_("next number"), lambda series: series.number(series.next_sequence))
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return not (obj and obj.used) and super().has_change_permission(request, obj)
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return not (obj and obj.used) and super().has_delete_permission(request, obj)
+    def is_open(self, record: NumberSeries) -> bool:
+        return not record.used

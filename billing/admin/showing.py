@@ -15,13 +15,15 @@ from billing.printing import layout
 from billing.runs import on_demand
 from common.admin.blocks import Block, Grid, Note, Partial, badge, link_to, record_url
 from common.admin.forms import PastDayField, StyledForm
-from common.admin.pages import attempt, done, show
+from common.admin.pages import attempt, done, posted, show
 from common.polish import formatting
 from common.polish.wording import say
 from customers.models import Customer
 
 TONES = {"draft": "info", "held": "warn", "issued": "good"}
 DAYS_BACK_UNASKED = 7
+
+Maker = Callable[[dict[str, Any]], list[InvoiceDocument]]
 
 
 class IssueForm(StyledForm):
@@ -52,52 +54,31 @@ def status_of(invoice: Invoice) -> Any:
 
 
 def paper_block(paper: InvoiceDocument, *, titled: bool = False) -> Block:
-    return Partial(
-        "billing/paper.html",
-        {
-            "title": f"{layout.title_of(paper.invoice)}, {formatting.period(paper.invoice.period)}" if titled else "",
-            "invoice": paper.invoice,
-            "sections": layout.sections_of(paper),
-            "other_tables": layout.other_tables(paper),
-        },
-    )
+    title = f"{layout.title_of(paper.invoice)}, {formatting.period(paper.invoice.period)}" if titled else ""
+    tables = {"sections": layout.sections_of(paper), "other_tables": layout.other_tables(paper)}
+    return Partial("billing/paper.html", {"title": title, "invoice": paper.invoice, **tables})
 
 
 def invoices_grid(title: Any, invoices: Iterable[Invoice], *, with_customer: bool = False, **options: Any) -> Grid:
-    rows = [
-        [
-            link_to(each),
-            each.parties["buyer"]["name"] if with_customer else each.get_type_display(),
-            formatting.period(each.period),
-            status_of(each),
-            formatting.money(each.gross),
-        ]
-        for each in invoices
-    ]
+    rows = []
+    for each in invoices:
+        what = each.parties["buyer"]["name"] if with_customer else each.get_type_display()
+        rows.append(
+            [link_to(each), what, formatting.period(each.period), status_of(each), formatting.money(each.gross)]
+        )
     head = [_("Number"), _("Customer") if with_customer else _("Type"), _("Period"), _("State"), _("Gross")]
     return Grid(title, head, rows, 1, **options)
 
 
 def preview_and_issue(
-    request: HttpRequest,
-    *,
-    title: Any,
-    about: Any,
-    customer: Customer,
-    form: forms.Form,
-    make: Callable[[dict[str, Any]], list[InvoiceDocument]],
-    back: str,
+    request: HttpRequest, title: Any, about: Any, customer: Customer, form: Any, make: Maker, back: str = "../change/"
 ) -> HttpResponse:
-    """First the form, then exactly what would be issued, then the issue. `form` must be bound to any POST."""
+    """The form, then exactly what would be issued, then the issue. `form` is a class, or bound to any POST."""
+    form = form(**posted(request)) if isinstance(form, type) else form
 
     def issue(issuing: IssueForm) -> HttpResponse:
-        made = on_demand.issue_now(
-            customer,
-            lambda: make(form.cleaned_data),
-            issuing.cleaned_data["issue_date"],
-            user=request.user,
-            seen=request.POST["seen"],
-        )
+        day, seen = issuing.cleaned_data["issue_date"], request.POST["seen"]
+        made = on_demand.issue_now(customer, lambda: make(form.cleaned_data), day, user=request.user, seen=seen)
         numbers = ", ".join(str(paper.invoice) for paper in made)
         return done(request, _("Issued: %(numbers)s.") % {"numbers": numbers}, record_url(made[-1].invoice))
 
@@ -108,17 +89,14 @@ def preview_and_issue(
         if response := attempt(issuing, lambda: issue(issuing)):
             return response
         carried = [(name, request.POST[name]) for name in form.fields if name in request.POST]
+        carried.append(("seen", on_demand.fingerprint(made)))
         return show(
             request,
             title,
-            [
-                Note(_("This is a preview. Nothing is issued yet.")),
-                *_doubts(made),
-                *(paper_block(each, titled=True) for each in made),
-            ],
+            preview_of(made),
             form=issuing,
             submit=_("Issue"),
-            carried=[*carried, ("seen", on_demand.fingerprint(made))],
+            carried=carried,
             back=request.get_full_path(),
         )
 
@@ -127,5 +105,10 @@ def preview_and_issue(
     )
 
 
-def _doubts(made: Sequence[InvoiceDocument]) -> list[Note]:
-    return [Note(say(paper.invoice.hold_reason), "warn") for paper in made if paper.invoice.hold_reason]
+def preview_of(made: Sequence[InvoiceDocument]) -> list[Block]:
+    doubts = [Note(say(paper.invoice.hold_reason), "warn") for paper in made if paper.invoice.hold_reason]
+    return [
+        Note(_("This is a preview. Nothing is issued yet.")),
+        *doubts,
+        *(paper_block(each, titled=True) for each in made),
+    ]

@@ -1,31 +1,5 @@
 """Rating issued periods again, and correcting what differs."""
 
-from billing.corrections.proposals import (
-    CUSTOMERS_PER_PART,
-    Proposal,
-    apply,
-    billed_contracts,
-    customers_to_correct,
-    decide,
-    look_for,
-    propose,
-    refresh,
-    reviews_of,
-    settle_estimate,
-    take_as_seen,
-)
+from billing.corrections.proposals import Proposal, apply, customers_to_correct, decide, look_for, propose, refresh
 
-__all__ = [
-    "CUSTOMERS_PER_PART",
-    "Proposal",
-    "apply",
-    "billed_contracts",
-    "customers_to_correct",
-    "decide",
-    "look_for",
-    "propose",
-    "refresh",
-    "reviews_of",
-    "settle_estimate",
-    "take_as_seen",
-]
+__all__ = ["Proposal", "apply", "customers_to_correct", "decide", "look_for", "propose", "refresh"]

@@ -9,7 +9,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing import corrections
-from billing.corrections import amending
+from billing.corrections import amending, proposals
 from billing.corrections.rerating import Rerated, Review, review
 from billing.documents.issuing import lock_for_billing
 from billing.documents.papers import InvoiceDocument
@@ -77,7 +77,7 @@ def _let_stand(rerated: Rerated, today: date, user: Any) -> None:
         return
     if amount := rerated.difference:
         Waiver.objects.create(billed=billed, kind=Waiver.Kind.STANDING, date=today, amount=amount, user=user)
-    corrections.take_as_seen(rerated, left_standing=billed.left_standing + amount, doubt="")
+    proposals.take_as_seen(rerated, left_standing=billed.left_standing + amount, doubt="")
 
 
 def reissued(point: Point, reason: str, *, today: date, buyer: Customer | None = None) -> list[InvoiceDocument]:

@@ -11,8 +11,7 @@ from decimal import Decimal
 from django.db import transaction
 from django.db.models import QuerySet
 
-from billing import corrections
-from billing.corrections import differences
+from billing.corrections import differences, proposals
 from billing.corrections.rerating import Review
 from billing.documents import papers
 from billing.documents.issuing import lock_for_billing
@@ -28,7 +27,7 @@ def look_at_earlier_invoices(*, today: date) -> int:
     """Returns how many periods now wait for a supervisor. If it is interrupted, the next call goes on."""
     unchecked = BilledPeriod.objects.filter(doubt=Doubt.UNCHECKED).order_by("contract__customer")
     keys = list(unchecked.values_list("contract__customer", flat=True).distinct())
-    return sum(_look_at(part, today) for part in bulk.chunks(keys, corrections.CUSTOMERS_PER_PART))
+    return sum(_look_at(part, today) for part in bulk.chunks(keys, proposals.CUSTOMERS_PER_PART))
 
 
 def waiting(fixes: QuerySet[Fix]) -> QuerySet[Fix]:
@@ -38,12 +37,12 @@ def waiting(fixes: QuerySet[Fix]) -> QuerySet[Fix]:
 @transaction.atomic
 def _look_at(customer_ids: Sequence[int], today: date) -> int:
     lock_for_billing(customer_ids)
-    contracts = corrections.billed_contracts(customer_ids)
+    contracts = proposals.billed_contracts(customer_ids)
     periods = BilledPeriod.objects.filter(contract__customer__in=customer_ids)
     suspect = [billed.pk for billed in periods.filter(doubt=Doubt.UNCHECKED, waived__gt=0) if _was_estimated(billed)]
     periods.filter(doubt=Doubt.UNCHECKED).update(doubt="")
     periods.filter(pk__in=suspect).update(doubt=Doubt.WAIVER)
-    reviews = corrections.reviews_of(contracts, ReferenceData(), today=today)
+    reviews = proposals.reviews_of(contracts, ReferenceData(), today=today)
     by_customer = defaultdict(list)
     for found in reviews:
         by_customer[found.book.contract.customer_id].append(found)

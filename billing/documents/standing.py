@@ -17,27 +17,8 @@ from customers.models.contract import contract_finder
 from customers.models.point import copy_latest_contracts
 
 _TO_ZERO = Invoice.Corrects.TO_ZERO
-_FOLLOWS_DOCUMENTS = (
-    "first_day",
-    "last_day",
-    "basis",
-    "invoice",
-    "standing",
-    "kwh",
-    "net",
-    "vat_rate",
-    "waived",
-    "left_standing",
-    "usage",
-    "closing",
-    "meters",
-    "forecast_vat",
-    "is_void",
-    "closed_by",
-    "cycle_months",
-    "reach",
-    "keeps_buyer",
-)
+_OWN = ("id", "point", "contract", "is_forecast", "settled_by", "doubt")
+_FOLLOWS_DOCUMENTS = [field.name for field in BilledPeriod._meta.fields if field.name not in _OWN]
 
 
 def record_billed_periods(papers: Sequence[InvoiceDocument], *, user: Any) -> None:

@@ -13,24 +13,10 @@ from common.polish.phrases import Phrase
 from common.scope import everyone
 from customers.contracts.quantities import agreed_quantities
 from customers.models import Contract, Estimate, Meter, OverrunWaiver, Reading, Terms
-from customers.models.contract import PointOrContract, as_contracts
+from customers.models.contract import TERMS_FIELDS, PointOrContract, as_contracts
 from tariffs.catalogue import price_lists
 from tariffs.models import CalorificValue, ExciseRate, VatRate
 
-_TERMS = (
-    "capacity",
-    "price_kind",
-    "annual_kwh",
-    "group",
-    "heating_share",
-    "exemption_ground",
-    "distribution_group",
-    "second_share",
-    "offer",
-    "individual_price",
-    "individual_heating_price",
-    "calorific_instrument",
-)
 _TARIFFS = ("tariff", "distribution_tariff", "second_tariff")
 _METER = ("serial", "digits", "installed_on", "initial_reading", "removed_on", "final_reading", "volume_factor")
 _READING = ("date", "value", "kind", "conversion_factor", "max_hourly_kwh", "max_hourly_m3", "rolled_over")
@@ -115,7 +101,7 @@ def load_facts(
 def _terms(keys: list[int], reference: ReferenceData) -> dict[int, list[facts.Terms]]:
     found = defaultdict(list)
     row: dict[str, Any]
-    stored = Terms.objects.order_by().values("contract", "valid_from", *_TERMS, *_TARIFFS)
+    stored = Terms.objects.order_by().values("contract", "valid_from", *TERMS_FIELDS)
     for row in bulk.matching(stored, "contract", keys):
         row |= {name: reference.price_lists.get(row[name]) for name in _TARIFFS}
         row["valid_from"] = row["valid_from"] or date.min

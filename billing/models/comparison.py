@@ -2,15 +2,14 @@ from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common.days import Period
 from common.fields import MoneyField
-from common.models import Audited
+from common.models import Audited, HasPeriod
 from common.scope import Reach
 from customers.models import Point
 from customers.models.span import under_contract
 
 
-class ExternalInvoice(Audited):
+class ExternalInvoice(HasPeriod, Audited):
     """What another system billed for a point and period, kept to compare with our own calculation."""
 
     number = models.CharField(_("number"), max_length=60, blank=True)
@@ -35,10 +34,6 @@ class ExternalInvoice(Audited):
     @classmethod
     def visible_in(cls, reach: Reach) -> models.Q:
         return under_contract(reach, "point", "first_day")
-
-    @property
-    def period(self) -> Period:
-        return Period(self.first_day, self.last_day)
 
     def clean(self) -> None:
         if self.first_day and self.last_day and self.last_day < self.first_day:

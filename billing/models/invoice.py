@@ -11,7 +11,7 @@ from billing.models.run import BillingRun
 from billing.rating.totals import Amount, RateTotal
 from common.days import Period
 from common.fields import MoneyField
-from common.models import Audited, Record, index_where_set
+from common.models import Audited, HasPeriod, Record, index_where_set
 from common.money import total
 from customers.models import Customer, Point
 from tariffs.models import Seller
@@ -67,7 +67,7 @@ class NumberSeries(Audited):
         return f"{self.prefix}/{self.year}/{sequence:05}"
 
 
-class Invoice(Record):
+class Invoice(HasPeriod, Record):
     """Once issued it never changes: it has its own copy of all that it shows, and triggers guard it."""
 
     class Type(models.TextChoices):
@@ -150,10 +150,6 @@ class Invoice(Record):
         return self.status == self.Status.ISSUED
 
     @property
-    def period(self) -> Period:
-        return Period(self.first_day, self.last_day)
-
-    @property
     def file_stem(self) -> str:
         return (self.number or f"projekt-{self.pk}").replace("/", "_")
 
@@ -175,7 +171,7 @@ class Invoice(Record):
         return self.gross + total(Decimal(item["amount"]) for item in self.settlement)
 
 
-class InvoicePeriod(Record):
+class InvoicePeriod(HasPeriod, Record):
     """One point's period on a document. `details` holds its readings, terms and explanation as printed."""
 
     class Basis(models.TextChoices):
@@ -202,10 +198,6 @@ class InvoicePeriod(Record):
     class Meta:
         ordering = ["id"]
         default_permissions = ()
-
-    @property
-    def period(self) -> Period:
-        return Period(self.first_day, self.last_day)
 
 
 class InvoiceLine(Record):

@@ -8,9 +8,8 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models.invoice import Invoice, InvoicePeriod
 from billing.rating.schedule import ClosedBy, Cut
-from common.days import Period
 from common.fields import MoneyField
-from common.models import Record, index_where_set
+from common.models import HasPeriod, Record, index_where_set
 from common.money import ZERO
 from common.polish import formatting
 from common.scope import ScopedManager
@@ -22,7 +21,7 @@ class InForce(ScopedManager["BilledPeriod"]):
         return super().get_queryset().filter(is_void=False)
 
 
-class BilledPeriod(Record):
+class BilledPeriod(HasPeriod, Record):
     """Days of a point that are invoiced. `net`, `waived` and `left_standing` add up to what rating last gave."""
 
     class Doubt(models.TextChoices):
@@ -78,10 +77,6 @@ class BilledPeriod(Record):
             index_where_set("settled_by", name="settled_forecasts"),
             models.Index(fields=["point", "is_forecast", "first_day"], name="billed_periods_of_points"),
         ]
-
-    @property
-    def period(self) -> Period:
-        return Period(self.first_day, self.last_day)
 
     @property
     def cut(self) -> Cut:

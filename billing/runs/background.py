@@ -11,6 +11,7 @@ from django.utils.translation import gettext as _
 from billing import hooks, runs
 from billing.documents.issuing import print_soon
 from billing.models import BillingRun, RunPart
+from billing.runs import monthly
 from common.db import collisions
 from common.errors import Refusal
 
@@ -53,7 +54,8 @@ def start(run: BillingRun, order: runs.RunOptions, *, user: Any) -> None:
             raise Refusal(_("This run is still at work. Wait until it ends."))
         run.parts.all().delete()
         parts = [
-            RunPart(run=run, customer_ids=keys, order=order.to_json(), user=user) for keys in runs.parts_of(run) or [[]]
+            RunPart(run=run, customer_ids=keys, order=order.to_json(), user=user)
+            for keys in monthly.parts_of(run) or [[]]
         ]
         RunPart.objects.bulk_create(parts)
     if len(parts) == 1:
@@ -80,7 +82,7 @@ def work_on_part(key: int, prepared: object = None) -> None:
         return
     try:
         order = runs.RunOptions.from_json(part.order)
-        tally = runs.work_on(part.run, part.customer_ids, order, user=part.user)
+        tally = monthly.work_on(part.run, part.customer_ids, order, user=part.user)
         part.issued, part.changed = tally.issued, tally.changed
     except Refusal as refusal:
         part.error = str(refusal)
@@ -90,6 +92,6 @@ def work_on_part(key: int, prepared: object = None) -> None:
         part.error = collisions.in_words(error)
     part.done = True
     part.save()
-    transaction.on_commit(lambda: runs.mark_calculated(part.run))
+    transaction.on_commit(lambda: monthly.mark_calculated(part.run))
     if part.issued:
         print_soon()

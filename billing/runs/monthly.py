@@ -12,8 +12,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
-from billing import corrections
-from billing.corrections import differences
+from billing.corrections import differences, proposals
 from billing.documents import papers
 from billing.documents.issuing import Issued, issue, lock_customer_keys
 from billing.inputs.books import load_states
@@ -117,7 +116,7 @@ def work_on(
     billed_points = {period.point_id for paper in issued.papers for period in paper.periods}
     for book in plan.overestimated:
         is_settled = book.point.pk in billed_points
-        corrections.settle_estimate(book.contract, order.issue_date if is_settled else None, user=user)
+        proposals.settle_estimate(book.contract, order.issue_date if is_settled else None, user=user)
     # The run has changed facts itself, and its invoices may have changed what was waiting.
     waiting = Difference.objects.filter(billed__contract__customer__in=customer_ids)
     touched |= set(waiting.values_list("billed__point", flat=True))

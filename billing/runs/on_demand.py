@@ -8,7 +8,7 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from billing import corrections
-from billing.corrections import differences
+from billing.corrections import differences, proposals
 from billing.documents import papers, sections
 from billing.documents.issuing import issue, lock_customers, lock_for_billing, print_soon
 from billing.documents.papers import InvoiceDocument
@@ -121,7 +121,7 @@ def issue_now(
     if made[0].invoice.type == Invoice.Type.INVOICE:
         estimated = Contract.objects.filter(point__in=points, point__meters__estimates__isnull=False)
         for contract in estimated.filter(customer__in=buyers).distinct():
-            corrections.settle_estimate(contract, issue_date, user=user)
+            proposals.settle_estimate(contract, issue_date, user=user)
     differences.look_at(points, today=issue_date)
     for fix in Fix.objects.filter(customer__in=buyers).select_related("customer"):
         corrections.refresh(fix.customer, today=issue_date)

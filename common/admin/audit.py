@@ -139,21 +139,8 @@ def as_grid(changes: Sequence[Change]) -> Grid:
         return format_html("{}", "; ".join(f"{name}: {new}" for name, _old, new in change.values))
 
     rows = [
-        [
-            moment(each.when),
-            each.who,
-            each.what,
-            actions[each.action],
-            values(each),
-            each.reason,
-        ]
-        for each in changes
+        [moment(each.when), each.who, each.what, actions[each.action], values(each), each.reason] for each in changes
     ]
     note = _("The latest %(count)s changes.") % {"count": SHOWN} if len(rows) == SHOWN else ""
-    return Grid(
-        "",
-        [_("When"), _("Who"), _("Record"), "", _("Values"), _("Source")],
-        rows,
-        empty=_("No changes yet."),
-        note=note,
-    )
+    head = [_("When"), _("Who"), _("Record"), "", _("Values"), _("Source")]
+    return Grid("", head, rows, empty=_("No changes yet."), note=note)

@@ -1,19 +1,19 @@
 """The one shape of every list and form in the back office."""
 
 from collections.abc import Callable, Iterable, Sequence
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
+from django.contrib import admin
 from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.db.models.deletion import get_candidate_relations_to_delete
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import get_object_or_404
+from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern, path
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from unfold import admin as unfold
-from unfold.forms import PaginationInlineFormSet
 
 from common import access
 from common.admin import audit, extensions, forms
@@ -45,6 +45,21 @@ def searched(rows: models.QuerySet[Any], fields: Sequence[str], words: Sequence[
     return rows
 
 
+def column(label: Any, show: Callable[[Any], Any], *, order: str | None = None) -> Any:
+    """For a ModelAdmin's `list_display`."""
+    return admin.display(lambda _admin, record: show(record), description=label, ordering=order)
+
+
+def section(title: Any, *names: str, folded: bool = False) -> Any:
+    """For a ModelAdmin's `fieldsets`. Names may also be parted by spaces."""
+    return title, {"fields": " ".join(names).split(), "classes": ["collapse"] * folded}
+
+
+def may(permission: str) -> Any:
+    """The `has_…_permission` that an admin action names."""
+    return lambda _admin, request: request.user.has_perm(permission)
+
+
 class PolishFields:
     """Numbers and dates as clerks type them, and only the records that the user may see."""
 
@@ -57,10 +72,6 @@ class PolishFields:
             kwargs["assume_scheme"] = "https"
         elif type(db_field) is models.DateField:
             kwargs["form_class"] = forms.DayField
-        elif isinstance(db_field, models.ForeignKey):
-            choices = kwargs.get("queryset", db_field.related_model._default_manager.all())
-            # Limited once here; Django would do it for each form of an inline.
-            kwargs |= {"queryset": choices.complex_filter(db_field.get_limit_choices_to()), "limit_choices_to": None}
         elif db_field.choices and not db_field.has_default():
             kwargs["choices"] = db_field.get_choices(blank_choice=[("", "–")])  # so that nothing is chosen unseen
         field = super().formfield_for_dbfield(db_field, request, **kwargs)  # type: ignore[misc]
@@ -68,8 +79,6 @@ class PolishFields:
             field.widget = getattr(field.widget, "widget", field.widget)  # without the menu of pop-ups
         if isinstance(db_field, models.TextField) and field:
             field.widget.attrs["rows"] = 4
-        if field:  # translated once for the request, not at each use in each row of an inline
-            field.label, field.help_text = field.label and str(field.label), str(field.help_text)
         return field
 
 
@@ -92,14 +101,25 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
     # Models whose changes its history shows too, besides those of its inlines.
     history_parts: Sequence[Any] = ()
 
+    # Those of "add", "change" and "delete" that nobody may do through Django's own pages.
+    closed: Sequence[str] = ()
+
+    def is_open(self, record: Any) -> bool:
+        """Whether the record's state lets it be changed or deleted."""
+        return True
+
+    def _may(self, verb: str, request: HttpRequest, record: Any) -> bool:
+        is_free = record is None or (self.is_open(record) and access.may_change(record, request.user))
+        return verb not in self.closed and is_free and request.user.has_perm(self.permission(verb))
+
     def has_add_permission(self, request: HttpRequest) -> bool:
-        return super().has_add_permission(request) and access.may_add(self.model, request.user)
+        return self._may("add", request, None) and access.may_add(self.model, request.user)
 
     def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return super().has_change_permission(request, obj) and (obj is None or access.may_change(obj, request.user))
+        return self._may("change", request, obj)
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return super().has_delete_permission(request, obj) and (obj is None or access.may_change(obj, request.user))
+        return self._may("delete", request, obj)
 
     def get_form(self, request: HttpRequest, obj: Any = None, change: bool = False, **kwargs: Any) -> Any:
         form: Any = super().get_form(request, obj, change=change, **kwargs)
@@ -241,37 +261,22 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
 class PageAdmin(RecordAdmin):
     """For records that are made and changed only by actions: the record's page is its pieces, with no form."""
 
-    def has_add_permission(self, request: HttpRequest) -> bool:
-        return False
+    closed = ("add", "change", "delete")
+    shown_at = ""  # the relation whose page stands for a record's own
 
-    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
-        return False
-
-    def change_view(
-        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
-    ) -> HttpResponse:
+    def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
         record = self.viewable(request, object_id)
+        if self.shown_at:
+            return redirect(record_url(getattr(record, self.shown_at)))
         around = self.pieces(request, record)
         blocks = [*around["notes"], *around["panels"]]
         return show(request, str(record), blocks, buttons=around["buttons"], opts=self.opts, original=record)
 
 
-class InlineRows(PaginationInlineFormSet):
-    @cached_property
-    def empty_form(self) -> Any:
-        """A page asks for it five times."""
-        return super().empty_form
-
-
 class TableInline(PolishFields, unfold.TabularInline):
-    formset = InlineRows
     extra = 0
     hide_title = True
 
 
 class FormInline(PolishFields, unfold.StackedInline):
-    formset = InlineRows
     extra = 0

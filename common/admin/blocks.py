@@ -1,11 +1,10 @@
 """The pieces that back-office pages are made of. Text in them is escaped unless made with format_html."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
 from urllib.parse import urlencode
 
-from django.contrib import admin
 from django.db.models import Model
 from django.urls import reverse
 from django.utils.html import format_html
@@ -95,8 +94,3 @@ def badge(text: Any, tone: str = "") -> SafeString:
 
 def figure(text: Any) -> SafeString:
     return format_html('<span class="gz-figure">{}</span>', text)
-
-
-def column(label: Any, show: Callable[[Any], Any], *, order: str | None = None) -> Any:
-    """For a ModelAdmin's `list_display`."""
-    return admin.display(lambda _admin, record: show(record), description=label, ordering=order)

@@ -27,7 +27,7 @@ def seller_filter(model: Any) -> type[admin.SimpleListFilter]:
 
 
 def choice_filter(name: str, label: Any, options: dict[str, tuple[Any, Any]]) -> type[admin.SimpleListFilter]:
-    """`options` gives each choice's label and its condition."""
+    """`options` gives each choice's label and its condition, or a function from the request to the condition."""
 
     class ChoiceFilter(admin.SimpleListFilter):
         title = label
@@ -38,6 +38,10 @@ def choice_filter(name: str, label: Any, options: dict[str, tuple[Any, Any]]) ->
 
         def queryset(self, request: HttpRequest, queryset: Any) -> Any:
             chosen = options.get(self.value() or "")
-            return queryset.filter(chosen[1]) if chosen else queryset
+            return queryset.filter(chosen[1](request) if callable(chosen[1]) else chosen[1]) if chosen else queryset
 
     return ChoiceFilter
+
+
+def state_filter(**options: tuple[Any, Any]) -> type[admin.SimpleListFilter]:
+    return choice_filter("state", _("state"), options)

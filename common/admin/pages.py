@@ -104,22 +104,9 @@ def show(
     **context: Any,
 ) -> HttpResponse:
     """Buttons, `filters`, blocks, and then a form if there is a `submit` label. `carried` values go on unseen."""
-    return render(
-        request,
-        template,
-        {
-            **admin.site.each_context(request),
-            "title": title,
-            "blocks": [block for block in blocks if block],
-            "buttons": allowed(request, buttons),
-            "filters": filters,
-            "form": form,
-            "submit": submit,
-            "carried": carried,
-            "back": back,
-            **context,
-        },
-    )
+    context |= {"title": title, "blocks": list(filter(None, blocks)), "buttons": allowed(request, buttons)}
+    context |= {"filters": filters, "form": form, "submit": submit, "carried": carried, "back": back}
+    return render(request, template, admin.site.each_context(request) | context)
 
 
 def posted(request: HttpRequest) -> dict[str, Any]:

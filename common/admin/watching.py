@@ -44,28 +44,15 @@ def effect_blocks(request: HttpRequest, effects: Sequence[Effect]) -> list[Block
         ]
         for effect in visible[:ROWS_SHOWN]
     ]
-    head = [
-        _("Invoice"),
-        _("Customer"),
-        _("Point"),
-        _("Period"),
-        _("Note"),
-        _("Net now"),
-        _("Net after"),
-        _("Difference"),
-    ]
+    head = [_("Invoice"), _("Customer"), _("Point"), _("Period"), _("Note")]
+    head += [_("Net now"), _("Net after"), _("Difference")]
     whole = total(effect.difference for effect in visible if effect.difference is not None)
-    return [
-        Note(
-            _(
-                "This change reaches periods that are already invoiced: %(count)s. Nothing is saved yet. "
-                "Issued invoices stay as they are; saving prepares draft corrections."
-            )
-            % {"count": len(effects)},
-            "warn",
-        ),
-        Grid(_("What would change"), head, rows, 3, foot=[_("Total"), *[""] * 6, formatting.signed_money(whole)]),
-    ]
+    text = _(
+        "This change reaches periods that are already invoiced: %(count)s. Nothing is saved yet. "
+        "Issued invoices stay as they are; saving prepares draft corrections."
+    )
+    foot = [_("Total"), *[""] * 6, formatting.signed_money(whole)]
+    return [Note(text % {"count": len(effects)}, "warn"), Grid(_("What would change"), head, rows, 3, foot=foot)]
 
 
 def require_confirmation(request: HttpRequest, effects: list[Effect]) -> None:

@@ -29,12 +29,9 @@ def _warn(old: str, new: str) -> None:
 class _WithOldNames(ModuleType):
     def __getattr__(self, name: str) -> Any:
         target = RENAMED.get(self.__name__, {}).get(name)
-        inner = BECAME_PACKAGES.get(self.__name__)
-        if not target and inner and not name.startswith("__") and not find_spec(f"{self.__name__}.{name}"):
-            target = f"{inner}:{name}"
         if not target:
             raise AttributeError(f"module {self.__name__!r} has no attribute {name!r}")
-        found = resolve_name(target)
+        found = resolve_name(target) if ":" in target else getattr(self, target)
         _warn(f"{self.__name__}.{name}", target)
         return found
 
@@ -49,6 +46,8 @@ class _WithOldNames(ModuleType):
 class _Extending(SourceFileLoader):
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
+        if inner := BECAME_PACKAGES.get(self.name):
+            vars(module).update(vars(import_module(inner)) | vars(module))
         module.__class__ = _WithOldNames
         for path, member in MEMBERS.get(self.name, {}).items():
             owner, name = path.split(".")

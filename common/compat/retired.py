@@ -128,7 +128,9 @@ def nearest_deadline(tallies: Any) -> date | None:
 
 
 def billed_points(customer_ids: Any) -> list[Any]:
-    return list({each.point: None for each in resolve_name("billing.corrections:billed_contracts")(customer_ids)})
+    return list(
+        {each.point: None for each in resolve_name("billing.corrections.proposals:billed_contracts")(customer_ids)}
+    )
 
 
 def add_readings(readings: Any, *, user: Any = None) -> None:

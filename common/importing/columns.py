@@ -71,7 +71,8 @@ class Column(Field):
 
 
 def columns_of(model: type[models.Model], *names: str, through: str = "", **widgets: Cell) -> dict[str, Column]:
-    return {name: Column(model, name, widgets.get(name), through=through) for name in names}
+    """Names may also be parted by spaces."""
+    return {name: Column(model, name, widgets.get(name), through=through) for name in " ".join(names).split()}
 
 
 def also_headed(columns: dict[str, Column], **headers: str) -> dict[str, Column]:

@@ -26,6 +26,7 @@ _reports: dict[str, Report] = {}
 
 
 def importable(resource: Resource) -> Resource:
+    resource._meta.model = resource._meta.model or next(iter(resource.columns.values())).model_field.model
     _resources[resource.kind] = resource
     return resource
 

@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin.charges import fate_of
 from billing.models import Charge
-from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Grid, Note, badge, column, figure, link_to, record_url, url_of
+from common.admin.base import PageAdmin, column
+from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import asking, done, named_in_query, page, posted
 from common.errors import Refusal
@@ -135,13 +135,7 @@ class BonifikataAdmin(PageAdmin):
     def illegal_use(self, request: HttpRequest) -> HttpResponse:
         point, form = named_in_query(request, Point, "point"), IllegalUseForm(**posted(request))
         about = Note(_("A debit note for 3 × the month's reference price × the flat quantity, outside VAT."), "plain")
-        with asking(
-            request,
-            _("Illegal use: %(point)s") % {"point": point},
-            form,
-            about,
-            submit=_("Issue"),
-            back=record_url(point),
-        ) as typed:
+        title = _("Illegal use: %(point)s") % {"point": point}
+        with asking(request, title, form, about, submit=_("Issue"), back=record_url(point)) as typed:
             note = charge_illegal_use(point, on=timezone.localdate(), user=request.user, **typed)
             return done(request, _("Issued: %(numbers)s.") % {"numbers": note}, record_url(note.letter))

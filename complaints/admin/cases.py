@@ -9,9 +9,9 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Note, Partial, column, figure, record_url, url_of
-from common.admin.filters import choice_filter, seller_filter
+from common.admin.base import PageAdmin, column
+from common.admin.blocks import Block, Button, Note, figure, record_url, url_of
+from common.admin.filters import choice_filter, seller_filter, state_filter
 from common.admin.pages import asking, done, key_in_query, named_in_query, page, posted
 from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
@@ -26,18 +26,9 @@ from complaints.items import Items, delay_of
 from complaints.models import Attachment, Bonifikata, Complaint
 from customers.models import Customer
 
-CHANGE = "complaints.change_complaint"
 
-
-class MineFilter(admin.SimpleListFilter):
-    title = _("owner")
-    parameter_name = "whose"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [("mine", _("mine")), ("nobody", _("nobody's"))]
-
-    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        return queryset.filter(owner=request.user.pk if self.value() == "mine" else None) if self.value() else queryset
+def _mine(request: HttpRequest) -> Q:
+    return Q(owner=request.user.pk)
 
 
 @admin.register(Complaint)
@@ -47,12 +38,8 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
     list_display = ["code", "customer_name", "subject", "deadline", "clock", "cost", "tomorrow", "owner"]
     list_select_related = ["customer", "owner"]
     list_filter = [
-        choice_filter(
-            "state",
-            _("state"),
-            {"open": (_("open"), Q(answered_on=None)), "answered": (_("answered"), ~Q(answered_on=None))},
-        ),
-        MineFilter,
+        state_filter(open=(_("open"), Q(answered_on=None)), answered=(_("answered"), ~Q(answered_on=None))),
+        choice_filter("whose", _("owner"), {"mine": (_("mine"), _mine), "nobody": (_("nobody's"), Q(owner=None))}),
         "kind",
         seller_filter(Complaint),
     ]
@@ -106,20 +93,17 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
         ):
             yield from showing.way_to_correction(record)
         yield from map(showing.bonifikata_facts, bonifikaty)
-        for title, text in ((_("Description"), record.description), (_("Answer"), record.answer)):
-            if text:
-                yield Partial("admin/blocks/text.html", {"title": title, "text": text})
+        yield from filter(
+            None,
+            [showing.text_block(_("Description"), record.description), showing.text_block(_("Answer"), record.answer)],
+        )
         yield showing.timeline(record)
 
     def _buttons(self, case: Complaint, bonifikaty: list[Bonifikata]) -> Iterable[Button]:
         if not case.answered_on:
             if case.kind == Complaint.Kind.BONIFIKATA:
-                yield Button(
-                    _("Work out the bonifikata"),
-                    url_of(Bonifikata, "work_out", request=case.pk),
-                    "calculate",
-                    primary=not bonifikaty,
-                )
+                address = url_of(Bonifikata, "work_out", request=case.pk)
+                yield Button(_("Work out the bonifikata"), address, "calculate", primary=not bonifikaty)
                 yield Button(_("Grant or refuse"), record_url(case, "decision"), "gavel", primary=bool(bonifikaty))
             else:
                 yield Button(_("Answer the case"), record_url(case, "answer"), "reply", primary=True)
@@ -135,11 +119,8 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
     def new(self, request: HttpRequest) -> HttpResponse:
         customer = named_in_query(request, Customer, "customer")
         only_point = {"point": points[0].pk} if len(points := customer.points_supplied[:2]) == 1 else {}
-        form = CaseForm(
-            customer,
-            initial={"owner": request.user.pk, "channel": "phone", **only_point, **request.GET.dict()},
-            **posted(request),
-        )
+        initial = {"owner": request.user.pk, "channel": "phone", **only_point, **request.GET.dict()}
+        form = CaseForm(customer, initial=initial, **posted(request))
         with asking(
             request, _("New case: %(customer)s") % {"customer": customer}, form, back=record_url(customer)
         ) as typed:
@@ -173,11 +154,7 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
     def answer(self, request: HttpRequest, case: Complaint) -> HttpResponse:
         if case.kind == Complaint.Kind.BONIFIKATA:
             return redirect(record_url(case, "decision"))
-        asked = (
-            Partial("admin/blocks/text.html", {"title": case.subject, "text": case.description})
-            if case.description
-            else None
-        )
+        asked = showing.text_block(case.subject, case.description)
         with asking(request, str(case), AnswerForm, asked, submit=_("Answer the case")) as typed, transaction.atomic():
             granting.grant_if_automatic(cases.answer(case, user=request.user, **typed), user=request.user)
             return done(request, _("The letter is in the timeline."), record_url(case))

@@ -33,18 +33,8 @@ class CaseForm(StyledForm, forms.ModelForm):
 
     class Meta:
         model = Complaint
-        fields = [
-            "kind",
-            "subject",
-            "description",
-            "channel",
-            "received_on",
-            "point",
-            "invoice",
-            "needs_inspection",
-            "inspection_ended_on",
-            "owner",
-        ]
+        fields = ["kind", "subject", "description", "channel", "received_on", "point", "invoice"]
+        fields += ["needs_inspection", "inspection_ended_on", "owner"]
         field_classes = {"invoice": InvoiceChoice}
 
     def __init__(self, customer: Customer, **kwargs: Any) -> None:

@@ -14,39 +14,25 @@ from complaints.items import Items
 from complaints.models import Bonifikata, Complaint
 from customers.models import Customer, Point
 
-ADD = "complaints.add_complaint"
-
 
 @extends(Customer)
 def customer_cases(request: HttpRequest, customer: Customer) -> Iterable[Block | Button]:
     yield Button(_("Log a case"), url_of(Complaint, "new", customer=customer.pk), "support_agent", primary=True)
     if cases := list(customer.complaints.order_by(F("answered_on").desc(nulls_first=True), "deadline")[:6]):
         items, today = Items([customer.pk]), timezone.localdate()
-        rows = [
-            [
-                link_to(each),
-                each.get_kind_display(),
-                formatting.day(each.received_on),
-                clock_of(each, items.delay(each, today), today),
-            ]
-            for each in cases
-        ]
-        yield Grid(
-            _("Cases"),
-            [_("Case"), _("Kind"), _("Received on"), _("State")],
-            rows,
-            more_url=url_of(Complaint, customer=customer.pk),
-        )
+        rows = []
+        for each in cases:
+            clock = clock_of(each, items.delay(each, today), today)
+            rows.append([link_to(each), each.get_kind_display(), formatting.day(each.received_on), clock])
+        head = [_("Case"), _("Kind"), _("Received on"), _("State")]
+        yield Grid(_("Cases"), head, rows, more_url=url_of(Complaint, customer=customer.pk))
 
 
 @extends(Invoice)
 def dispute(request: HttpRequest, invoice: Invoice) -> Iterable[Button]:
     if invoice.is_issued:
-        yield Button(
-            _("Log a complaint"),
-            url_of(Complaint, "new", customer=invoice.customer_id, invoice=invoice.pk),
-            "support_agent",
-        )
+        address = url_of(Complaint, "new", customer=invoice.customer_id, invoice=invoice.pk)
+        yield Button(_("Log a complaint"), address, "support_agent")
 
 
 @extends(Point)

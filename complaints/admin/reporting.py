@@ -3,10 +3,9 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.blocks import Grid
-from common.admin.pages import chosen_format, download, show
+from common.admin.pages import exported, show
 from common.admin.transfers import export_buttons
 from common.days import Period
-from common.importing.exporter import export_records
 from common.money import total
 from common.polish.formatting import day, money, plain
 from complaints import report
@@ -34,22 +33,12 @@ def report_view(request: HttpRequest) -> HttpResponse:
     if "format" in request.GET:
         columns = {**COLUMNS, "name": _("Cause"), "count": _("Granted"), "net": _("Net")}
         records = ({**dict.fromkeys(columns), **row} for row in (*kinds, *causes))
-        return download(export_records(columns, records, chosen_format(request)), f"sprawy.{chosen_format(request)}")
+        return exported(request, "sprawy", columns, records)
+    by_kind = [["–" if row[name] is None else plain(row[name]) for name in COLUMNS] for row in kinds]
+    by_cause = [[row["name"], row["count"], money(row["net"])] for row in causes]
+    foot = [_("Total"), sum(row["count"] for row in causes), money(total(row["net"] for row in causes))]
     grids = [
-        Grid(
-            _("Cases"),
-            list(COLUMNS.values()),
-            [["–" if row[name] is None else plain(row[name]) for name in COLUMNS] for row in kinds],
-            4,
-            empty=_("None."),
-        ),
-        Grid(
-            _("Bonifikaty"),
-            [_("Cause"), _("Granted"), _("Net")],
-            [[row["name"], row["count"], money(row["net"])] for row in causes],
-            2,
-            foot=[_("Total"), sum(row["count"] for row in causes), money(total(row["net"] for row in causes))],
-            empty=_("None."),
-        ),
+        Grid(_("Cases"), list(COLUMNS.values()), by_kind, 4, empty=_("None.")),
+        Grid(_("Bonifikaty"), [_("Cause"), _("Granted"), _("Net")], by_cause, 2, foot=foot, empty=_("None.")),
     ]
     return show(request, _("Report on cases"), grids, filters=form, buttons=export_buttons(request, request.path))

@@ -40,9 +40,9 @@ def case_facts(case: Complaint, delay: Delay, today: date) -> Facts:
         (_("State"), clock_of(case, delay, today)),
         (_("Owner"), case.owner),
         (_("Received on"), formatting.day(case.received_on)),
-        (_("Inspection ended on"), case.inspection_ended_on and formatting.day(case.inspection_ended_on)),
-        (_("Deadline"), case.deadline and formatting.day(case.deadline)),
-        (_("Answered on"), case.answered_on and formatting.day(case.answered_on)),
+        (_("Inspection ended on"), case.inspection_ended_on),
+        (_("Deadline"), case.deadline),
+        (_("Answered on"), case.answered_on),
         (_("Outcome"), case.get_outcome_display()),
         (_("Point"), link_to(case.point)),
         (_("Disputed invoice"), link_to(case.invoice)),
@@ -80,9 +80,7 @@ def way_to_correction(case: Complaint) -> Iterable[Block]:
     elif (
         point_ids := list(invoice.periods.values_list("point", flat=True))
         if invoice
-        else [case.point_id]
-        if case.point_id
-        else []
+        else case.point_id and [case.point_id]
     ):
         days = Q(date__range=(invoice.first_day - DAY, invoice.last_day)) if invoice else Q()
         readings = list(Reading.objects.filter(days, meter__point__in=point_ids).select_related("meter__point")[:8])
@@ -95,29 +93,22 @@ def way_to_correction(case: Complaint) -> Iterable[Block]:
             values = CalorificValue.objects.filter(
                 area__in={each.meter.point.calorific_area for each in readings}, month__range=months
             )
-            rows += [
-                [
-                    _("Calorific value"),
-                    str(each),
-                    f"{formatting.number(trimmed(each.value, 3))} {each.get_unit_display()}",
-                    link(record_url(each), _("Mend")),
-                ]
-                for each in values
-            ]
+            for each in values:
+                value = f"{formatting.number(trimmed(each.value, 3))} {each.get_unit_display()}"
+                rows.append([_("Calorific value"), str(each), value, link(record_url(each), _("Mend"))])
         rows += [
             [_("Contract"), str(point), "", link(record_url(point), _("Mend"))]
             for point in {each.meter.point for each in readings}
         ]
         rows.append([_("Tariffs"), "", "", link(url_of(TariffVersion), _("Open"))])
-        yield Grid(
-            _("Mend what was wrong"),
-            [_("Record"), "", "", ""],
-            rows,
-            2,
-            note=_("You will see the consequences, and the correction is prepared."),
-        )
+        note = _("You will see the consequences, and the correction is prepared.")
+        yield Grid(_("Mend what was wrong"), [_("Record"), "", "", ""], rows, 2, note=note)
 
 
 def timeline(case: Complaint) -> Partial:
     events = case.events.select_related("user", "letter").prefetch_related("attachments")
     return Partial("complaints/timeline.html", {"case": case, "events": events})
+
+
+def text_block(title: Any, text: str) -> Partial | None:
+    return Partial("admin/blocks/text.html", {"title": title, "text": text}) if text else None

@@ -9,10 +9,11 @@ from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from unfold.forms import PaginationInlineFormSet
 
-from common.admin.base import FormInline, InlineRows
+from common.admin.base import FormInline, section
 from common.admin.blocks import Block, Button, Grid, Note, Partial, link_to, record_url, url_of
-from common.admin.filters import seller_filter
+from common.admin.filters import seller_filter, state_filter
 from common.admin.pages import done, page, show
 from common.admin.transfers import TransferAdmin
 from common.admin.watching import WrittenAdmin, report
@@ -23,34 +24,16 @@ from customers.contracts.gaps import about_to_end, vacancies
 from customers.contracts.saving import ContractChange, ContractWriter
 from customers.models import Contract, Point, Terms
 from customers.models.contract import in_force_in
-from customers.resources import DATES, FURTHER_TERMS, TERMS
+from customers.resources import DATES, FURTHER_TERMS, SPECIAL_TERMS, TERMS
 
 VACANCIES_SHOWN = 500
 TERMS_FIELDSETS = [
-    (
-        None,
-        {"fields": ["valid_from", *TERMS, "annual_kwh", "group", "distribution_tariff", "distribution_group"]},
-    ),
-    (
-        _("Special terms"),
-        {
-            "classes": ["collapse"],
-            "fields": [
-                "heating_share",
-                "exemption_ground",
-                "second_tariff",
-                "second_share",
-                "offer",
-                "individual_price",
-                "individual_heating_price",
-                "calorific_instrument",
-            ],
-        },
-    ),
+    section(None, "valid_from", *TERMS, "annual_kwh group distribution_tariff distribution_group"),
+    section(_("Special terms"), *SPECIAL_TERMS, folded=True),
 ]
 
 
-class TermsFormSet(InlineRows):
+class TermsFormSet(PaginationInlineFormSet):
     def __init__(self, *args: Any, find_mistakes: Any = None, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         self.find_mistakes = find_mistakes
@@ -104,17 +87,11 @@ class WithTermsAdmin(WrittenAdmin, TransferAdmin):
         }
 
 
-class StateFilter(admin.SimpleListFilter):
-    title = _("state")
-    parameter_name = "state"
-
-    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
-        return [("in_force", _("in force")), ("ending", _("about to end")), ("ended", _("ended"))]
-
-    def queryset(self, request: HttpRequest, queryset: Any) -> Any:
-        today = timezone.localdate()
-        states = {"in_force": in_force_in(Period(today, today)), "ending": about_to_end(today)}
-        return queryset.filter({**states, "ended": Q(end_date__lt=today)}.get(self.value() or "", Q()))
+_STATES = {
+    "in_force": (_("in force"), lambda request: in_force_in(Period(timezone.localdate(), timezone.localdate()))),
+    "ending": (_("about to end"), lambda request: about_to_end(timezone.localdate())),
+    "ended": (_("ended"), lambda request: Q(end_date__lt=timezone.localdate())),
+}
 
 
 @admin.register(Contract)
@@ -124,7 +101,7 @@ class ContractAdmin(WithTermsAdmin):
     intro = _("For a new tenant or seller, use “Hand over” on the point's page.")
     list_display = ["code", "point", "customer", "start_date", "end_date", "billed_until"]
     list_select_related = ["point", "customer"]
-    list_filter = [StateFilter, seller_filter(Contract)]
+    list_filter = [state_filter(**_STATES), seller_filter(Contract)]
     ordering = ["code"]
     search_fields = ["code", "customer__search_text"]
     autocomplete_fields = ["point", "customer"]

@@ -5,12 +5,14 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
+from common.admin.base import section
 from common.admin.blocks import Block, Button, Grid, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import done
 from common.admin.transfers import TransferAdmin
 from common.polish.formatting import plain
 from customers.models import Contract, Customer, Point
+from customers.resources import RECIPIENT
 
 POINTS_SHOWN = 20
 
@@ -25,27 +27,10 @@ class CustomerAdmin(TransferAdmin):
     search_fields = ["search_text"]
     panels_first = True
     fieldsets = [
-        (_("Details"), {"fields": ["seller", "code", "name", "nip", "street", "postal_code", "city", "email"]}),
-        (
-            _("Recipient other than the buyer"),
-            {
-                "classes": ["collapse"],
-                "fields": [
-                    "unit_kind",
-                    "unit_name",
-                    "unit_nip",
-                    "unit_internal_id",
-                    "unit_street",
-                    "unit_postal_code",
-                    "unit_city",
-                ],
-            },
-        ),
-        (_("Invoices"), {"fields": ["payment_days", "collective", "email_invoices", "show_excise"]}),
-        (
-            _("Payments"),
-            {"classes": ["collapse"], "fields": ["refund_overpayments", "public_health", "virtual_account"]},
-        ),
+        section(_("Details"), "seller code name nip street postal_code city email"),
+        section(_("Recipient other than the buyer"), RECIPIENT, folded=True),
+        section(_("Invoices"), "payment_days collective email_invoices show_excise"),
+        section(_("Payments"), "refund_overpayments public_health virtual_account", folded=True),
     ]
 
     def response_add(self, request: HttpRequest, obj: Customer, post_url_continue: Any = None) -> HttpResponse:
@@ -59,18 +44,13 @@ class CustomerAdmin(TransferAdmin):
         contracts = list(
             record.contracts.select_related("point").order_by("point__code", "start_date")[: POINTS_SHOWN + 1]
         )
-        yield Grid(
-            _("Delivery points"),
+        rows = [
+            [link_to(each.point), each.point.address, link_to(each, each.days_in_words), plain(each.billed_until or "")]
+            for each in contracts[:POINTS_SHOWN]
+        ]
+        head, empty = (
             [_("Point"), _("Address"), _("Contract"), _("Billed until")],
-            [
-                [
-                    link_to(each.point),
-                    each.point.address,
-                    link_to(each, each.days_in_words),
-                    plain(each.billed_until or ""),
-                ]
-                for each in contracts[:POINTS_SHOWN]
-            ],
-            empty=_("This customer has no delivery point yet."),
-            more_url=url_of(Contract, customer=record.pk) if len(contracts) > POINTS_SHOWN else "",
+            _("This customer has no delivery point yet."),
         )
+        more = url_of(Contract, customer=record.pk) if len(contracts) > POINTS_SHOWN else ""
+        yield Grid(_("Delivery points"), head, rows, empty=empty, more_url=more)

@@ -6,7 +6,8 @@ from django.contrib import admin
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from common.admin.blocks import Block, Button, column, record_url, url_of
+from common.admin.base import column, section
+from common.admin.blocks import Block, Button, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import DayField, StyledForm
 from common.admin.pages import asking, done, page, posted
@@ -38,16 +39,10 @@ class MeterAdmin(WrittenAdmin, TransferAdmin):
     list_filter = [seller_filter(Meter)]
     search_fields = ["serial", "point__search_text", "point__customer__search_text"]
     autocomplete_fields = ["point", "replaces"]
-    fields = [
-        "point",
-        "serial",
-        "digits",
-        "installed_on",
-        "initial_reading",
-        "volume_factor",
-        "replaces",
-        "removed_on",
-        "final_reading",
+    fieldsets = [
+        section(
+            None, "point serial digits installed_on initial_reading volume_factor replaces removed_on final_reading"
+        )
     ]
 
     customer = column(_("customer"), lambda meter: meter.point.holder.name)

@@ -8,7 +8,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common import access
-from common.admin.blocks import Block, Button, Facts, Grid, Note, column, figure, link_to, url_of
+from common.admin.base import column
+from common.admin.blocks import Block, Button, Facts, Grid, Note, figure, link_to, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import done
 from common.admin.watching import WatchedAdmin

@@ -10,9 +10,9 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
-from common.admin.base import searched
-from common.admin.blocks import Block, Button, Grid, Note, badge, column, figure, link_to, record_url, url_of
-from common.admin.filters import choice_filter, seller_filter
+from common.admin.base import column, searched, section
+from common.admin.blocks import Block, Button, Grid, Note, badge, figure, link_to, record_url, url_of
+from common.admin.filters import seller_filter, state_filter
 from common.admin.pages import download, go_back, page
 from common.admin.transfers import TransferAdmin, import_view
 from common.admin.watching import WrittenAdmin, confirming, require_confirmation
@@ -59,7 +59,7 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
     list_display = ["date", "meter", "point", "dial", "kind", "state"]
     list_select_related = ["meter__point"]
     list_filter = [
-        choice_filter("state", _("state"), {"held": (_("held"), ~Q(hold="")), "accepted": (_("accepted"), Q(hold=""))}),
+        state_filter(held=(_("held"), ~Q(hold="")), accepted=(_("accepted"), Q(hold=""))),
         seller_filter(Reading),
         "kind",
     ]
@@ -68,14 +68,8 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
     actions = ["accept_selected"]
     change_form_before_template = "customers/reading_hint.html"
     fieldsets = [
-        (None, {"fields": ["meter", "date", "value", "kind"]}),
-        (
-            _("More"),
-            {
-                "classes": ["collapse"],
-                "fields": ["conversion_factor", "max_hourly_kwh", "max_hourly_m3", "rolled_over"],
-            },
-        ),
+        section(None, "meter date value kind"),
+        section(_("More"), "conversion_factor max_hourly_kwh max_hourly_m3 rolled_over", folded=True),
     ]
 
     point = column(

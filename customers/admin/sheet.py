@@ -79,14 +79,9 @@ def sheet_view(request: HttpRequest) -> HttpResponse:
     if typed:
         messages.error(request, _("Nothing was saved. Mend the marked rows."))
     held = Button(_("Held readings"), url_of(Reading, state="held"), "pause_circle")
+    context: dict[str, Any] = {"rows": rows, "sheet": sheet}
     return show(
-        request,
-        _("Reading sheet"),
-        buttons=[held],
-        filters=filters,
-        template="customers/sheet.html",
-        rows=rows,
-        sheet=sheet,
+        request, _("Reading sheet"), buttons=[held], filters=filters, template="customers/sheet.html", **context
     )
 
 

@@ -1,7 +1,6 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from django.core.exceptions import ValidationError
@@ -12,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.days import DAY, Period
 from common.db import bulk
-from common.models import Audited, index_where_set
+from common.models import Audited, flag, index_where_set, optional_decimal
 from common.polish import formatting
 from common.scope import ScopedManager
 from customers.models.customer import Customer
@@ -143,13 +142,6 @@ def as_contracts(records: Iterable[PointOrContract]) -> list[Contract]:
     return [each.as_contract() if isinstance(each, Point) else each for each in records]
 
 
-def _percent(label: Any, help_text: Any) -> "models.DecimalField[Decimal | None, Decimal | None]":
-    validators = [MinValueValidator(0), MaxValueValidator(100)]
-    return models.DecimalField(
-        label, max_digits=7, decimal_places=4, null=True, blank=True, validators=validators, help_text=help_text
-    )
-
-
 class TermsRows(models.QuerySet["Terms"]):
     def bulk_create(self, objs: Any, *args: Any, **kwargs: Any) -> Any:
         return super().bulk_create([each.placed() for each in objs], *args, **kwargs)
@@ -172,7 +164,9 @@ class Terms(Audited):
     price_kind = models.CharField(_("price kind"), max_length=7, choices=PriceKind)
     annual_kwh = models.PositiveBigIntegerField(_("yearly quantity (kWh)"), null=True, blank=True)
     group = models.CharField(_("group"), max_length=20, blank=True, help_text=_("Empty: chosen from the capacity."))
-    heating_share = _percent(_("heating share (%)"), _("For mixed use; the rest takes the exempt price."))
+    heating_share = optional_decimal(
+        _("heating share (%)"), 7, 4, 0, 100, help_text=_("For mixed use; the rest takes the exempt price.")
+    )
     exemption_ground = models.CharField(
         _("ground of the excise exemption"), max_length=120, blank=True, help_text=_("As the contract states it.")
     )
@@ -197,7 +191,7 @@ class Terms(Audited):
         verbose_name=_("second tariff"),
         help_text=_("For a declared share of the use, as schools and hospitals have."),
     )
-    second_share = _percent(_("second tariff's share (%)"), "")
+    second_share = optional_decimal(_("second tariff's share (%)"), 7, 4, 0, 100)
     offer = models.ForeignKey(
         GroupOffer,
         models.PROTECT,
@@ -209,9 +203,7 @@ class Terms(Audited):
     )
     individual_price = rate_field(_("individual price (gr/kWh)"))
     individual_heating_price = rate_field(_("individual heating price (gr/kWh)"), help_text=_("For mixed use only."))
-    calorific_instrument = models.BooleanField(
-        _("agreed calorific instrument"), default=False, help_text=_("Its factors then come with the readings.")
-    )
+    calorific_instrument = flag(_("agreed calorific instrument"), _("Its factors then come with the readings."))
 
     objects = ScopedManager.from_queryset(TermsRows)()  # type: ignore[misc]
     seller_path = "contract__customer__seller"
@@ -246,3 +238,8 @@ class Terms(Audited):
         elif not self.contract_id or self.contract.point_id != self.point_id:
             self.contract = self.point.contract_on(self.valid_from or date.max)
         return self
+
+
+TERMS_FIELDS = [
+    field.name for field in Terms._meta.fields if field.name not in ("id", "contract", "point", "valid_from")
+]

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import NipField, PostalCodeField
-from common.models import Addressed, Audited, Searchable
+from common.models import Addressed, Audited, Searchable, flag
 from common.polish.identifiers import internal_id, with_check_digits
 from common.scope import Reach
 from tariffs.models import Seller
@@ -27,24 +27,14 @@ class Customer(Addressed, Searchable, Audited):
     nip = NipField(_("NIP"), max_length=10, blank=True, help_text=_("Empty only for a buyer who has none."))
     email = models.EmailField(_("e-mail"), blank=True)
     payment_days = models.PositiveSmallIntegerField(_("days to pay"), default=14, validators=[MaxValueValidator(365)])
-    collective = models.BooleanField(_("collective invoice"), default=False, help_text=_("One invoice for all points."))
-    show_excise = models.BooleanField(
-        _("show excise"), default=False, help_text=_("The buyer asked to see the excise included in the price.")
-    )
+    collective = flag(_("collective invoice"), _("One invoice for all points."))
+    show_excise = flag(_("show excise"), _("The buyer asked to see the excise included in the price."))
 
-    email_invoices = models.BooleanField(
-        _("invoices by e-mail"),
-        default=False,
-        help_text=_("The customer agreed to get invoices and letters by e-mail."),
+    email_invoices = flag(_("invoices by e-mail"), _("The customer agreed to get invoices and letters by e-mail."))
+    refund_overpayments = flag(
+        _("refund overpayments"), _("The customer wants them back, not set against the next invoice.")
     )
-    refund_overpayments = models.BooleanField(
-        _("refund overpayments"),
-        default=False,
-        help_text=_("The customer wants them back, not set against the next invoice."),
-    )
-    public_health = models.BooleanField(
-        _("public health provider"), default=False, help_text=_("Pays interest lower by 2 points.")
-    )
+    public_health = flag(_("public health provider"), _("Pays interest lower by 2 points."))
     virtual_account = models.CharField(
         _("virtual account's last 12 digits"),
         max_length=12,

@@ -7,8 +7,7 @@ from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common.days import Period
-from common.models import Audited
+from common.models import Audited, HasPeriod, flag, optional_decimal
 from common.polish import formatting
 from common.scope import Reach
 from customers.models.point import Point
@@ -32,13 +31,12 @@ class Meter(Audited):
     replaces = models.OneToOneField(
         "self", models.PROTECT, null=True, blank=True, related_name="replaced_by", verbose_name=_("replaces meter")
     )
-    volume_factor = models.DecimalField(
+    volume_factor = optional_decimal(
         _("volume factor"),
-        max_digits=9,
-        decimal_places=6,
-        null=True,
-        blank=True,
-        validators=[MinValueValidator(Decimal("0.5")), MaxValueValidator(100)],
+        9,
+        6,
+        Decimal("0.5"),
+        100,
         help_text=_("Only above 2,5 kPa, for a meter without a converter."),
     )
 
@@ -109,29 +107,19 @@ class Reading(Audited):
     date = models.DateField(_("date"), db_index=True, help_text=_("The reading is the dial at the end of this day."))
     value = models.PositiveBigIntegerField(_("reading (m³)"))
     kind = models.CharField(_("read by"), max_length=8, choices=Kind, default=Kind.OPERATOR)
-    conversion_factor = models.DecimalField(
+    conversion_factor = optional_decimal(
         _("conversion factor (kWh/m³)"),
-        max_digits=8,
-        decimal_places=6,
-        null=True,
-        blank=True,
-        validators=[MinValueValidator(5), MaxValueValidator(15)],
+        8,
+        6,
+        5,
+        15,
         help_text=_("If given on a period's closing reading, it replaces the calorific values."),
     )
     max_hourly_kwh = models.PositiveIntegerField(
         _("highest hour (kWh)"), null=True, blank=True, help_text=_("At the whole point, since the previous reading.")
     )
-    max_hourly_m3 = models.DecimalField(
-        _("highest hour (m³)"),
-        max_digits=12,
-        decimal_places=3,
-        null=True,
-        blank=True,
-        validators=[MinValueValidator(0)],
-    )
-    rolled_over = models.BooleanField(
-        _("the dial passed zero"), default=False, help_text=_("Tick only to confirm that a fall is a rollover.")
-    )
+    max_hourly_m3 = optional_decimal(_("highest hour (m³)"), 12, 3, 0)
+    rolled_over = flag(_("the dial passed zero"), _("Tick only to confirm that a fall is a rollover."))
     hold = models.CharField(_("held for"), max_length=8, choices=Hold, blank=True, editable=False)
     hold_reason = models.JSONField(null=True, editable=False)
 
@@ -188,7 +176,7 @@ class Reading(Audited):
             raise ValidationError({"value": message})
 
 
-class Estimate(Audited):
+class Estimate(HasPeriod, Audited):
     """A quantity worked out once, with its method, for days that a meter does not account for."""
 
     class Cause(models.TextChoices):
@@ -217,7 +205,3 @@ class Estimate(Audited):
     @classmethod
     def visible_in(cls, reach: Reach) -> models.Q:
         return under_contract(reach, "meter__point", "last_day")
-
-    @property
-    def period(self) -> Period:
-        return Period(self.first_day, self.last_day)

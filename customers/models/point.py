@@ -9,7 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from common.db import bulk
 from common.fields import AreaField, MonthField, PointCodeField
-from common.models import Addressed, Audited, Searchable
+from common.models import Addressed, Audited, Searchable, flag
 from common.polish import formatting
 from common.scope import Reach, ScopedManager
 from customers.models.customer import Customer
@@ -53,9 +53,7 @@ class Point(Span, Addressed, Searchable, Audited):
     code = PointCodeField(_("code"), max_length=40, unique=True, help_text=_("The operator's number, or your own."))
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="points", verbose_name=_("customer"))
     calorific_area = AreaField(_("calorific area"), max_length=40, help_text=_("Whose calorific values apply here."))
-    has_recorder = models.BooleanField(
-        _("hourly recorder"), default=False, help_text=_("The point's days then run from 06:00 to 06:00.")
-    )
+    has_recorder = flag(_("hourly recorder"), _("The point's days then run from 06:00 to 06:00."))
 
     searched = ("code", "street", "city")
     copied = COPIED  # the contracts' own history shows them, and to the right sellers

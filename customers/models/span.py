@@ -11,6 +11,7 @@ from django.db.models.functions import Cast
 from django.utils.translation import gettext_lazy as _
 
 from common.days import DAY
+from common.models import flag
 from common.scope import Reach
 
 AGREED = ("customer_id", "start_date", "end_date", "billed_through", "cycle_months", "monthly_forecasts")
@@ -32,9 +33,7 @@ class Span(models.Model):
         validators=[MinValueValidator(1), MaxValueValidator(12)],
         help_text=_("Longer than 1 only up to 110 kWh/h."),
     )
-    monthly_forecasts = models.BooleanField(
-        _("monthly forecasts"), default=False, help_text=_("A forecast invoice in each month without a settlement.")
-    )
+    monthly_forecasts = flag(_("monthly forecasts"), _("A forecast invoice in each month without a settlement."))
     # Kept by billing, for lists and checks.
     billed_until = models.DateField(_("billed until"), null=True, editable=False)
 

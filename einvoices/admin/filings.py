@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Invoice
-from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Note, badge, column, record_url, url_of
+from common.admin.base import PageAdmin, column, may
+from common.admin.blocks import Block, Button, Facts, Note, badge, record_url, url_of
 from common.admin.extensions import extends
 from common.admin.filters import seller_filter
 from common.admin.forms import StyledForm
@@ -24,7 +24,6 @@ from einvoices.admin.connections import NOT_MET, ONLY_A_TRIAL, problem_note
 from einvoices.models import Connection, Environment, Filing, Outage
 
 State = Filing.State
-_MAY_ACT = "einvoices.change_filing"
 _TONES = {State.ACCEPTED.value: "good", State.REJECTED.value: "bad", State.OUTSIDE.value: "warn"}
 _FAULTY = _(
     "KSeF found a fault in the file. If the invoice's data is wrong, mend it, then correct the invoice to zero "
@@ -88,12 +87,11 @@ class FilingAdmin(PageAdmin):
     buyer = column(_("Buyer"), lambda record: str(record.invoice.parties["buyer"]["name"]))
     issued = column(_("issue date"), lambda record: record.invoice.issue_date)
     standing = column(_("state"), _badge)
+    has_send_permission = may("einvoices.change_filing")
+    shown_at = "invoice"
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).prefetch_related("invoice")  # a join would sort whole invoices
-
-    def has_send_permission(self, request: HttpRequest) -> bool:
-        return request.user.has_perm(_MAY_ACT)
 
     @admin.action(description=_("Send to KSeF"), permissions=["send"])
     def send_chosen(self, request: HttpRequest, chosen: Any) -> None:
@@ -110,11 +108,6 @@ class FilingAdmin(PageAdmin):
         yield from map(problem_note, troubled)
         if deadlines.overdue_outside(Filing.objects.all()).exists():
             yield Note(NOT_MET, "warn")
-
-    def change_view(
-        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
-    ) -> HttpResponse:
-        return redirect(record_url(self.viewable(request, object_id).invoice))
 
     @page("<int:pk>/xml/", permission="view")
     def xml(self, request: HttpRequest, record: Filing) -> HttpResponse:

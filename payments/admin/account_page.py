@@ -45,17 +45,10 @@ def interest_blocks(accrued: Accrued, title: Any = "") -> list[Block]:
     if accrued.missing:
         blocks.append(Note(missing_rates(accrued), "bad", [link(url_of(InterestRate), _("Interest rates"))]))
     if accrued.stretches:
-        rows = [
-            [
-                each.debt.number,
-                period(each.days),
-                money(each.amount),
-                f"{number(each.rate)}%",
-                each.days.days,
-                money(each.interest),
-            ]
-            for each in accrued.stretches
-        ]
+        rows = []
+        for each in accrued.stretches:
+            working = [money(each.amount), f"{number(each.rate)}%", each.days.days, money(each.interest)]
+            rows.append([each.debt.number, period(each.days), *working])
         head = [_("Document"), _("Period"), _("Unpaid"), _("Rate"), _("Days"), _("Interest")]
         foot = [_("Total"), *[""] * 4, money(accrued.total)] if accrued.total is not None else []
         title = title or _("Interest not yet on a note")
@@ -102,34 +95,19 @@ def account_view(request: HttpRequest, customer: Customer) -> HttpResponse:
         for debt in account.open_debts
     ]
     entries = customer.ledger.order_by("-date", "-pk")[:ENTRIES_SHOWN]
+    rows = [
+        [link_to(each, day(each.date)), each.get_kind_display(), each.number or each.title, signed_money(each.amount)]
+        for each in entries
+    ]
+    to_pay = [_("Document"), _("Due date"), _("Days overdue"), _("Amount"), _("Left to pay")]
+    ledger, more = [_("Date"), _("Kind"), _("Document"), _("Amount")], url_of(LedgerEntry, customer=customer.pk)
     blocks = [
         *map(excess_warning, arrears.excesses),
         Facts("", [(_("Customer"), link_to(customer)), *balance_facts(customer, account)]),
-        Grid(
-            _("To pay"),
-            [_("Document"), _("Due date"), _("Days overdue"), _("Amount"), _("Left to pay")],
-            debts,
-            3,
-            empty=_("Nothing is owed."),
-        ),
+        Grid(_("To pay"), to_pay, debts, 3, empty=_("Nothing is owed.")),
         _collection(arrears),
         *interest_blocks(accrued),
-        Grid(
-            _("Ledger"),
-            [_("Date"), _("Kind"), _("Document"), _("Amount")],
-            [
-                [
-                    link_to(each, day(each.date)),
-                    each.get_kind_display(),
-                    each.number or each.title,
-                    signed_money(each.amount),
-                ]
-                for each in entries
-            ],
-            1,
-            empty=_("None yet."),
-            more_url=url_of(LedgerEntry, customer=customer.pk),
-        ),
+        Grid(_("Ledger"), ledger, rows, 1, empty=_("None yet."), more_url=more),
     ]
     return show(
         request, _("Account: %(customer)s") % {"customer": customer}, blocks, buttons=_buttons(arrears, accrued)

@@ -10,8 +10,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.inputs.fees import fees_for
-from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Note, badge, column, link_to, record_url
+from common.admin.base import PageAdmin, column
+from common.admin.blocks import Block, Button, Facts, Note, badge, link_to, record_url
 from common.admin.filters import seller_filter
 from common.admin.forms import AmountField, StyledForm
 from common.admin.pages import asking, named_in_query, page, posted
@@ -55,7 +55,7 @@ class SuspensionAdmin(PageAdmin):
     state = column(_("state"), state_of)
 
     def record_pieces(self, request: HttpRequest, record: Suspension) -> Iterable[Block | Button]:
-        today, change = timezone.localdate(), self.permission("change")
+        today = timezone.localdate()
         if not (record.suspended_on or record.ended_on):
             if collecting.has_lost_its_ground(record, today):
                 yield Note(_("The debt is paid or disputed. Withdraw the order, and tell the operator."), "bad")
@@ -63,19 +63,16 @@ class SuspensionAdmin(PageAdmin):
             yield Button(_("Withdraw the order"), record_url(record, "withdraw"), "undo")
         elif not record.ended_on:
             obstacle = collecting.why_not_resume(record, today)
-            yield (
-                Note(obstacle, "warn")
-                if obstacle
-                else Button(_("Resume supply"), record_url(record, "resume"), "play_arrow", primary=True)
-            )
+            resume = Button(_("Resume supply"), record_url(record, "resume"), "play_arrow", primary=True)
+            yield Note(obstacle, "warn") if obstacle else resume
         yield Button(_("Account"), account_page.address(record.contract.customer_id), "account_balance_wallet")
         facts = [
             (_("Point"), link_to(record.point)),
             (_("State"), state_of(record)),
             (_("Ground"), record.get_ground_display()),
             (_("Ordered"), f"{day(record.ordered_on)}, {record.ordered_by}"),
-            (_("Suspended on"), record.suspended_on and day(record.suspended_on)),
-            (_("Ended on"), record.ended_on and day(record.ended_on)),
+            (_("Suspended on"), record.suspended_on),
+            (_("Ended on"), record.ended_on),
             (_("Letter"), letter_link(record.letter)),
             (_("Letter"), letter_link(record.resumption_letter)),
         ]
@@ -112,11 +109,8 @@ class SuspensionAdmin(PageAdmin):
     def resume(self, request: HttpRequest, suspension: Suspension) -> HttpResponse:
         fee = fees_for(suspension.contract, timezone.localdate()).get("resumption")
         form = (ResumeForm if fee and fee.amount is None else DayForm)(**posted(request))
-        about = (
-            Note(_("The fee of %(amount)s goes on the next invoice.") % {"amount": money(fee.amount)})
-            if fee and fee.amount
-            else None
-        )
+        text = _("The fee of %(amount)s goes on the next invoice.")
+        about = Note(text % {"amount": money(fee.amount)}) if fee and fee.amount else None
         with asking(request, _("Resume supply"), form, about) as typed:
             collecting.resume(suspension, user=request.user, **typed)
             return redirect(record_url(suspension))

@@ -1,14 +1,10 @@
 """The list of notes that are too high. Each is put right from its ledger entry."""
 
-from typing import Any
-
 from django.contrib import admin
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect
 from django.utils.translation import gettext_lazy as _
 
-from common.admin.base import PageAdmin
-from common.admin.blocks import column, figure, link, link_to, record_url
+from common.admin.base import PageAdmin, column
+from common.admin.blocks import figure, link, link_to
 from common.admin.filters import seller_filter
 from common.polish.formatting import day, money
 from payments.admin import account_page
@@ -32,8 +28,4 @@ class ExcessiveNoteAdmin(PageAdmin):
     issued = column(_("date"), lambda note: day(note.entry.date))
     charged = column(_("amount"), lambda note: figure(money(note.entry.amount)))
     right = column(_("right amount"), lambda note: figure(money(note.right_amount)))
-
-    def change_view(
-        self, request: HttpRequest, object_id: str, form_url: str = "", extra_context: Any = None
-    ) -> HttpResponse:
-        return redirect(record_url(self.viewable(request, object_id).entry))
+    shown_at = "entry"

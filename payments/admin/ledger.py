@@ -8,8 +8,8 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from common.admin.base import PageAdmin
-from common.admin.blocks import Block, Button, Facts, Note, column, figure, link_to, record_url, url_of
+from common.admin.base import PageAdmin, column
+from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import AmountField, PastDayField, StyledForm
 from common.admin.pages import asking, done, download, named_in_query, page, posted
@@ -86,7 +86,7 @@ class LedgerAdmin(PageAdmin):
             (_("Customer"), link_to(record.customer)),
             (_("Kind"), record.get_kind_display()),
             (_("Date"), formatting.day(record.date)),
-            (_("Due date"), record.due_date and formatting.day(record.due_date)),
+            (_("Due date"), record.due_date),
             (_("Amount"), formatting.signed_money(record.amount)),
             (_("Left to pay"), left and formatting.money(left)),
             (_("Document"), link_to(record.invoice or record.payment)),

@@ -53,7 +53,7 @@ class NoticeAdmin(PageAdmin):
         yield from super().list_pieces(request)
 
     def record_pieces(self, request: HttpRequest, record: Notice) -> Iterable[Block | Button]:
-        change, last_day = self.permission("change"), notices.last_day_to_terminate(record)
+        last_day = notices.last_day_to_terminate(record)
         yield Button(_("Download PDF"), record_url(record.letter, "pdf"), "picture_as_pdf", primary=True)
         if record.kind in (Notice.Kind.WARNING, Notice.Kind.TARIFF) and not record.terminated_on:
             yield Button(_("Enter the day of delivery"), record_url(record, "receipt"), "mark_email_read")
@@ -64,9 +64,9 @@ class NoticeAdmin(PageAdmin):
             (_("Customer"), link_to(record.customer)),
             (_("Letter"), letter_link(record.letter)),
             (_("Date"), day(record.date)),
-            (_("Delivered on"), record.received_on and day(record.received_on)),
-            (_("May give notice until"), last_day and day(last_day)),
-            (_("Gave notice on"), record.terminated_on and day(record.terminated_on)),
+            (_("Delivered on"), record.received_on),
+            (_("May give notice until"), last_day),
+            (_("Gave notice on"), record.terminated_on),
         ]
         yield Facts("", facts)
 
@@ -85,11 +85,8 @@ class NoticeAdmin(PageAdmin):
 
     @page("warn/", permission="add", post_only=True)
     def warn(self, request: HttpRequest) -> HttpResponse:
-        return redirect(
-            record_url(
-                collecting.warn(named_in_query(request, Customer, "customer"), timezone.localdate(), user=request.user)
-            )
-        )
+        customer = named_in_query(request, Customer, "customer")
+        return redirect(record_url(collecting.warn(customer, timezone.localdate(), user=request.user)))
 
     @page("<int:pk>/receipt/", permission="change")
     def receipt(self, request: HttpRequest, notice: Notice) -> HttpResponse:
@@ -133,8 +130,5 @@ def _write_to(request: HttpRequest, customers: QuerySet[Customer], task: Any, su
         for part in parts:
             task(*arguments, part)
         return done(request, _("The letters are being written in the background."), url_of(Letter))
-    return done(
-        request,
-        _("Letters written: %(count)s.") % {"count": sum(task.call_local(*arguments, part) for part in parts)},
-        url_of(Letter),
-    )
+    count = sum(task.call_local(*arguments, part) for part in parts)
+    return done(request, _("Letters written: %(count)s.") % {"count": count}, url_of(Letter))

@@ -11,21 +11,8 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldAdminTextInputWidget
 
-from common.admin.base import PageAdmin
-from common.admin.blocks import (
-    Block,
-    Button,
-    Facts,
-    Grid,
-    Note,
-    Partial,
-    badge,
-    column,
-    figure,
-    link_to,
-    record_url,
-    url_of,
-)
+from common.admin.base import PageAdmin, column
+from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, badge, figure, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import AmountField, StyledForm, UploadField
 from common.admin.pages import asking, done, go_back, page, posted, show
@@ -106,7 +93,6 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
         yield from super().list_pieces(request)
 
     def record_pieces(self, request: HttpRequest, record: Payment) -> Iterable[Block | Button]:
-        change = self.permission("change")
         if record.state == Payment.State.UNMATCHED:
             yield Button(_("Match or split"), record_url(record, "split"), "call_split", primary=True)
         elif record.state != Payment.State.REVERSED:
@@ -124,7 +110,7 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
             (_("Amount"), formatting.money(payment.amount)),
             (_("State"), self.shown_state(payment)),
             (_("Value date"), formatting.day(payment.date)),
-            (_("Booking date"), payment.booked_on and formatting.day(payment.booked_on)),
+            (_("Booking date"), payment.booked_on),
             (_("Title"), payment.title),
             (_("Sender"), payment.sender),
             (_("Sender's account"), payment.sender_account and spaced_account(payment.sender_account)),
@@ -146,22 +132,13 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
 
     @page("match/", permission="change")
     def match(self, request: HttpRequest) -> HttpResponse:
-        waiting = (
-            self.get_queryset(request)
-            .filter(state=Payment.State.UNMATCHED)
-            .select_related("seller")
-            .order_by("date", "pk")
-        )
+        waiting = Payment.objects.filter(state=Payment.State.UNMATCHED).select_related("seller").order_by("date", "pk")
         sheet = Paginator(waiting, MATCHED_AT_ONCE).get_page(request.GET.get("page"))
         suggestions = matching.suggestions_for(list(sheet))
         rows = [(payment, suggestions[payment.pk], say(payment.doubt)) for payment in sheet]
         block: Block = Partial("payments/match.html", {"rows": rows, "sheet": sheet, "whose": WHOSE})
-        return show(
-            request,
-            _("Match payments"),
-            [block if rows else Note(_("Every payment is matched."), "good")],
-            buttons=[Button(_("Payments"), url_of(Payment), "list")],
-        )
+        block = block if rows else Note(_("Every payment is matched."), "good")
+        return show(request, _("Match payments"), [block], buttons=[Button(_("Payments"), url_of(Payment), "list")])
 
     @page("<int:pk>/assign/", permission="change", post_only=True)
     def assign(self, request: HttpRequest, payment: Payment) -> HttpResponse:
@@ -181,15 +158,8 @@ class PaymentAdmin(PageAdmin, TransferAdmin):
     def split(self, request: HttpRequest, payment: Payment) -> HttpResponse:
         form = SplitForm(**posted(request))
         about = Note(_("One row may leave its amount empty, and takes the rest."), "plain")
-        with asking(
-            request,
-            _("Match or split"),
-            form,
-            self._facts(payment),
-            about,
-            back=url_of(Payment, "match"),
-            in_pairs=True,
-        ):
+        back = url_of(Payment, "match")
+        with asking(request, _("Match or split"), form, self._facts(payment), about, back=back, in_pairs=True):
             booking.book(payment, form.parts(payment), user=request.user)
             return done(request, format_html("{} {}", _("Done:"), link_to(payment)), url_of(Payment, "match"))
 

@@ -4,8 +4,8 @@ from django import forms
 from django.contrib import admin
 from django.utils.translation import gettext_lazy as _
 
-from common.admin.base import RecordAdmin
-from common.admin.blocks import column, figure
+from common.admin.base import RecordAdmin, column
+from common.admin.blocks import figure
 from common.admin.transfers import TransferAdmin
 from common.admin.watching import WatchedAdmin
 from common.money import trimmed

@@ -9,7 +9,8 @@ from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldBooleanWidget
 
 from common import access
-from common.admin.blocks import Block, Button, Grid, column, link_to, url_of
+from common.admin.base import column, section
+from common.admin.blocks import Block, Button, Grid, link_to, url_of
 from common.admin.forms import UploadField
 from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
@@ -46,35 +47,17 @@ class SellerAdmin(TransferAdmin):
     search_fields = ["name", "code", "nip"]
     readonly_fields = ["current_logo"]
     fieldsets = [
-        (None, {"fields": ["name", "code", "nip", "street", "postal_code", "city", "bank_account", "email", "phone"]}),
-        (
+        section(None, "name code nip street postal_code city bank_account email phone"),
+        section(
             _("Invoices"),
-            {
-                "fields": [
-                    "mark",
-                    "current_logo",
-                    "new_logo",
-                    "remove_logo",
-                    "footer",
-                    "efficiency_url",
-                    "vat_rounding",
-                    "settles_by_correction",
-                    "review_above",
-                ]
-            },
+            "mark current_logo new_logo remove_logo footer efficiency_url",
+            "vat_rounding settles_by_correction review_above",
         ),
-        (
+        section(
             _("Customer service"),
-            {
-                "fields": [
-                    "has_portal",
-                    "bonifikata_outside_vat",
-                    "warns_before_suspension",
-                    "complaint_stays_suspension",
-                ]
-            },
+            "has_portal bonifikata_outside_vat warns_before_suspension complaint_stays_suspension",
         ),
-        (_("Payments"), {"fields": ["virtual_account_prefix", "statement_accounts"]}),
+        section(_("Payments"), "virtual_account_prefix statement_accounts"),
     ]
 
     account = column(_("bank account"), lambda seller: spaced_account(seller.bank_account))

@@ -7,10 +7,11 @@ from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
+from unfold.forms import PaginationInlineFormSet
 
 from common import access
-from common.admin.base import FormInline, TableInline
-from common.admin.blocks import Block, Button, Note, badge, column, record_url, url_of
+from common.admin.base import FormInline, TableInline, column, section
+from common.admin.blocks import Block, Button, Note, badge, record_url, url_of
 from common.admin.forms import AmountField, DayField, StyledForm, UploadField
 from common.admin.pages import asking, done, page, posted, show
 from common.admin.watching import WatchedAdmin, confirmed, require_confirmation
@@ -45,7 +46,7 @@ class WageForm(StyledForm):
     wage = AmountField(label=_("Last year's average wage (zł)"), min_value=1)
 
 
-class GroupFormSet(forms.BaseInlineFormSet):
+class GroupFormSet(PaginationInlineFormSet):
     def clean(self) -> None:
         super().clean()
         kept = [
@@ -62,11 +63,7 @@ class GroupFormSet(forms.BaseInlineFormSet):
 
 class GroupInline(FormInline):
     model = TariffGroup
-
-    def get_formset(self, request: HttpRequest, obj: Any = None, **kwargs: Any) -> Any:
-        return super().get_formset(
-            request, obj, formset=type("GroupFormSet", (GroupFormSet, self.formset), {}), **kwargs
-        )
+    formset = GroupFormSet
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
         limits = [parts.GROUP_LIMITS[:3], parts.GROUP_LIMITS[3:]]
@@ -114,14 +111,8 @@ class TariffVersionAdmin(WatchedAdmin):
         topics = parts.CLAUSE_TOPICS if is_sale else ("distribution",)
         return [
             (None, {"fields": [basics[:2], basics[2:]]}),
-            (
-                _("Rules"),
-                {"classes": ["collapse"], "fields": parts.SALE_RULES if is_sale else parts.DISTRIBUTION_RULES},
-            ),
-            (
-                _("Clause numbers quoted on invoices"),
-                {"classes": ["collapse"], "fields": [f"clause_{each}" for each in topics]},
-            ),
+            section(_("Rules"), *(parts.SALE_RULES if is_sale else parts.DISTRIBUTION_RULES), folded=True),
+            section(_("Clause numbers quoted on invoices"), *(f"clause_{each}" for each in topics), folded=True),
         ]
 
     def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> HttpResponse:

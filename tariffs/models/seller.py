@@ -8,7 +8,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import AccountField, MonthField, NipField
-from common.models import Addressed, Audited
+from common.models import Addressed, Audited, flag
 from common.polish.text import squash
 
 
@@ -62,23 +62,18 @@ class Seller(Addressed, Audited):
         blank=True,
         help_text=_("Separated by commas, as the bank names them, such as the account behind the virtual ones."),
     )
-    bonifikata_outside_vat = models.BooleanField(
-        _("bonifikaty outside VAT"),
-        default=False,
-        help_text=_("Deducted from the amount to pay, not as a line with VAT."),
+    bonifikata_outside_vat = flag(
+        _("bonifikaty outside VAT"), _("Deducted from the amount to pay, not as a line with VAT.")
     )
-    settles_by_correction = models.BooleanField(
+    settles_by_correction = flag(
         _("negative settlement as a correction"),
-        default=False,
-        help_text=_("When forecasts came to more than the real bill, it is a correction that cites each of them."),
+        _("When forecasts came to more than the real bill, it is a correction that cites each of them."),
     )
-    warns_before_suspension = models.BooleanField(
-        _("warn before suspending"), default=True, help_text=_("A written warning, with 14 days from its receipt.")
+    warns_before_suspension = flag(
+        _("warn before suspending"), _("A written warning, with 14 days from its receipt."), default=True
     )
-    complaint_stays_suspension = models.BooleanField(_("an open complaint stays a suspension"), default=True)
-    has_portal = models.BooleanField(
-        _("customer pages"), default=False, help_text=_("Customers sign in by a link that is sent to their e-mail.")
-    )
+    complaint_stays_suspension = flag(_("an open complaint stays a suspension"), default=True)
+    has_portal = flag(_("customer pages"), _("Customers sign in by a link that is sent to their e-mail."))
     users = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="sellers", blank=True, editable=False)
 
     seller_path = "pk"

@@ -7,7 +7,7 @@ from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import MoneyField
-from common.models import Audited
+from common.models import Audited, choice, flag, optional_decimal
 from common.polish import formatting
 from tariffs.models.seller import Seller
 from tariffs.pricelist import PRICE_KINDS
@@ -21,9 +21,7 @@ class PriceKind(models.TextChoices):
 
 
 def rate_field(label: Any, **options: Any) -> "models.DecimalField[Decimal | None, Decimal | None]":
-    return models.DecimalField(
-        label, max_digits=11, decimal_places=5, null=True, blank=True, validators=[MinValueValidator(0)], **options
-    )
+    return optional_decimal(label, 11, 5, **options)
 
 
 def _limit(label: Any) -> "models.PositiveBigIntegerField[int | None, int | None]":
@@ -97,29 +95,29 @@ class TariffVersion(Dated, Audited):
     tariff = models.ForeignKey(Tariff, models.PROTECT, related_name="versions", verbose_name=_("tariff"))
     name = models.CharField(_("name"), max_length=120, help_text=_("As it is printed on invoices."))
 
-    calorific_month = models.CharField(
+    calorific_month = choice(
         _("calorific value taken from"),
-        max_length=10,
-        default="standard",
-        choices=[("standard", _("the months of the period")), ("previous", _("the month before each"))],
+        10,
+        "standard",
+        standard=_("the months of the period"),
+        previous=_("the month before each"),
     )
-    split_readings = models.CharField(
-        _("a price change is split by"),
-        max_length=10,
-        default="any",
-        choices=[("any", _("any accepted reading")), ("recorder", _("recorder readings only"))],
+    split_readings = choice(
+        _("a price change is split by"), 10, "any", any=_("any accepted reading"), recorder=_("recorder readings only")
     )
-    monthly_fee_split = models.CharField(
+    monthly_fee_split = choice(
         _("a change of a monthly fee is split by"),
-        max_length=15,
-        default="period_days",
-        choices=[("period_days", _("the period's days")), ("calendar_month", _("calendar months"))],
+        15,
+        "period_days",
+        period_days=_("the period's days"),
+        calendar_month=_("calendar months"),
     )
-    undercharge_limit = models.CharField(
+    undercharge_limit = choice(
         _("undercharges limited to the last period for"),
-        max_length=5,
-        default="small",
-        choices=[("small", _("points up to 110 kWh/h")), ("all", _("all points"))],
+        5,
+        "small",
+        small=_("points up to 110 kWh/h"),
+        all=_("all points"),
     )
     overcharge_limit_years = models.PositiveSmallIntegerField(
         _("overcharges are time-barred after (years)"),
@@ -129,43 +127,43 @@ class TariffVersion(Dated, Audited):
         validators=[MinValueValidator(2), MaxValueValidator(20)],
         help_text=_("From the invoice's due date, to the end of the calendar year. Empty if the tariff sets no limit."),
     )
-    unrecorded_second_rung = models.CharField(
+    unrecorded_second_rung = choice(
         _("unrecorded use without last year's data"),
-        max_length=15,
-        default="daily_average",
-        choices=[("daily_average", _("a comparable daily average")), ("next_period", _("the next period"))],
+        15,
+        "daily_average",
+        daily_average=_("a comparable daily average"),
+        next_period=_("the next period"),
     )
-    forecasts = models.CharField(
+    forecasts = choice(
         _("forecast invoices"),
-        max_length=7,
-        default="monthly",
-        choices=[("none", _("not allowed")), ("weekly", _("at most every 7 days")), ("monthly", _("at most monthly"))],
+        7,
+        "monthly",
+        none=_("not allowed"),
+        weekly=_("at most every 7 days"),
+        monthly=_("at most monthly"),
     )
     forecast_groups = models.CharField(
         _("groups with forecasts"), max_length=100, blank=True, help_text=_("Separated by commas. Empty means all.")
     )
-    lower_prices = models.CharField(
+    lower_prices = choice(
         _("lower rates for a whole group"),
-        max_length=25,
-        default="none",
-        choices=[
-            ("none", _("not allowed")),
-            ("prices", _("gas prices")),
-            ("prices_and_subscription", _("gas prices and subscription")),
-        ],
+        25,
+        "none",
+        none=_("not allowed"),
+        prices=_("gas prices"),
+        prices_and_subscription=_("gas prices and subscription"),
     )
     individual_price_above_mwh = models.PositiveIntegerField(
         _("individual price above (MWh a year)"), null=True, blank=True, help_text=_("Empty if none is allowed.")
     )
-    bills_distribution = models.BooleanField(
-        _("distribution is on the same bill"), default=False, help_text=_("A point without it then gets a warning.")
-    )
+    bills_distribution = flag(_("distribution is on the same bill"), _("A point without it then gets a warning."))
     overrun_multiplier = models.PositiveSmallIntegerField(_("capacity overrun multiplier"), null=True, blank=True)
-    bonifikaty = models.CharField(
+    bonifikaty = choice(
         _("bonifikaty are granted"),
-        max_length=10,
-        default="automatic",
-        choices=[("automatic", _("without a request")), ("on_request", _("on a written request"))],
+        10,
+        "automatic",
+        automatic=_("without a request"),
+        on_request=_("on a written request"),
     )
     termination_days = models.PositiveSmallIntegerField(
         _("days to give notice after a tariff change"),
@@ -209,20 +207,20 @@ class TariffVersion(Dated, Audited):
 CLAUSE_TOPICS = tuple(
     field.name.removeprefix("clause_") for field in TariffVersion._meta.fields if field.name.startswith("clause_")
 )
-SALE_RULES = (
-    "calorific_month",
-    "split_readings",
-    "monthly_fee_split",
-    "undercharge_limit",
-    "overcharge_limit_years",
-    "unrecorded_second_rung",
-    "forecasts",
-    "forecast_groups",
-    "lower_prices",
-    "individual_price_above_mwh",
-    "bills_distribution",
-    "bonifikaty",
-    "termination_days",
+_NO_SALE_RULE = (
+    "id",
+    "valid_from",
+    "valid_to",
+    "tariff",
+    "name",
+    "overrun_multiplier",
+    "quality_multiplier",
+    "dew_point_multiplier",
+)
+SALE_RULES = tuple(
+    field.name
+    for field in TariffVersion._meta.fields
+    if field.name not in _NO_SALE_RULE and "clause_" not in field.name
 )
 DISTRIBUTION_RULES = ("monthly_fee_split", "overrun_multiplier", "quality_multiplier", "dew_point_multiplier")
 GROUP_LIMITS = ("capacity_above", "capacity_up_to", "capacity_below", "annual_above", "annual_up_to")
@@ -317,7 +315,7 @@ class TariffBonifikata(VersionPart):
     code = models.CharField(_("code"), max_length=30)
     name = models.CharField(_("name"), max_length=200)
     amount = MoneyField(_("net amount (zł)"), validators=[MinValueValidator(0)])
-    per_day = models.BooleanField(_("for each day"), default=False)
+    per_day = flag(_("for each day"))
     groups = models.CharField(
         _("only for groups"), max_length=100, blank=True, help_text=_("Separated by commas. Empty means all.")
     )
@@ -334,10 +332,10 @@ class GroupOffer(Priced, Dated, Audited):
     )
     name = models.CharField(_("name"), max_length=80, help_text=_("As it is printed on invoices."))
     group = models.CharField(_("group"), max_length=20)
-    for_everyone = models.BooleanField(
+    for_everyone = flag(
         _("applies to the whole group at once"),
+        _("Otherwise any point of the group may take it up in its contract terms."),
         default=True,
-        help_text=_("Otherwise any point of the group may take it up in its contract terms."),
     )
 
     seller_path = "tariff__seller"

@@ -5,6 +5,7 @@ from decimal import Decimal
 import pytest
 
 from billing import corrections
+from billing.corrections import proposals
 from billing.corrections.rerating import review
 from billing.inputs.books import load_state
 from billing.models import BilledPeriod, Fix, Invoice, Waiver
@@ -56,12 +57,12 @@ def test_an_estimate_that_was_too_high_is_corrected_with_the_next_invoice_and_no
 def test_an_estimates_correction_waits_for_a_clerk_if_a_price_has_changed_too():
     at = overestimated()
     TariffGroup.objects.update(subscription=Decimal("11.06"))
-    corrections.settle_estimate(at, day("2024-04-05"), user=None)
+    proposals.settle_estimate(at, day("2024-04-05"), user=None)
     assert (corrected("issued"), corrected("draft")) == ([], ["1.00", "-249.54"])
 
 
 def test_an_estimates_correction_stays_a_draft_while_the_next_invoice_does():
-    corrections.settle_estimate(overestimated(), None, user=None)
+    proposals.settle_estimate(overestimated(), None, user=None)
     assert (corrected("issued"), corrected("draft")) == ([], ["-250.54"])
 
 

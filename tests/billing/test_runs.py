@@ -8,7 +8,7 @@ from billing import runs
 from billing.documents.papers import unsaved_copy
 from billing.inputs.fees import fees_for
 from billing.models import BilledPeriod, Charge, Invoice, InvoiceLine, InvoicePeriod, NumberSeries, Problem
-from billing.runs import background, on_demand
+from billing.runs import background, monthly, on_demand
 from common.errors import Refusal
 from customers.models import Estimate, Meter, Reading
 from customers.readings import save_readings
@@ -81,7 +81,7 @@ def test_an_unusual_amount_is_held_and_keeps_back_the_points_later_invoices():
     point({"2024-01-31": 1000, "2024-02-29": 5000, "2024-03-31": 6000})
     bill("2024-01", "2024-02-05")
     assert [each.status for each in bill("2024-03", "2024-04-05", accept_warnings=False)] == ["issued", "held", "draft"]
-    runs.release(Invoice.objects.all(), user=None)
+    monthly.release(Invoice.objects.all(), user=None)
     assert {each.status for each in bill("2024-03", "2024-04-05", accept_warnings=False)} == {"issued"}
 
 
@@ -156,7 +156,7 @@ def test_queries_do_not_grow_with_points():
 
 
 def test_a_run_in_parts_is_resumed_from_the_database(monkeypatch):
-    monkeypatch.setattr(runs, "CUSTOMERS_PER_PART", 1)
+    monkeypatch.setattr(monthly, "CUSTOMERS_PER_PART", 1)
     point(JANUARY), point(JANUARY)
     run = runs.run_for(world.seller(), day("2024-01-01"))
     background.start(run, runs.RunOptions(issue_date=day("2024-02-05")), user=None)

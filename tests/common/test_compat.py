@@ -2,11 +2,11 @@
 
 from importlib import import_module
 from pkgutil import resolve_name
+from unittest import mock
 
 import pytest
 
 from billing import runs
-from billing.runs import monthly
 from common.compat.names import MOVED, RENAMED
 from tests import world
 
@@ -17,7 +17,8 @@ def test_an_old_path_or_name_gives_the_very_thing_that_has_the_new_one():
     assert [old for old, new in MOVED.items() if import_module(old) is not import_module(new)] == []
     assert import_module("config.backups.archive") is import_module("backoffice.backups.archive")
     for module, names in RENAMED.items():
-        assert [old for old, new in names.items() if getattr(import_module(module), old) is not resolve_name(new)] == []
+        for old, new in names.items():
+            assert getattr(import_module(module), old) is resolve_name(new if ":" in new else f"{module}:{new}")
 
 
 def test_a_name_that_never_was_is_still_an_error():
@@ -27,12 +28,12 @@ def test_a_name_that_never_was_is_still_an_error():
         import_module("config.backups.no_such_thing")
 
 
-def test_patching_a_module_that_became_a_package_reaches_its_code(db, monkeypatch):
+def test_patching_a_module_that_became_a_package_reaches_its_code(db):
     world.point(), world.point()
-    monkeypatch.setattr("billing.runs.CUSTOMERS_PER_PART", 1)
-    assert len(runs.parts_of(runs.run_for(world.seller(), world.day("2024-01-01")))) == 2
-    monkeypatch.undo()
-    assert monthly.CUSTOMERS_PER_PART == 500
+    run = runs.run_for(world.seller(), world.day("2024-01-01"))
+    with mock.patch("billing.runs.CUSTOMERS_PER_PART", 1):
+        assert len(runs.parts_of(run)) == 2
+    assert len(runs.parts_of(run)) == 1
 
 
 def test_a_program_for_the_first_release_still_bills(installation):

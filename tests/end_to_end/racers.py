@@ -15,7 +15,7 @@ from django.test import Client
 from backoffice.demo.invented import invented_account, invented_nip
 from billing import corrections, runs, tasks
 from billing.models import BilledPeriod, Difference, Fix, Invoice, RunPart
-from billing.runs import on_demand
+from billing.runs import monthly, on_demand
 from common.admin.watching import CONFIRMED
 from common.days import DAY, add_months, month_end
 from common.db import locks
@@ -97,7 +97,7 @@ def _run(scene):
 
 def _background_run(scene):
     run, order = runs.run_for(scene.seller, scene.month), runs.RunOptions(issue_date=scene.issue_date)
-    part = RunPart.objects.create(run=run, customer_ids=runs.parts_of(run)[0], order=order.to_json())
+    part = RunPart.objects.create(run=run, customer_ids=monthly.parts_of(run)[0], order=order.to_json())
     tasks.work_on_part.call_local(part.pk)
     part.refresh_from_db()
     assert (part.done, part.error) == (True, ""), part.error
