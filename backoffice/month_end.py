@@ -180,13 +180,14 @@ def _sending(run: BillingRun | None, issued: int) -> list[Step]:
     if run is None or not issued:
         return [Step(title, "later", "") for title in ("KSeF", _("Delivery"))]
     filings = Filing.objects.filter(invoice__run=run).order_by()
-    states = filings.values_list("state", named=True).annotate(
+    states = filings.values_list("state").annotate(
         all=Count("pk"),
         kept_back=Count("pk", filter=Q(is_released=False)),
         on_trial=Count("pk", filter=Q(environment__in=(Environment.TEST, Environment.DEMO))),
         last=Max("invoice__issue_date"),
     )
-    return [_ksef(run, list(states)), _delivery(run, issued - sum(row.kept_back for row in states))]
+    rows = list(states.values_list("state", "all", "kept_back", "on_trial", "last", named=True))
+    return [_ksef(run, rows), _delivery(run, issued - sum(row.kept_back for row in rows))]
 
 
 def _ksef(run: BillingRun, rows: list[Any]) -> Step:

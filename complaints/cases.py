@@ -57,15 +57,7 @@ def locked(case: Complaint) -> Complaint:
 
 @transaction.atomic
 def acknowledge(case: Complaint, on: date, *, user: Any) -> Letter:
-    letter = write_letter(
-        case.customer,
-        "acknowledgement",
-        title="Potwierdzenie zgłoszenia",
-        number=case.code,
-        on=on,
-        user=user,
-        case=locked(case),
-    )
+    letter = write_letter(case.customer, "acknowledgement", number=case.code, on=on, user=user, case=locked(case))
     log(case, phrase("The acknowledgement was written."), user=user, letter=letter, is_public=True)
     return letter
 

@@ -115,13 +115,8 @@ def grant_if_automatic(case: Complaint, *, user: Any) -> None:
     bonifikata = amounts.for_delay(case)
     _store(bonifikata)
     letter = _conclude(bonifikata, case, grant=True, reason="", on=case.answered_on, user=user)
-    cases.log(
-        case,
-        phrase("The bonifikata for the delay was granted without a request."),
-        user=user,
-        letter=letter,
-        is_public=True,
-    )
+    what = phrase("The bonifikata for the delay was granted without a request.")
+    cases.log(case, what, user=user, letter=letter, is_public=True)
 
 
 def _conclude(
@@ -134,7 +129,6 @@ def _conclude(
     letter = write_letter(
         case.customer,
         "bonifikata",
-        title="Decyzja o bonifikacie",
         number=case.code,
         on=on,
         user=user,

@@ -1,5 +1,3 @@
-from typing import Any
-
 from django.db.models import Count
 
 from common.summaries.keeping import Summary, kept
@@ -12,5 +10,6 @@ class Filings(Summary):
 
     def fill(self) -> None:
         keys = ("seller", "invoice__run", "invoice__issue_date", "state", "environment", "is_released")
-        rows: Any = Filing.objects.order_by().values_list(*keys).annotate(Count("pk"))
-        FilingTally.objects.bulk_create(FilingTally(*[None, seller, run or 0, *rest]) for seller, run, *rest in rows)
+        for seller, run, *rest in Filing.objects.order_by().values_list(*keys).annotate(Count("pk")):
+            values = dict(zip(("issue_date", *keys[3:], "filings"), rest, strict=True))
+            FilingTally.objects.create(seller_id=seller, run_id=run or 0, **values)

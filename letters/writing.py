@@ -16,6 +16,16 @@ from customers.parties import parties_of
 from letters import outbox
 from letters.models import Letter, Mail
 
+TITLES = {
+    "handover": "Protokół przekazania",
+    "acknowledgement": "Potwierdzenie zgłoszenia",
+    "bonifikata": "Decyzja o bonifikacie",
+    "suspension": "Wstrzymanie dostaw gazu",
+    "resumption": "Wznowienie dostaw gazu",
+    "tariff": "Zmiana taryfy",
+    "yearly_use": "Roczne zużycie gazu",
+}
+
 
 @dataclass(frozen=True)
 class Payable:
@@ -28,7 +38,7 @@ def write_letter(
     customer: Customer,
     template: str,
     *,
-    title: str,
+    title: str = "",
     on: date,
     user: Any,
     number: str = "",
@@ -36,7 +46,7 @@ def write_letter(
     **context: Any,
 ) -> Letter:
     """Its words are in templates/letters. A customer who agreed to e-mail is sent it."""
-    parties = parties_of(customer)
+    title, parties = title or TITLES[template], parties_of(customer)
     if payable:
         seller = parties["seller"]
         code = payment_code(
@@ -63,13 +73,8 @@ def mail_letter(letter: Letter) -> None:
     if not earlier.filter(state__in=Mail.ON_ITS_WAY).exists():
         body = render_to_string("mail/letter.txt", {"letter": letter, **letter.parties})
         attachments = [{"name": letter.file_name, "letter": letter.pk}]
-        outbox.queue(
-            [
-                outbox.to_customer(
-                    letter.customer, f"letter:{letter.pk}:{earlier.count()}", str(letter), body, attachments=attachments
-                )
-            ]
-        )
+        key = f"letter:{letter.pk}:{earlier.count()}"
+        outbox.queue([outbox.to_customer(letter.customer, key, str(letter), body, attachments=attachments)])
 
 
 def pdf_of(letter: Letter) -> bytes:

@@ -183,13 +183,7 @@ def order_suspension(point: Point, ground: str, findings: str, today: date, *, u
     )
     rows = [(debt, debt.days_overdue(today)) for debt in debts]
     suspension.letter = write_letter(
-        contract.customer,
-        "suspension",
-        title="Wstrzymanie dostaw gazu",
-        on=today,
-        user=user,
-        suspension=suspension,
-        debts=rows,
+        contract.customer, "suspension", on=today, user=user, suspension=suspension, debts=rows
     )
     suspension.save()
     return suspension
@@ -256,13 +250,7 @@ def resume(suspension: Suspension, on: date, *, fee: Decimal | None = None, user
             )
     suspension.ended_on = on
     suspension.resumption_letter = write_letter(
-        contract.customer,
-        "resumption",
-        title="Wznowienie dostaw gazu",
-        on=on,
-        user=user,
-        suspension=suspension,
-        charge=charge,
+        contract.customer, "resumption", on=on, user=user, suspension=suspension, charge=charge
     )
     suspension.save()
     watch.effects()

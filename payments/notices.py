@@ -90,16 +90,7 @@ def notify_of_tariff(version: TariffVersion, customer_ids: Sequence[int], today:
     count, table = 0, _table_of_rates(version)
     for customer in lock_customers(customer_ids):
         if not customer.notices.filter(version=version).exists() and (points := affected_points(version, customer)):
-            letter = write_letter(
-                customer,
-                "tariff",
-                title="Zmiana taryfy",
-                on=today,
-                user=user,
-                version=version,
-                points=points,
-                **table,
-            )
+            letter = write_letter(customer, "tariff", on=today, user=user, version=version, points=points, **table)
             Notice.objects.create(
                 customer=customer, kind=Notice.Kind.TARIFF, date=today, letter=letter, version=version
             )
@@ -165,7 +156,6 @@ def notify_of_use(year: int, customer_ids: Sequence[int], today: date, *, user: 
             letter = write_letter(
                 customer,
                 "yearly_use",
-                title="Roczne zużycie gazu",
                 on=today,
                 user=user,
                 year=year,

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from common.polish.phrases import Phrase, phrase
 
@@ -76,29 +77,24 @@ class Version:
     def clause(self, topic: str) -> str:
         return self.clauses.get(topic, "")
 
+    def _refusal(self, text: str, **values: Any) -> NotInTariff:
+        return NotInTariff(phrase(text, tariff=self.name, **values))
+
     def group_for(self, *, capacity: int, annual_kwh: int | None, named: str = "") -> Group:
         fitting = [group for group in self.groups if group.admits(capacity, annual_kwh)]
         if named:
             return self._named_group(named, fitting)
         if not fitting:
-            raise NotInTariff(
-                phrase(
-                    "No group of “%(tariff)s” fits a capacity of %(capacity)s kWh/h and this yearly quantity.",
-                    tariff=self.name,
-                    capacity=capacity,
-                )
+            raise self._refusal(
+                "No group of “%(tariff)s” fits a capacity of %(capacity)s kWh/h and this yearly quantity.",
+                capacity=capacity,
             )
         if annual_kwh is None and any(group.depends_on_annual_use for group in fitting):
-            raise NotInTariff(
-                phrase("“%(tariff)s” chooses groups by yearly kWh. Enter that, or name the group.", tariff=self.name)
-            )
+            raise self._refusal("“%(tariff)s” chooses groups by yearly kWh. Enter that, or name the group.")
         if len(fitting) > 1:
-            raise NotInTariff(
-                phrase(
-                    "Several groups of “%(tariff)s” fit: %(groups)s. Name one.",
-                    tariff=self.name,
-                    groups=", ".join(group.code for group in fitting),
-                )
+            raise self._refusal(
+                "Several groups of “%(tariff)s” fit: %(groups)s. Name one.",
+                groups=", ".join(group.code for group in fitting),
             )
         return fitting[0]
 
@@ -110,26 +106,18 @@ class Version:
     def _named_group(self, code: str, fitting: list[Group]) -> Group:
         group = next((group for group in self.groups if group.code.casefold() == code.casefold()), None)
         if group is None:
-            raise NotInTariff(phrase("“%(tariff)s” has no group %(group)s.", tariff=self.name, group=code))
+            raise self._refusal("“%(tariff)s” has no group %(group)s.", group=code)
         if group not in fitting:
-            raise NotInTariff(
-                phrase(
-                    "The capacity or yearly quantity is outside the limits of group %(group)s in “%(tariff)s”.",
-                    tariff=self.name,
-                    group=group.code,
-                )
+            raise self._refusal(
+                "The capacity or yearly quantity is outside the limits of group %(group)s in “%(tariff)s”.",
+                group=group.code,
             )
         return group
 
     def price(self, group: Group, kind: str) -> Decimal:
         if kind not in group.prices:
-            raise NotInTariff(
-                phrase(
-                    "Group %(group)s of “%(tariff)s” has no price for %(kind)s.",
-                    group=group.code,
-                    tariff=self.name,
-                    kind=PRICE_NAMES[kind],
-                )
+            raise self._refusal(
+                "Group %(group)s of “%(tariff)s” has no price for %(kind)s.", group=group.code, kind=PRICE_NAMES[kind]
             )
         return group.prices[kind]
 
@@ -137,14 +125,11 @@ class Version:
         """zł a month for a small point; gr per kWh/h per hour for a large one."""
         rate = group.fixed_monthly if capacity <= SMALL_CAPACITY else group.fixed_capacity
         if rate is None:
-            raise NotInTariff(
-                phrase(
-                    "Group %(group)s of “%(tariff)s” has no fixed rate for a capacity of %(capacity)s kWh/h: "
-                    "up to 110 it is monthly, above that it is by capacity.",
-                    group=group.code,
-                    tariff=self.name,
-                    capacity=capacity,
-                )
+            raise self._refusal(
+                "Group %(group)s of “%(tariff)s” has no fixed rate for a capacity of %(capacity)s kWh/h: "
+                "up to 110 it is monthly, above that it is by capacity.",
+                group=group.code,
+                capacity=capacity,
             )
         return rate
 
@@ -152,29 +137,21 @@ class Version:
         """`annual_kwh` is the customer's, over all their points."""
         threshold = self.rules.individual_price_above_mwh
         if threshold is None:
-            raise NotInTariff(phrase("“%(tariff)s” allows no individual prices.", tariff=self.name))
+            raise self._refusal("“%(tariff)s” allows no individual prices.")
         if annual_kwh is None or annual_kwh <= threshold * 1000:
-            raise NotInTariff(
-                phrase(
-                    "“%(tariff)s” allows an individual price only above %(threshold)s MWh a year.",
-                    tariff=self.name,
-                    threshold=threshold,
-                )
+            raise self._refusal(
+                "“%(tariff)s” allows an individual price only above %(threshold)s MWh a year.", threshold=threshold
             )
 
     def check_forecasts(self, group: Group) -> None:
         if self.rules.forecasts == "none" or group.code not in (self.rules.forecast_groups or [group.code]):
-            raise NotInTariff(
-                phrase(
-                    "“%(tariff)s” allows no forecast invoices in group %(group)s.", tariff=self.name, group=group.code
-                )
-            )
+            raise self._refusal("“%(tariff)s” allows no forecast invoices in group %(group)s.", group=group.code)
 
     def check_offer(self, offer: "Offer") -> None:
         if self.rules.lower_prices == "none":
-            raise NotInTariff(phrase("“%(tariff)s” allows no lower prices for a group.", tariff=self.name))
+            raise self._refusal("“%(tariff)s” allows no lower prices for a group.")
         if offer.subscription is not None and self.rules.lower_prices != "prices_and_subscription":
-            raise NotInTariff(phrase("“%(tariff)s” allows no lower subscription.", tariff=self.name))
+            raise self._refusal("“%(tariff)s” allows no lower subscription.")
 
 
 @dataclass(frozen=True, kw_only=True)

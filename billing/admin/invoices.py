@@ -26,7 +26,7 @@ from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, rec
 from common.admin.filters import seller_filter
 from common.admin.forms import DayField, StyledForm, WholeField
 from common.admin.pages import (
-    attempt,
+    asking,
     done,
     download,
     exported,
@@ -34,7 +34,6 @@ from common.admin.pages import (
     named_in_query,
     page,
     posted,
-    show,
 )
 from common.admin.transfers import export_buttons, listed
 from common.days import month_end
@@ -183,12 +182,11 @@ class InvoiceAdmin(PageAdmin):
             return redirect(record_url(invoice))
         form = IssueForm(seller_id=invoice.seller_id, kinds=[invoice.type], **posted(request))
         about = Note(f"{invoice.parties['buyer']['name']}: {formatting.money(invoice.gross)}")
-        return attempt(form, lambda: self._issue_one(request, invoice, run, form)) or show(
-            request, _("Issue this invoice"), [about], form=form, submit=_("Issue"), back=record_url(invoice)
-        )
+        with asking(request, _("Issue this invoice"), form, about, submit=_("Issue")) as typed:
+            return self._issue_one(request, invoice, run, typed["issue_date"])
 
-    def _issue_one(self, request: HttpRequest, invoice: Invoice, run: BillingRun, form: IssueForm) -> HttpResponse:
-        order = runs.RunOptions(issue_date=form.cleaned_data["issue_date"], reviewed=True, only=invoice.pk)
+    def _issue_one(self, request: HttpRequest, invoice: Invoice, run: BillingRun, day: date) -> HttpResponse:
+        order = runs.RunOptions(issue_date=day, reviewed=True, only=invoice.pk)
         monthly.work_on(run, [invoice.customer_id], order, user=request.user)
         now = Invoice.objects.filter(pk=invoice.pk).first()
         if now is None:
@@ -196,11 +194,8 @@ class InvoiceAdmin(PageAdmin):
             return redirect(record_url(run))
         if not now.is_issued:
             problem = Problem.objects.filter(cause=monthly.NOT_ISSUABLE, key=invoice.pk).first()
-            raise Refusal(
-                say(problem.reason)
-                if problem
-                else str(_("This draft is held, or an earlier one must be issued first."))
-            )
+            usual = _("This draft is held, or an earlier one must be issued first.")
+            raise Refusal(say(problem.reason) if problem else str(usual))
         print_soon()
         return done(request, _("Issued: %(numbers)s.") % {"numbers": now}, record_url(now))
 

@@ -90,15 +90,8 @@ def preview_and_issue(
             return response
         carried = [(name, request.POST[name]) for name in form.fields if name in request.POST]
         carried.append(("seen", on_demand.fingerprint(made)))
-        return show(
-            request,
-            title,
-            preview_of(made),
-            form=issuing,
-            submit=_("Issue"),
-            carried=carried,
-            back=request.get_full_path(),
-        )
+        blocks, back = preview_of(made), request.get_full_path()
+        return show(request, title, blocks, form=issuing, submit=_("Issue"), carried=carried, back=back)
 
     return attempt(form, preview) or show(
         request, title, [Note(about, "plain")], form=form, submit=_("Preview"), back=back

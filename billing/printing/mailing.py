@@ -50,14 +50,5 @@ def mail_again(invoice: Invoice) -> None:
     """A further copy, unless one still waits to go."""
     earlier = Mail.objects.filter(invoice_id=invoice.pk)
     if not earlier.filter(state__in=Mail.ON_ITS_WAY).exists():
-        outbox.queue(
-            [
-                _mail(
-                    invoice,
-                    invoice.customer,
-                    InvoiceFile.objects.get(invoice=invoice),
-                    f"invoice:{invoice.pk}:{earlier.count()}",
-                    hooks.official_numbers_of([invoice.pk]),
-                )
-            ]
-        )
+        file, key = InvoiceFile.objects.get(invoice=invoice), f"invoice:{invoice.pk}:{earlier.count()}"
+        outbox.queue([_mail(invoice, invoice.customer, file, key, hooks.official_numbers_of([invoice.pk]))])

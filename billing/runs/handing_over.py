@@ -30,7 +30,6 @@ def write_records(handover: Handover, today: date, *, user: Any) -> list[Letter]
         write_letter(
             customer,
             "handover",
-            title="Protokół przekazania",
             number=point.code,
             on=today,
             user=user,

@@ -142,6 +142,11 @@ def as_contracts(records: Iterable[PointOrContract]) -> list[Contract]:
     return [each.as_contract() if isinstance(each, Point) else each for each in records]
 
 
+def _optional(model: Any, label: Any, help_text: Any, **only: Any) -> "models.ForeignKey[Any, Any]":
+    options = {"verbose_name": label, "help_text": help_text, "limit_choices_to": only, "related_name": "+"}
+    return models.ForeignKey(model, models.PROTECT, null=True, blank=True, **options)
+
+
 class TermsRows(models.QuerySet["Terms"]):
     def bulk_create(self, objs: Any, *args: Any, **kwargs: Any) -> Any:
         return super().bulk_create([each.placed() for each in objs], *args, **kwargs)
@@ -170,37 +175,15 @@ class Terms(Audited):
     exemption_ground = models.CharField(
         _("ground of the excise exemption"), max_length=120, blank=True, help_text=_("As the contract states it.")
     )
-    distribution_tariff = models.ForeignKey(
-        Tariff,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        limit_choices_to={"kind": "distribution"},
-        verbose_name=_("distribution tariff"),
-        help_text=_("For a comprehensive contract."),
+    distribution_tariff = _optional(
+        Tariff, _("distribution tariff"), _("For a comprehensive contract."), kind="distribution"
     )
     distribution_group = models.CharField(_("distribution group"), max_length=20, blank=True)
-    second_tariff = models.ForeignKey(
-        Tariff,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        limit_choices_to={"kind": "sale"},
-        verbose_name=_("second tariff"),
-        help_text=_("For a declared share of the use, as schools and hospitals have."),
+    second_tariff = _optional(
+        Tariff, _("second tariff"), _("For a declared share of the use, as schools and hospitals have."), kind="sale"
     )
     second_share = optional_decimal(_("second tariff's share (%)"), 7, 4, 0, 100)
-    offer = models.ForeignKey(
-        GroupOffer,
-        models.PROTECT,
-        null=True,
-        blank=True,
-        related_name="+",
-        limit_choices_to={"for_everyone": False},
-        verbose_name=_("lower price offer"),
-    )
+    offer = _optional(GroupOffer, _("lower price offer"), "", for_everyone=False)
     individual_price = rate_field(_("individual price (gr/kWh)"))
     individual_heating_price = rate_field(_("individual heating price (gr/kWh)"), help_text=_("For mixed use only."))
     calorific_instrument = flag(_("agreed calorific instrument"), _("Its factors then come with the readings."))

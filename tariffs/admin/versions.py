@@ -13,7 +13,7 @@ from common import access
 from common.admin.base import FormInline, TableInline, column, section
 from common.admin.blocks import Block, Button, Note, badge, record_url, url_of
 from common.admin.forms import AmountField, DayField, StyledForm, UploadField
-from common.admin.pages import asking, done, page, posted, show
+from common.admin.pages import asking, done, page, posted
 from common.admin.watching import WatchedAdmin, confirmed, require_confirmation
 from common.consequences import ImpactCheck
 from common.errors import Refusal
@@ -172,17 +172,11 @@ class TariffVersionAdmin(WatchedAdmin):
     @page("<int:pk>/wage/", permission="change")
     def wage(self, request: HttpRequest, version: TariffVersion) -> HttpResponse:
         form = WageForm(initial={"wage": AVERAGE_WAGES.get(version.valid_from.year - 1)}, **posted(request))
-        if form.is_valid():
-            with transaction.atomic():
-                replace_parts(version, "bonifikata_items", items_from_wage(form.cleaned_data["wage"]))
-            return done(request, _("The table of bonifikaty is filled."), record_url(version))
         known = "; ".join(f"{year}: {formatting.money(wage)}" for year, wage in AVERAGE_WAGES.items())
         about = Note(_("The regulation's twelve items replace this version's table."), "plain", [known])
-        return show(
-            request,
-            _("Bonifikaty from the average wage"),
-            [about],
-            form=form,
-            submit=_("Fill in"),
-            back=record_url(version),
-        )
+        with (
+            asking(request, _("Bonifikaty from the average wage"), form, about, submit=_("Fill in")) as typed,
+            transaction.atomic(),
+        ):
+            replace_parts(version, "bonifikata_items", items_from_wage(typed["wage"]))
+            return done(request, _("The table of bonifikaty is filled."), record_url(version))

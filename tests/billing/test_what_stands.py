@@ -4,8 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from billing import corrections
-from billing.corrections import amending
+from billing.corrections import amending, proposals
 from billing.models import BilledPeriod, Fix, Waiver
 from billing.runs import on_demand
 from tariffs.models import TariffGroup, VatRate
@@ -51,7 +50,7 @@ def test_a_period_that_a_correction_cut_short_remembers_how_far_it_reached():
 
 
 def test_every_customer_is_corrected_however_many_parts_they_make(monkeypatch):
-    monkeypatch.setattr(corrections, "CUSTOMERS_PER_PART", 1)
+    monkeypatch.setattr(proposals, "CUSTOMERS_PER_PART", 1)
     point({"2024-01-31": 100}), point({"2024-01-31": 100})
     bill("2024-01", "2024-02-05")
     TariffGroup.objects.update(subscription=Decimal("11.06"))

@@ -42,19 +42,10 @@ class Command(commands.Command):
             "gunicorn",
             "config.wsgi",
             f"--bind={host}:{settings.PORT}",
-            "--workers=2",
-            "--threads=4",
-            "--timeout=600",
+            f"--chdir={Path(config.__file__).parent.parent}",
         ]
-        programs = [
-            [
-                *web,
-                "--log-level=warning",
-                "--graceful-timeout=3",
-                "--no-control-socket",
-                f"--chdir={Path(config.__file__).parent.parent}",
-            ]
-        ]
+        web += ["--workers=2", "--threads=4", "--timeout=600", "--graceful-timeout=3"]
+        programs = [[*web, "--log-level=warning", "--no-control-socket"]]
         if not no_workers:
             programs.append(
                 ["django", "run_huey", "--workers", cores, "--worker-type", "process", "--max-delay", "1", "--quiet"]
