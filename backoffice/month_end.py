@@ -17,7 +17,7 @@ from common.db import counting
 from common.polish import formatting
 from common.printing.storage import storage_fault
 from common.scope import Reach, narrowed
-from customers.models import Contract, Estimate, Meter, Reading
+from customers.models import Contract, Customer, Estimate, Meter, Reading
 from customers.unread import areas_supplied, meters_unread
 from einvoices.deadlines import DUTY_BEGINS
 from einvoices.models import Connection, Environment, Filing
@@ -221,7 +221,8 @@ def _delivery(run: BillingRun, released: int) -> Step:
     if unprinted.exists() and (fault := storage_fault()):
         text = _("PDFs cannot be stored (%(cause)s). They will be made when the storage works again.")
         return Step(title, "todo", text % {"cause": fault}, record_url(run), _("Open"))
-    if unprinted.filter(parties__by_email=True).exists():
+    agreed = Customer.objects.filter(email_invoices=True).values("pk")
+    if agreed.exists() and unprinted.filter(customer__in=agreed, parties__by_email=True).exists():
         text = _("Some e-mails wait for their PDFs. If this lasts, check the workers.")
         return Step(title, "todo", text, record_url(run), _("Open"))
     text = _counted(_("Ready to hand over: %(count)s."), released)

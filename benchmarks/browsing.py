@@ -82,7 +82,8 @@ def cost(client: Client, address: str, enough: float) -> dict[str, Any] | None:
         if times[-1] > HOPELESS_SECONDS:
             break
     slowest = max(queries, key=lambda query: float(query["time"]), default=None)
-    return {"address": address, "seconds": min(times), "queries": len(queries), "slowest": slowest}
+    found = {"address": address, "seconds": min(times), "queries": len(queries), "slowest": slowest}
+    return found | {"is_shown": answer.status_code == 200}
 
 
 def main(enough: float, only: str = "") -> None:

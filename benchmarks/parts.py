@@ -135,7 +135,7 @@ def screens(bench: Bench) -> Iterator[Result]:
         with grown(billed, points) as site:
             site.expect("customers_reading", 10 * points)
             pages = _pages(bench, site)
-        few = {page["address"]: page["queries"] for page in _pages(bench, billed, once=True)}
+        few = {page["address"]: page["queries"] for page in _pages(bench, billed, once=True) if page["is_shown"]}
     middle = median(page["seconds"] for page in pages)
     work = f"{len(pages)} pages with {points:,} points, invoices and payments, and {10 * points:,} readings: the median"
     yield Result(work, middle, of_y(middle, bench.y), "under Y/2", middle < bench.y / 2)

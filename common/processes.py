@@ -42,6 +42,23 @@ def shared_out(work: Callable[[int], Result], jobs: int, *, processes: int) -> I
             pool.shutdown(cancel_futures=True)
 
 
+class Turns:
+    """Lets jobs that were shared out do their last step one after another."""
+
+    def __init__(self) -> None:
+        context = multiprocessing.get_context("fork")
+        self._changed, self._next = context.Condition(), context.RawValue("q", 0)
+
+    def wait_for(self, job: int) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._next.value >= job)
+
+    def end(self, job: int) -> None:
+        with self._changed:
+            self._next.value = max(self._next.value, job + 1)
+            self._changed.notify_all()
+
+
 def _start_worker(work: Callable[[int], Any]) -> None:
     """`work` comes with the fork, so it need not be picklable."""
     global _work

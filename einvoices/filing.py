@@ -66,6 +66,7 @@ class FreezeXml(hooks.IssueStep):
         corrected = {key for paper in papers for key in paper.invoice.cited_keys}
         self.firsts = {each.pk: each for each in bulk.matching(Filing.objects.select_for_update(), "pk", corrected)}
         self.filings: list[Filing] = []
+        self.now = timezone.now()
 
     def stamp(self, paper: InvoiceDocument) -> None:
         invoice = paper.invoice
@@ -73,7 +74,7 @@ class FreezeXml(hooks.IssueStep):
             raise NotIssuable(phrase("KSeF rejects an invoice that is dated in the future."))
         if not self._voids(invoice):
             _check_order(invoice, self.firsts, self.environment)
-        content = _checked(paper, cited_numbers(invoice, self.firsts, self.environment), timezone.now())
+        content = _checked(paper, cited_numbers(invoice, self.firsts, self.environment), self.now)
         self.xml = XmlFile.of(invoice, content)
 
     def _voids(self, invoice: Invoice) -> bool:

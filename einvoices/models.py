@@ -110,7 +110,7 @@ class XmlFile(Packed):
 
     @classmethod
     def of(cls, invoice: Invoice, content: bytes) -> "XmlFile":
-        return cls(invoice=invoice, packed=zlib.compress(content, 3), sha256=hash_of(content))
+        return cls(invoice=invoice, packed=zlib.compress(content, 1, wbits=13), sha256=hash_of(content))
 
 
 class Receipt(Packed):

@@ -92,13 +92,9 @@ def unsaved_copy(row: Row, **changes: Any) -> Row:
 def store(papers: Sequence[InvoiceDocument]) -> None:
     bulk.insert_rows([paper.invoice for paper in papers])
     for paper in papers:
-        for period in paper.periods:
-            period.invoice = paper.invoice
+        for row in (*paper.periods, *paper.lines):
+            row.invoice_id = paper.invoice.pk
     bulk.insert_rows([period for paper in papers for period in paper.periods])
-    for paper in papers:
-        for line in paper.lines:
-            line.invoice = paper.invoice
-            line.period = line.period  # takes up the key that the period now has
     bulk.insert_rows([line for paper in papers for line in paper.lines])
 
 

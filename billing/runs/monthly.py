@@ -1,12 +1,13 @@
 """A billing run: for some customers at a time, plan, bring the drafts into line, and issue if asked.
 
-Each part is one transaction that starts from what is stored, so repeating or interrupting it is harmless.
+Each part is one transaction that starts from what is stored, so repeating or interrupting it is harmless. Its plan may
+be prepared while another part writes; that plan is used only if nothing that it read has changed.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass
 from datetime import date
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.db import transaction
 from django.db.models import Q
@@ -22,8 +23,9 @@ from billing.rating.blocked import Cause
 from billing.runs import estimating, holds
 from billing.runs.planning import Plan, plan_month
 from common.days import month_end
-from common.db import bulk
+from common.db import bulk, rereading
 from common.db.locks import hold_facts_still
+from common.processes import Turns, processes_for, shared_out
 from common.scope import Reach, narrowed
 from customers import readings
 from customers.models import Contract, Customer, Reading
@@ -58,6 +60,11 @@ class RunResult:
     changed: int = 0
 
 
+class Prepared(NamedTuple):
+    plan: Plan
+    reads: rereading.Reads
+
+
 def run_for(seller: Seller, month: date) -> BillingRun:
     return BillingRun.objects.get_or_create(seller=seller, month=month)[0]
 
@@ -70,9 +77,18 @@ def parts_of(run: BillingRun) -> list[list[int]]:
 def work_through(
     run: BillingRun, order: RunOptions, *, user: Any = None, progress: Callable[[int, int], None] | None = None
 ) -> RunResult:
-    tally, parts = RunResult(), parts_of(run)
-    for place, part in enumerate(parts, 1):
-        done = work_on(run, part, order, user=user)
+    tally, parts, turns = RunResult(), parts_of(run), Turns()
+    processes = min(processes_for(len(parts)), 2)  # parts are stored one at a time, so a third would only wait
+
+    def work(place: int) -> RunResult:
+        try:
+            prepared = prepare(run, parts[place], order) if processes > 1 else None
+            turns.wait_for(place)  # numbers follow the customers' order
+            return work_on(run, parts[place], order, user=user, prepared=prepared)
+        finally:
+            turns.end(place)
+
+    for place, done in enumerate(shared_out(work, len(parts), processes=processes), 1):
         tally.issued, tally.changed = tally.issued + done.issued, tally.changed + done.changed
         if progress:
             progress(sum(map(len, parts[:place])), sum(map(len, parts)))
@@ -85,16 +101,20 @@ def mark_calculated(run: BillingRun) -> None:
     run.save(update_fields=["calculated_at"])
 
 
+def prepare(run: BillingRun, customer_ids: Sequence[int], order: RunOptions) -> Prepared:
+    with rereading.remembered() as reads:
+        return Prepared(plan_part(run, customer_ids), reads)
+
+
 @transaction.atomic
 def work_on(
-    run: BillingRun, customer_ids: Sequence[int], order: RunOptions, *, user: Any = None, prepared: object = None
+    run: BillingRun, customer_ids: Sequence[int], order: RunOptions, *, user: Any = None, prepared: Any = None
 ) -> RunResult:
-    """`prepared` is ignored: the plan is made under the lock."""
     hold_facts_still()
     lock_customer_keys(customer_ids)
     touched = _accept_warnings(run, customer_ids) if order.accept_warnings else set()
     estimating.drop_overtaken(customer_ids)
-    plan = plan_part(run, customer_ids)
+    plan = prepared.plan if prepared and prepared.reads.are_unchanged() else plan_part(run, customer_ids)
     if order.estimate:
         touched |= {book.point.pk for book, blocked in plan.blocked if blocked.cause == Cause.NO_READING}
         plan = _with_estimates(plan, run, customer_ids, user)

@@ -1,9 +1,6 @@
 """Helpers that our own code has no more use for, in plain form."""
 
-import multiprocessing
-from collections import namedtuple
 from collections.abc import Sequence
-from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from datetime import date
 from html import escape
@@ -23,23 +20,6 @@ class Numerous(models.Model):
         setattr(self, name, record)
 
 
-class Reads:
-    def are_unchanged(self) -> bool:
-        """Nothing is remembered, so the caller reads again."""
-        return False
-
-
-def remembered() -> AbstractContextManager[Reads]:
-    return nullcontext(Reads())
-
-
-Prepared = namedtuple("Prepared", ["plan", "reads"])
-
-
-def prepare(run: Any, customer_ids: Any, order: Any) -> Prepared:
-    return Prepared(resolve_name("billing.runs.monthly:plan_part")(run, customer_ids), Reads())
-
-
 def prepare_part(key: int) -> None:
     pass
 
@@ -51,21 +31,6 @@ def rehearse(papers: Any, issue_date: Any) -> None:
 def renumbered(content: bytes, old: str, new: str) -> bytes:
     before, after = (f"<P_2>{escape(number, quote=False)}</P_2>".encode() for number in (old, new))
     return content.replace(before, after)
-
-
-class Turns:
-    def __init__(self) -> None:
-        context = multiprocessing.get_context("fork")
-        self._changed, self._next = context.Condition(), context.RawValue("q", 0)
-
-    def wait_for(self, job: int) -> None:
-        with self._changed:
-            self._changed.wait_for(lambda: self._next.value >= job)
-
-    def end(self, job: int) -> None:
-        with self._changed:
-            self._next.value = max(self._next.value, job + 1)
-            self._changed.notify_all()
 
 
 def listed(values: Any) -> Any:

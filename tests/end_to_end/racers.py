@@ -103,6 +103,12 @@ def _background_run(scene):
     assert (part.done, part.error) == (True, ""), part.error
 
 
+def _prepared_run(scene):
+    run, order = runs.run_for(scene.seller, scene.month), runs.RunOptions(issue_date=scene.issue_date)
+    part = monthly.parts_of(run)[0]
+    monthly.work_on(run, part, order, prepared=monthly.prepare(run, part, order))
+
+
 def _off_cycle(scene):
     def make():
         end = Point.objects.get(pk=scene.point.pk).end_date  # days beyond it would be refused
@@ -115,7 +121,13 @@ def _correction(scene):
     corrections.apply(scene.buyers["first"], scene.issue_date)
 
 
-WAYS = {"run": _run, "background run": _background_run, "off-cycle": _off_cycle, "correction": _correction}
+WAYS = {
+    "run": _run,
+    "background run": _background_run,
+    "prepared run": _prepared_run,
+    "off-cycle": _off_cycle,
+    "correction": _correction,
+}
 
 
 def issue(scene, way):

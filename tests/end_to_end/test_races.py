@@ -23,7 +23,7 @@ from tests.installation import POSTGRES, ROOT, wait_until
 pytestmark = pytest.mark.skipif(not POSTGRES, reason="SQLite has one writer, and needs no guard")
 
 RACES = int(os.environ.get("RACES", 36))
-WAYS = ("run", "background run", "run", "off-cycle", "run", "background run", "correction")
+WAYS = ("run", "background run", "run", "off-cycle", "run", "prepared run", "correction")
 USED, FLAGGED, UNFLAGGED, MISFLAGGED, FAILED = "used", "flagged", "unflagged", "wrongly flagged", "failed"
 
 
@@ -66,7 +66,7 @@ def chosen_races():
     chance, races = random.Random(1), []
     # However few the races, each kind changes once while a plan is made, and once while an invoice is stored.
     for kind in NEW:
-        races.append(Race(kind, "background run", "issuer", chance.uniform(0.1, 0.2)))
+        races.append(Race(kind, "prepared run", "issuer", chance.uniform(0.1, 0.2)))
         races.append(Race(kind, "run", "issuer", chance.uniform(0.6, 0.9)))
     # The rest fall one into each equal stretch of a side's work.
     rest = RACES - len(races)
