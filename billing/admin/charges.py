@@ -78,11 +78,7 @@ class ChargeAdmin(RecordAdmin):
     @page("<int:pk>/invoice/", permission=ISSUE)
     def invoice_now(self, request: HttpRequest, charge: Charge) -> HttpResponse:
         about = _("All of this customer's waiting charges go on one invoice of their own.")
+        title = _("Invoice now")
         return preview_and_issue(
-            request,
-            _("Invoice now"),
-            about,
-            charge.customer,
-            StyledForm,
-            lambda typed: on_demand.charges_now(charge.customer),
+            request, title, about, charge.customer, StyledForm, lambda typed: on_demand.charges_now(charge.customer)
         )

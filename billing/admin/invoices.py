@@ -202,9 +202,10 @@ class InvoiceAdmin(PageAdmin):
     @page("<int:pk>/correct-buyer/", permission=ISSUE)
     def correct_buyer(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         about = _("First change the customer's name or address. The correction shows the details before and after.")
+        title = _("Correct buyer details")
         return preview_and_issue(
             request,
-            _("Correct buyer details"),
+            title,
             about,
             invoice.customer,
             ReasonForm,
@@ -217,9 +218,10 @@ class InvoiceAdmin(PageAdmin):
             "For a wrong NIP or the wrong buyer. First mend the customer, or give the contract to the right one. "
             "Wrong amounts need no cancelling: mend the reading or price, and a correction is prepared."
         )
+        title = _("Correct to zero")
         return preview_and_issue(
             request,
-            _("Correct to zero"),
+            title,
             about,
             invoice.customer,
             CancelForm,
@@ -243,7 +245,6 @@ class InvoiceAdmin(PageAdmin):
             contract.customer,
             form,
             lambda typed: on_demand.off_cycle(contract, typed["through"]),
-            back=record_url(point),
         )
 
     @page("forecast/", permission=ISSUE)
@@ -260,7 +261,6 @@ class InvoiceAdmin(PageAdmin):
             contract.customer,
             ForecastForm,
             lambda typed: on_demand.forecast(contract, typed["through"], m3=typed["m3"]),
-            back=record_url(point),
         )
 
     @page("hand-over/", permission=HAND_OVER)

@@ -13,12 +13,12 @@ from billing.documents.papers import InvoiceDocument
 from billing.models import Invoice
 from billing.printing import layout
 from billing.runs import on_demand
-from common.admin.blocks import Block, Grid, Note, Partial, badge, link_to, record_url
+from common.admin.blocks import Block, Grid, Note, Partial, badge, link_to, record_url, url_of
 from common.admin.forms import PastDayField, StyledForm
-from common.admin.pages import attempt, done, posted, show
+from common.admin.pages import asking, attempt, done, key_in_query, posted, show
 from common.polish import formatting
 from common.polish.wording import say
-from customers.models import Customer
+from customers.models import Customer, Point
 
 TONES = {"draft": "info", "held": "warn", "issued": "good"}
 DAYS_BACK_UNASKED = 7
@@ -71,7 +71,7 @@ def invoices_grid(title: Any, invoices: Iterable[Invoice], *, with_customer: boo
 
 
 def preview_and_issue(
-    request: HttpRequest, title: Any, about: Any, customer: Customer, form: Any, make: Maker, back: str = "../change/"
+    request: HttpRequest, title: Any, about: Any, customer: Customer, form: Any, make: Maker
 ) -> HttpResponse:
     """The form, then exactly what would be issued, then the issue. `form` is a class, or bound to any POST."""
     form = form(**posted(request)) if isinstance(form, type) else form
@@ -93,9 +93,9 @@ def preview_and_issue(
         blocks, back = preview_of(made), request.get_full_path()
         return show(request, title, blocks, form=issuing, submit=_("Issue"), carried=carried, back=back)
 
-    return attempt(form, preview) or show(
-        request, title, [Note(about, "plain")], form=form, submit=_("Preview"), back=back
-    )
+    back = url_of(Point, "change", key) if (key := key_in_query(request, "point")) else "../change/"
+    with asking(request, title, form, Note(about, "plain"), submit=_("Preview"), back=back):
+        return preview()
 
 
 def preview_of(made: Sequence[InvoiceDocument]) -> list[Block]:

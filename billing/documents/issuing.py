@@ -25,18 +25,8 @@ from common.polish.working_days import deadline
 from customers.models import Customer
 from customers.models.contract import contract_finder
 
-_STAMPED = (
-    "status",
-    "number",
-    "series",
-    "sequence",
-    "issue_date",
-    "due_date",
-    "settlement",
-    "issued_by",
-    "issued_at",
-    "run",
-)
+_NUMBERED = ("status", "number", "series", "sequence")
+_STAMPED = (*_NUMBERED, "issue_date", "due_date", "settlement", "issued_by", "issued_at", "run")
 
 
 class NotIssuable(Exception):

@@ -144,11 +144,5 @@ def _meters(
 
 
 def estimate_fact(stored: Estimate) -> facts.Estimate:
-    return facts.Estimate(
-        cause=stored.cause,
-        first=stored.first_day,
-        last=stored.last_day,
-        m3=stored.m3,
-        kwh=stored.kwh,
-        working=Phrase.from_json(stored.working),
-    )
+    amounts, working = {"m3": stored.m3, "kwh": stored.kwh}, Phrase.from_json(stored.working)
+    return facts.Estimate(cause=stored.cause, first=stored.first_day, last=stored.last_day, working=working, **amounts)

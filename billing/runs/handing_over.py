@@ -26,17 +26,9 @@ def draft_final_bill(handover: Handover) -> list[InvoiceDocument]:
 def write_records(handover: Handover, today: date, *, user: Any) -> list[Letter]:
     """A customer of another seller is not named."""
     sides: dict[str, Any] = {"ended": handover.ended, "started": handover.started}
-    return [
-        write_letter(
-            customer,
-            "handover",
-            number=point.code,
-            on=today,
-            user=user,
-            point=point,
-            handover=handover,
-            eve=handover.day - DAY,
-            **{name: each for name, each in sides.items() if each and each.customer.seller_id == customer.seller_id},
-        )
-        for customer, point in {each.customer: each.point for each in sides.values() if each}.items()
-    ]
+    letters = []
+    about: dict[str, Any] = {"handover": handover, "eve": handover.day - DAY, "on": today, "user": user}
+    for customer, point in {each.customer: each.point for each in sides.values() if each}.items():
+        own = {name: each for name, each in sides.items() if each and each.customer.seller_id == customer.seller_id}
+        letters.append(write_letter(customer, "handover", number=point.code, point=point, **about, **own))
+    return letters

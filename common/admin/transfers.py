@@ -112,16 +112,10 @@ def import_view(request: HttpRequest, kind: str, *, after: str, template_url: st
     about = _(
         "CSV, XLSX, XLS or ODS, up to %(rows)s rows and %(size)s MB. You will see a preview before anything is stored."
     )
-    return show(
-        request,
-        title,
-        [problem, Note(about % {"rows": number(limits.MAX_ROWS), "size": limits.MAX_FILE_MB}, "plain")],
-        buttons=[Button(_("Download a template"), template_url, "download")],
-        form=form,
-        submit=_("Preview"),
-        back=after,
-        after_form=[Grid(_("Columns"), [_("Label"), _("Or"), "", _("Notes")], columns)],
-    )
+    note = Note(about % {"rows": number(limits.MAX_ROWS), "size": limits.MAX_FILE_MB}, "plain")
+    more: dict[str, Any] = {"buttons": [Button(_("Download a template"), template_url, "download")], "back": after}
+    more["after_form"] = [Grid(_("Columns"), [_("Label"), _("Or"), "", _("Notes")], columns)]
+    return show(request, title, [problem, note], form=form, submit=_("Preview"), **more)
 
 
 def _preview(request: HttpRequest, kind: str, title: str, typed: dict[str, Any]) -> HttpResponse:

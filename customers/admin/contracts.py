@@ -11,7 +11,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from unfold.forms import PaginationInlineFormSet
 
-from common.admin.base import FormInline, section
+from common.admin.base import FormInline, column, section
 from common.admin.blocks import Block, Button, Grid, Note, Partial, link_to, record_url, url_of
 from common.admin.filters import seller_filter, state_filter
 from common.admin.pages import done, page, show
@@ -99,7 +99,7 @@ class ContractAdmin(WithTermsAdmin):
     import_kind = "contracts"
     add_label = _("Add a contract")
     intro = _("For a new tenant or seller, use “Hand over” on the point's page.")
-    list_display = ["code", "point", "customer", "start_date", "end_date", "billed_until"]
+    list_display = ["code", "place", "holder", "start_date", "end_date", "billed_until"]
     list_select_related = ["point", "customer"]
     list_filter = [state_filter(**_STATES), seller_filter(Contract)]
     ordering = ["code"]
@@ -107,6 +107,9 @@ class ContractAdmin(WithTermsAdmin):
     autocomplete_fields = ["point", "customer"]
     inlines = [TermsInline]
     fields = ["point", "customer", "code", "start_date", *DATES]
+
+    place = column(_("delivery point"), lambda contract: link_to(contract.point))
+    holder = column(_("customer"), lambda contract: contract.customer.name)
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["point"] if obj else []
@@ -126,17 +129,11 @@ class ContractAdmin(WithTermsAdmin):
 
     @page("vacant/", permission="view")
     def vacant(self, request: HttpRequest) -> HttpResponse:
-        rows = [
-            [
-                link_to(each.after.point),
-                each.after.point.address,
-                link_to(each.after, each.after.customer.name),
-                formatting.period(each.days),
-                _("a new contract has begun") if each.is_over else _("still vacant"),
-                formatting.number(each.m3),
-            ]
-            for each in vacancies()[:VACANCIES_SHOWN]
-        ]
+        rows = []
+        for each in vacancies()[:VACANCIES_SHOWN]:
+            last, state = each.after, _("a new contract has begun") if each.is_over else _("still vacant")
+            whose = [link_to(last.point), last.point.address, link_to(last, last.customer.name)]
+            rows.append([*whose, formatting.period(each.days), state, formatting.number(each.m3)])
         head = [_("Point"), _("Address"), _("Last customer"), _("Period"), _("State"), _("Use (m³)")]
         about = _("This gas passed under no contract and is billed to nobody. If someone took it, add their contract.")
         return show(request, _("Vacant points with use"), [Note(about, "plain"), Grid("", head, rows, 1, _("None."))])
@@ -153,6 +150,10 @@ def timeline(point: Point) -> Block:
         name, is_now = link_to(contract, contract.customer.name), today in contract.days
         stretches.append({"days": days.days, "words": contract.days_in_words, "name": name, "is_now": is_now})
         reached = days.last + DAY if days.last < date.max else date.max
+    if reached <= today:
+        stretches.append(
+            {"days": (today - reached).days + 1, "words": _("from %(day)s") % {"day": formatting.day(reached)}}
+        )
     return Partial("customers/timeline.html", {"stretches": stretches})
 
 

@@ -84,16 +84,11 @@ def account_view(request: HttpRequest, customer: Customer) -> HttpResponse:
     arrears = Arrears(customer, timezone.localdate())
     account, accrued = arrears.account, accrued_of(customer, arrears.today)
     too_high = {each.entry for each in arrears.excesses}
-    debts = [
-        [
-            format_html("{} {}", link_to(debt.entry), badge(_("too high"), "warn") if debt.entry in too_high else ""),
-            day(debt.due_date),
-            debt.days_overdue(arrears.today) or "",
-            money(debt.entry.amount),
-            money(debt.left),
-        ]
-        for debt in account.open_debts
-    ]
+    debts = []
+    for debt in account.open_debts:
+        name = format_html("{} {}", link_to(debt.entry), badge(_("too high"), "warn") if debt.entry in too_high else "")
+        late = debt.days_overdue(arrears.today) or ""
+        debts.append([name, day(debt.due_date), late, money(debt.entry.amount), money(debt.left)])
     entries = customer.ledger.order_by("-date", "-pk")[:ENTRIES_SHOWN]
     rows = [
         [link_to(each, day(each.date)), each.get_kind_display(), each.number or each.title, signed_money(each.amount)]

@@ -16,6 +16,6 @@ def test_a_point_is_handed_to_a_new_tenant_on_one_reading(installation, page):
         assert "01.01.2024–15.02.2024" in shown(page)
         assert "od 16.02.2024" in shown(page)
         assert "M1 15.02.2024 1 400" in downloaded_text(page, "protokół przekazania: Nowy Najemca")
-        press(page, "szkic faktury końcowej")
+        press(page, "projekt faktury końcowej")
         assert "720,80 zł" in shown(page)  # (400 × 11 × 0.1309 + 10.06) × 1.23
     installation.manage("verify")

@@ -56,14 +56,7 @@ class Command(commands.Command):
         for held in run.invoices.filter(status=Invoice.Status.HELD).select_related("customer"):
             self.tell(_("Held: %(what)s: %(cause)s") % {"what": held.customer.code, "cause": say(held.hold_reason)})
         drafts = run.invoices.exclude(status=Invoice.Status.ISSUED).aggregate(count=Count("pk"), amount=Sum("gross"))
-        self.stdout.write(
-            _("%(seller)s, %(month)s. Issued: %(issued)s. Drafts: %(drafts)s (%(amount)s). Blocked: %(blocked)s.")
-            % {
-                "seller": run.seller.code,
-                "month": formatting.month(run.month),
-                "issued": tally.issued,
-                "drafts": drafts["count"],
-                "amount": formatting.money(drafts["amount"] or ZERO),
-                "blocked": run.problems.count(),
-            }
-        )
+        text = _("%(seller)s, %(month)s. Issued: %(issued)s. Drafts: %(drafts)s (%(amount)s). Blocked: %(blocked)s.")
+        counts = {"issued": tally.issued, "drafts": drafts["count"], "blocked": run.problems.count()}
+        named = {"seller": run.seller.code, "month": formatting.month(run.month)}
+        self.stdout.write(text % {**counts, **named, "amount": formatting.money(drafts["amount"] or ZERO)})
