@@ -3,6 +3,7 @@ from datetime import date
 from typing import Any
 
 from django.conf import settings
+from django.db.models import Min
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -20,12 +21,13 @@ from common.polish import formatting
 from common.tables import cells
 from complaints.digest import NOTICE
 from complaints.models import Complaint
-from customers.contracts.gaps import RECENT, about_to_end, vacancies
+from customers.contracts.gaps import FINAL_BILL_WITHIN, RECENT, about_to_end, awaits_final_bill, vacancies
 from customers.models import Contract, Customer, Meter, Point, Reading
 from einvoices.credentials import end_soon
 from einvoices.deadlines import next_deadline, overdue_outside
 from einvoices.models import Connection, Filing
 from letters.models import Mail, Pause
+from payments.collecting import complaint_about
 from payments.debtors import total_overdue
 from payments.models import ExcessiveNote, LedgerEntry, Payment, Statement, Suspension
 from payments.statements.gaps import after_gaps
@@ -101,6 +103,9 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     yield _("Held readings"), count(Reading.objects.exclude(hold="")), url_of(Reading, state="held"), "warn"
     ending_soon = Contract.objects.filter(about_to_end(today))
     yield _("Contracts about to end"), count(ending_soon), url_of(Contract, state="ending"), "warn"
+    if end := Contract.objects.filter(awaits_final_bill(today)).aggregate(first=Min("end_date"))["first"]:
+        due, final = end + FINAL_BILL_WITHIN, url_of(Contract, state="final")
+        yield _("A household's final bill is due"), formatting.day(due), final, "bad" if due <= today else "warn"
     yield _("Vacant points with use"), shown(len(vacancies(since=today - RECENT))), url_of(Contract, "vacant"), "warn"
     yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
     inherited = upgrading.waiting(Fix.objects.all())
@@ -127,6 +132,9 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     yield _("Notes that are too high"), count(ExcessiveNote.objects.all()), url_of(ExcessiveNote), "warn"
     suspensions = Suspension.objects.filter(ended_on=None).exclude(contract__end_date__lt=today)
     yield _("Suspensions"), count(suspensions), url_of(Suspension), "bad"
+    cut_off = suspensions.filter(contract__customer__complaints__about_cut_off=True).distinct()
+    to_resume = sum(bool(complaint_about(each, today)) for each in cut_off)
+    yield _("To resume after a complaint"), shown(to_resume), url_of(Suspension), "bad"
     yield _("Mail that needs a look"), count(Mail.objects.filter(state__in=Mail.STUCK)), url_of(Mail), "bad"
     if Pause.objects.exists():
         yield _("Mail is paused"), count(Mail.objects.filter(state="waiting")), url_of(Mail), "bad"

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any
 
-from django.db.models import Count, Exists, Max, OuterRef, Q
+from django.db.models import Count, Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
 from billing.models import BillingRun, Invoice
@@ -12,18 +12,21 @@ from billing.printing import documents
 from billing.rating.blocked import Cause
 from billing.runs import background
 from common.admin.blocks import record_url, url_of
-from common.days import add_months, month_end, month_of
+from common.days import Period, add_months, month_end, month_of
 from common.db import counting
 from common.polish import formatting
 from common.printing.storage import storage_fault
 from common.scope import Reach, narrowed
 from customers.models import Contract, Customer, Estimate, Meter, Reading
+from customers.models.contract import in_force_in
 from customers.unread import areas_supplied, meters_unread
 from einvoices.deadlines import DUTY_BEGINS
 from einvoices.models import Connection, Environment, Filing
 from letters.models import Mail
-from tariffs.catalogue import in_force
-from tariffs.models import CalorificValue, Seller, TariffVersion
+from tariffs import index_checks
+from tariffs.catalogue import in_force, series_of
+from tariffs.indices import days_of
+from tariffs.models import CalorificValue, IndexValue, Seller, TariffGroup, TariffVersion
 
 
 @dataclass(frozen=True)
@@ -73,6 +76,7 @@ def month_end_of(seller: Seller, month: date) -> MonthEnd:
     counts = {status: run.invoices.filter(status=status).count() for status in Invoice.Status.values} if run else {}
     steps = [
         _calorific(seller, month, run),
+        *_indices(seller, month),
         _readings(seller, month),
         _drafts(seller, month, run),
         *_issuing(run, counts),
@@ -127,6 +131,27 @@ def _calorific(seller: Seller, month: date, run: BillingRun | None) -> Step:
     return Step(title, "todo", _("Missing: %(names)s.") % {"names": names}, address, _("Enter"))
 
 
+def _indices(seller: Seller, month: date) -> list[Step]:
+    """Only for a seller who supplies someone under a price list with an index."""
+    days, title, tariff = Period.month(month), _("Index values"), OuterRef("version__tariff")
+    supplied = Contract.objects.filter(in_force_in(days), Q(terms__tariff=tariff) | Q(terms__second_tariff=tariff))
+    groups = TariffGroup.objects.filter(version__tariff__seller=seller).exclude(index="").filter(Exists(supplied))
+    faults, is_needed = {}, False
+    for group in groups.select_related("version__tariff").prefetch_related("version__tariff__versions"):
+        versions = group.version.tariff.versions.all()
+        if any(in_force(versions, day) == group.version for day in days_of(days)):
+            is_needed, series = True, series_of(group.index)
+            if missing := series.missing(days, with_volumes=group.index_mean == "volume"):
+                values = {"index": group.index, "count": len(missing), "day": formatting.day(missing[0])}
+                faults[group.index] = _("%(index)s: days missing: %(count)s, from %(day)s.") % values
+            for old, new in index_checks.jumps(index_checks.values_of(group.index)):
+                if new.date in days:
+                    faults.setdefault(group.index, new.jump_from(old))
+    if faults:
+        return [Step(title, "todo", " ".join(faults.values()), url_of(IndexValue), _("Open"))]
+    return [Step(title, "done", _("All entered."))] if is_needed else []
+
+
 def _readings(seller: Seller, month: date) -> Step:
     title = _("Readings")
     # On their own, held readings are found by their index; joined, SQLite reads every reading.
@@ -135,7 +160,7 @@ def _readings(seller: Seller, month: date) -> Step:
     estimated = Exists(Estimate.objects.filter(meter=OuterRef("pk"), last_day__gte=month))
     due = Q(Q(billed_until=None) | Q(billed_until__lt=month), cycle_months=1, customer__seller=seller)
     meters = meters_unread(month, due).filter(~estimated)
-    unread = counting.count_up_to(meters, counting.CAP)
+    unread = counting.count_up_to(meters, counting.CAP) if Contract.objects.filter(due).exists() else 0
     texts = [_("Meters not read: %(count)s.") % {"count": counting.shown(unread)}] if unread else []
     if held:
         texts.append(_counted(_("Held for review: %(count)s."), held))
@@ -184,14 +209,17 @@ def _sending(run: BillingRun | None, issued: int) -> list[Step]:
         all=Count("pk"),
         kept_back=Count("pk", filter=Q(is_released=False)),
         on_trial=Count("pk", filter=Q(environment__in=(Environment.TEST, Environment.DEMO))),
-        last=Max("invoice__issue_date"),
     )
-    rows = list(states.values_list("state", "all", "kept_back", "on_trial", "last", named=True))
+    rows: list[Any] = list(states.values_list("state", "all", "kept_back", "on_trial", named=True))
     return [_ksef(run, rows), _delivery(run, issued - sum(row.kept_back for row in rows))]
 
 
 def _ksef(run: BillingRun, rows: list[Any]) -> Step:
-    if all(row.state == "outside" and row.last < DUTY_BEGINS for row in rows):
+    rows = [row for row in rows if row.state != Filing.State.CONSUMER]
+    if not rows:
+        return Step("KSeF", "done", _("Not needed for households."))
+    since_duty = Invoice.objects.filter(issue_date__gte=DUTY_BEGINS).values("pk")
+    if all(row.state == "outside" for row in rows) and not run.invoices.filter(pk__in=since_duty).exists():
         return Step("KSeF", "done", _("Issued before the duty began."))
     states = {row.state: row.all for row in rows}
     for state, text, action in (

@@ -10,6 +10,7 @@ MENU: dict[Any, list[tuple[Any, str, str]]] = {
     _("Month end"): [
         (_("Readings"), "speed", "customers.reading"),
         (_("Calorific values"), "local_fire_department", "tariffs.calorificvalue"),
+        (_("Index values"), "show_chart", "tariffs.indexvalue"),
         (_("Billing runs"), "calculate", "billing.billingrun"),
         (_("Invoices"), "receipt_long", "billing.invoice"),
         ("KSeF", "cloud_upload", "einvoices.filing"),
@@ -48,6 +49,7 @@ FOLDED_MENU: dict[Any, list[tuple[Any, str, str]]] = {
         (_("VAT rates"), "percent", "tariffs.vatrate"),
         (_("Excise rates"), "account_balance", "tariffs.exciserate"),
         (_("Interest rates"), "trending_up", "payments.interestrate"),
+        (_("Civil interest rates"), "home", "payments.civilrate"),
         (_("Euro rates"), "euro", "payments.eurorate"),
         (_("Number series"), "tag", "billing.numberseries"),
         (_("Users"), "group", "auth.user"),

@@ -20,7 +20,7 @@ _GRANTS = {
     "clerk": {
         "customers.customer customers.point customers.contract customers.meter": _EDIT,
         "customers.terms customers.reading customers.estimate customers.overrunwaiver": _ALL,
-        "tariffs.calorificvalue": _EDIT,
+        "tariffs.calorificvalue tariffs.indexvalue": _EDIT,
         "billing.charge billing.externalinvoice": _ALL,
         "billing.invoices": "issue",
         "tariffs.referenceprice complaints.complaint complaints.bonifikata letters.letter letters.mail": _EDIT,
@@ -30,11 +30,11 @@ _GRANTS = {
     "supervisor": {
         "customers.customer customers.point customers.contract customers.meter tariffs.calorificvalue": "delete",
         "tariffs.tariff tariffs.tariffversion tariffs.tariffgroup tariffs.tarifffee tariffs.tariffbonifikata": _ALL,
-        "tariffs.groupoffer tariffs.vatrate tariffs.exciserate billing.numberseries": _ALL,
+        "tariffs.tariffcharge tariffs.groupoffer tariffs.vatrate tariffs.exciserate billing.numberseries": _ALL,
         "billing.corrections": "decide",
-        "tariffs.referenceprice": "delete",
+        "tariffs.referenceprice tariffs.indexvalue": "delete",
         "billing.debitnote payments.ledgerentry": "add",
-        "payments.interestrate einvoices.outage": _ALL,
+        "payments.interestrate payments.civilrate einvoices.outage": _ALL,
         "payments.eurorate": "delete",
         "payments.suspension": "order",
     },

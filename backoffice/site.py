@@ -44,6 +44,7 @@ class BackOffice(UnfoldAdminSite):
 
     def extra_urls(self) -> list[URLPattern]:
         from backoffice.changes import changes
+        from backoffice.privacy import pages as privacy
         from backoffice.signing_in import two_factor
         from common.admin.pages import Route, guarded
         from reports.pages import registers_view
@@ -51,6 +52,7 @@ class BackOffice(UnfoldAdminSite):
         registers = guarded(registers_view, Route("", "payments.view_ledgerentry", False))
         return [
             path("payments/ledgerentry/registers/", registers, name="payments_ledgerentry_registers"),
+            *privacy.urls(),
             path("changes/", guarded(changes, Route("", "customers.view_customer", False)), name="changes"),
             path("two-factor/", guarded(two_factor, Route("", "", False)), name="two_factor"),
         ]

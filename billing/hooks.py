@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 from django.db.models import Q
 from django.dispatch import Signal
@@ -44,6 +44,17 @@ invoices_numbered: list[Callable[[Sequence[str]], dict[str, int]]] = []
 posted_to_account = Signal()
 # Each says, for a customer, which of their invoices an open complaint disputes.
 disputes: list[Callable[[int], set[int]]] = []
+
+
+class HouseholdComplaint(NamedTuple):
+    code: str
+    received_on: date
+    about_cut_off: bool
+    state: Literal["pending", "upheld", "refused", "lost"]  # the last is before the Koordynator
+
+
+# Each gives a household's complaints as they stood on a day.
+household_complaints: list[Callable[[int, date], list[HouseholdComplaint]]] = []
 
 
 def official_numbers_of(invoice_ids: Sequence[int]) -> dict[int, str]:

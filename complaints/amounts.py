@@ -15,6 +15,7 @@ from common.polish.formatting import money, number
 from complaints.items import OPERATORS, Items
 from complaints.models import Bonifikata, Complaint
 from customers.models import Customer, Point
+from tariffs.gases import GASES
 from tariffs.models import Seller, TariffBonifikata
 
 # These fail the customer, whatever the point; the others can happen at each point separately.
@@ -120,6 +121,8 @@ def for_quality(point: Point, days: Period, code: str, *, measured: Decimal, kwh
     if code == "dew_point":
         limit, shift = SUMMER_DEW_POINT if 4 <= days.first.month <= 9 else limit, KELVIN
         multiplier = (operator and operator.dew_point_multiplier) or Decimal("0.1")
+    elif code == "calorific_value":
+        limit = Decimal(GASES[point.gas].lowest_mj)
     excess = limit - measured if code == "calorific_value" else measured - limit
     if excess <= 0:
         raise Refusal(

@@ -9,5 +9,7 @@ class ComplaintsConfig(AppConfig):
     def ready(self) -> None:
         from billing import hooks
         from complaints.cases import disputed_invoices
+        from complaints.households import complaints_of
 
         hooks.disputes.append(disputed_invoices)
+        hooks.household_complaints.append(complaints_of)

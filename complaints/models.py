@@ -1,4 +1,5 @@
 from datetime import date
+from itertools import pairwise
 from typing import Any
 
 from django.conf import settings
@@ -23,6 +24,7 @@ CLOCKS = {
     "bonifikata": (30, ""),
 }
 AFTER_INSPECTION = ("complaint", "request")
+DISPUTE_DAYS = ("answer_received_on", "referred_on", "referral_ended_on")
 
 
 class Complaint(Audited):
@@ -71,6 +73,12 @@ class Complaint(Audited):
     answered_on = models.DateField(_("answered on"), null=True, blank=True)
     outcome = models.CharField(_("outcome"), max_length=8, choices=Outcome, blank=True)
     answer = models.TextField(_("answer"), blank=True)
+    # Only for a household's complaint.
+    about_cut_off = flag(_("about a cut-off"), _("Supply must then be resumed within 3 days."))
+    answer_received_on = models.DateField(_("refusal delivered on"), null=True, blank=True)
+    referred_on = models.DateField(_("taken to the Koordynator or URE on"), null=True, blank=True)
+    referral_ended_on = models.DateField(_("that dispute ended on"), null=True, blank=True)
+    referral_upheld = flag(_("it ended in the customer's favour"))
     owner = models.ForeignKey(
         settings.AUTH_USER_MODEL, models.PROTECT, null=True, blank=True, related_name="+", verbose_name=_("owner")
     )
@@ -108,7 +116,10 @@ class Complaint(Audited):
                 and not getattr(self.customer, own).filter(pk=key)
             ):
                 raise ValidationError({name: _("This belongs to another customer.")})
-        for name in ("received_on", "inspection_ended_on", "answered_on"):
+        for before, after in pairwise(("answered_on", *DISPUTE_DAYS)):
+            if (day := getattr(self, after)) and not (getattr(self, before) or date.max) <= day:
+                raise ValidationError({after: _("The step before it is missing, or has a later day.")})
+        for name in ("received_on", "inspection_ended_on", "answered_on", *DISPUTE_DAYS):
             if (day := getattr(self, name)) and day > timezone.localdate():
                 raise ValidationError({name: _("This day is still to come.")})
             if day and self.received_on and day < self.received_on:

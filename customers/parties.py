@@ -23,4 +23,5 @@ def parties_of(customer: Customer) -> dict[str, Any]:
         "show_excise": customer.show_excise,
         "by_email": customer.email_invoices,
         "account": customer.payment_account,
+        **({"household": True} if customer.is_household else {}),
     }

@@ -5,7 +5,6 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import date
-from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 from itertools import pairwise
@@ -21,8 +20,9 @@ from common.scope import everyone
 from customers.dial import advance
 from customers.models import Estimate, Meter, Reading, Terms
 from customers.unusual import is_far_from_all
+from tariffs.gases import GASES
 
-NOMINAL_KWH_PER_M3 = Decimal("10.972")
+NOMINAL_KWH_PER_M3 = GASES["E"].usual_kwh_per_m3
 LOOK_BACK = 420 * DAY
 # Over fewer days a weekend alone would look unusual.
 DAYS_TO_JUDGE = 14
@@ -56,6 +56,7 @@ class Past:
     capacities: list[tuple[date, int]] = field(default_factory=list)
     faults: list[Period] = field(default_factory=list)
     handovers: list[date] = field(default_factory=list)  # the eves of later contracts, and the ends of any
+    gas: str = "E"
 
     def before(self, day: date) -> State:
         return self.states[max(bisect_left(self.states, (day,)) - 1, 0)]
@@ -108,6 +109,9 @@ def pasts_of(meters: Iterable[Meter], *, since: date) -> dict[int, Past]:
         handovers[point_id] += [start - DAY] * is_later + ([end] if end else [])
         if not (valid_from and end and valid_from > end):
             capacities[point_id].append((valid_from or (start if is_later else date.min), capacity))
+    of_other_gas = Meter.objects.exclude(point__gas="E").order_by().values_list("pk", "point__gas")
+    for key, gas in bulk.matching(of_other_gas, "pk", pasts):
+        pasts[key].gas = gas
     for fault in bulk.matching(Estimate.objects.filter(cause=Estimate.Cause.UNRECORDED), "meter", pasts):
         pasts[fault.meter_id].faults.append(fault.period)
     for past in pasts.values():
@@ -167,7 +171,7 @@ def _doubt(reading: Reading, past: Past, *, next_new_day: date) -> tuple[str, Ph
         )
     span = _span(before[0], reading.date)
     days = span.period
-    per_m3 = (reading.conversion_factor or NOMINAL_KWH_PER_M3) * (past.meter.volume_factor or 1)
+    per_m3 = (reading.conversion_factor or GASES[past.gas].usual_kwh_per_m3) * (past.meter.volume_factor or 1)
     capacity = _highest_capacity(past.capacities, days)
     if capacity and m3 * per_m3 > capacity * span.days * 24:
         return Reading.Hold.CAPACITY, phrase(

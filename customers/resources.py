@@ -35,6 +35,7 @@ SPECIAL_TERMS = (
     "heating_share exemption_ground",
     "second_tariff second_share offer",
     "individual_price individual_heating_price calorific_instrument",
+    "margin",
 )
 FURTHER_TERMS = tuple(name for name in TERMS_FIELDS if name not in TERMS)
 RECIPIENT = "unit_kind unit_name unit_nip unit_internal_id unit_street unit_postal_code unit_city"
@@ -52,7 +53,7 @@ class CustomerResource(TableResource):
     columns = columns_of(
         Customer,
         "code seller name nip street postal_code city email payment_days collective show_excise email_invoices",
-        f"refund_overpayments public_health virtual_account {RECIPIENT}",
+        f"refund_overpayments public_health virtual_account {RECIPIENT} kind",
         virtual_account=widgets.Code(),
     )
     also_headed(
@@ -135,6 +136,7 @@ class PointResource(WithTerms):
         **columns_of(Contract, "start_date", *DATES, through="edited"),
         **columns_of(Point, "has_recorder"),
         **columns_of(Terms, *FURTHER_TERMS, through="first_terms", **TERMS_WIDGETS),
+        **columns_of(Point, "gas"),
     }
     also_headed(
         columns,

@@ -32,9 +32,10 @@ def set_up(
             raise Refusal(_("Some invoices wait for KSeF's answer. Change the system once they have it."))
         connection.sign_in = connection.offline_key = ""
         # What was meant for one system must not slip into another.
-        seller.filings.filter(state__in=Filing.UNDER_WAY).update(
-            state=Filing.State.OUTSIDE, environment="", is_released=True, replaces_hash=""
-        )
+        under_way = seller.filings.filter(state__in=Filing.UNDER_WAY)
+        stopped = {"environment": "", "is_released": True, "replaces_hash": ""}
+        under_way.filter(invoice__parties__has_key="household").update(state=Filing.State.CONSUMER, **stopped)
+        under_way.update(state=Filing.State.OUTSIDE, **stopped)
     if environment:
         connection.sign_in = sign_in.sealed() if sign_in else connection.sign_in
         connection.offline_key = offline_key.sealed() if offline_key else connection.offline_key

@@ -32,7 +32,7 @@ TOTALS = {
 YES, NO = "1", "2"
 _TRANSFER = "6"
 _ROLES = {"municipal": "8", "vat_group": "10"}
-_UNITS = {"month": "mies.", "item": "szt."}
+_UNITS = {"month": "mies.", "day": "doba", "item": "szt."}
 _BASES = {"actual": "zużycie rzeczywiste", "estimated": "zużycie szacowane", "forecast": "zużycie prognozowane"}
 _NOTE_LENGTH = 256
 _MOST_SETTLEMENT_ITEMS = 100
@@ -199,6 +199,8 @@ def _notes(period: InvoicePeriod) -> Iterator[tuple[str, str]]:
     yield "punkt poboru", f"{details['address']}; grupa {period.group}; moc umowna {details['capacity']} kWh/h"
     use = f"{period.m3} m³, współczynnik konwersji {period.conversion_factor} kWh/m³, " if period.m3 else ""
     yield _BASES[period.basis], f"{period.first_day} – {period.last_day}: {use}{period.kwh} kWh"
+    for note in details.get("indexed", ()) if details["steps"] else ():
+        yield "cena", note
     for meter in details["meters"]:
         (first_day, opening, _kind), (last_day, closing, _kind) = meter["opening"], meter["closing"]
         yield f"gazomierz {meter['serial']}", f"{opening} ({first_day}) – {closing} ({last_day}): {meter['m3']} m³"

@@ -70,12 +70,18 @@ class FreezeXml(hooks.IssueStep):
 
     def stamp(self, paper: InvoiceDocument) -> None:
         invoice = paper.invoice
-        if self.environment and self.issue_date > timezone.localdate():
+        if self.environment and not self._stays_out(invoice) and self.issue_date > timezone.localdate():
             raise NotIssuable(phrase("KSeF rejects an invoice that is dated in the future."))
         if not self._voids(invoice):
             _check_order(invoice, self.firsts, self.environment)
         content = _checked(paper, cited_numbers(invoice, self.firsts, self.environment), self.now)
         self.xml = XmlFile.of(invoice, content)
+
+    def _stays_out(self, invoice: Invoice) -> bool:
+        """A household's correction goes wherever its invoice went."""
+        if firsts := [self.firsts[key] for key in invoice.cited_keys if key in self.firsts]:
+            return all(each.state == State.CONSUMER for each in firsts)
+        return "household" in invoice.parties and not (self.environment and invoice.seller.sends_households)
 
     def _voids(self, invoice: Invoice) -> bool:
         """What KSeF rejected is not there to correct, so its cancellation stays in our books.
@@ -89,7 +95,9 @@ class FreezeXml(hooks.IssueStep):
     def accept(self, paper: InvoiceDocument) -> None:
         invoice = paper.invoice
         state, is_released = (State.WAITING, False) if self.environment else (State.OUTSIDE, True)
-        if self._voids(invoice):
+        if self._stays_out(invoice):
+            state, is_released = State.CONSUMER, True
+        elif self._voids(invoice):
             first = self.firsts[invoice.corrects_id or 0]
             first.change(state=State.VOID)
             state, is_released = State.VOID, first.is_released

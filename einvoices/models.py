@@ -158,6 +158,7 @@ class Filing(Record):
         ACCEPTED = "accepted", _("accepted by KSeF")
         REJECTED = "rejected", _("rejected by KSeF")
         VOID = "void", _("cancelled before KSeF")
+        CONSUMER = "consumer", _("for a household, without KSeF")
         EXEMPT = "exempt", _("issued in a total failure of KSeF")
 
     UNDER_WAY = (State.WAITING, State.SENT, State.REJECTED)

@@ -21,12 +21,14 @@ from common.polish import formatting
 from common.polish.working_days import deadline
 from customers.models import Customer, Point
 from letters.writing import Payable, write_letter
+from payments import limitation
 from payments.accounts import Account, Debt, account_of
 from payments.excessive_notes import Excess, excesses_of
 from payments.models import LedgerEntry, Notice, Suspension
 
 OVERDUE_DAYS = 30
 WARNING_DAYS = 14
+DAYS_TO_RESUME = 3
 REMINDER_PAUSE = 7 * DAY
 # Interest and compensation are no payment for gas, so they are no ground for suspending it.
 FOR_SUPPLY = (*LedgerEntry.OF_INVOICES, LedgerEntry.Kind.OPENING)
@@ -49,29 +51,52 @@ class Arrears:
     def excesses(self) -> list[Excess]:
         return excesses_of([self.customer.pk])
 
+    @cached_property
+    def overdue(self) -> list[Debt]:
+        """Those that may be demanded."""
+        return limitation.enforceable(self.customer, self.account.overdue, self.today)
+
+    @cached_property
+    def complaints(self) -> list[hooks.HouseholdComplaint]:
+        finders = hooks.household_complaints if self.customer.is_household else []
+        return [each for find in finders for each in find(self.customer.pk, self.today)]
+
+    def _answers_to(self, warning: Notice) -> list[hooks.HouseholdComplaint]:
+        last = deadline(warning.received_on, WARNING_DAYS) if warning.received_on else date.max
+        return [each for each in self.complaints if warning.date <= each.received_on <= last]
+
+    def stayed_by(self) -> hooks.HouseholdComplaint | None:
+        """A household's complaint that came in a warning's 14 days, or about a cut-off, and is not settled yet."""
+        warnings = [warning for debt in self.for_supply for warning in self.warnings_about(debt)]
+        answers = [each for warning in warnings for each in self._answers_to(warning)]
+        pending = (each for each in self.complaints if each.state == "pending")
+        return next((each for each in pending if each.about_cut_off or each in answers), None)
+
     @property
     def to_remind_of(self) -> list[Debt]:
         too_high = {each.entry for each in self.excesses}
-        return [debt for debt in self.account.overdue if debt.entry not in too_high]
+        return [debt for debt in self.overdue if debt.entry not in too_high]
 
     @cached_property
     def undisputed(self) -> list[Debt]:
-        stays = self.customer.seller.complaint_stays_suspension
+        stays = self.customer.seller.complaint_stays_suspension or self.customer.is_household
         disputed = {key for find in hooks.disputes for key in find(self.customer.pk)} if stays else set()
         return [debt for debt in self.for_supply if debt.entry.invoice_id not in disputed]
 
     @property
     def for_supply(self) -> list[Debt]:
-        return [debt for debt in self.account.overdue if debt.entry.kind in FOR_SUPPLY]
+        return [debt for debt in self.overdue if debt.entry.kind in FOR_SUPPLY]
 
     def warnings_about(self, debt: Debt) -> list[Notice]:
-        return [
-            notice for notice in self.notices if notice.kind == Notice.Kind.WARNING and debt.entry.pk in notice.debts
-        ]
+        """One whose complaint was upheld no longer counts."""
+        warnings = [each for each in self.notices if each.kind == Notice.Kind.WARNING and debt.entry.pk in each.debts]
+        return [each for each in warnings if all(answer.state != "upheld" for answer in self._answers_to(each))]
 
     def why_not_remind(self) -> str:
         if not self.account.overdue:
             return _("Nothing is overdue.")
+        if not self.overdue:
+            return _("The overdue debts are barred, and may not be demanded of a household.")
         if not self.to_remind_of:
             return _("Only notes that are too high are overdue. Put them right first.")
         last = max((notice.date for notice in self.notices), default=date.min)
@@ -89,7 +114,9 @@ class Arrears:
     def grounds(self) -> list[Debt]:
         """The debts for which supply may be suspended today."""
         old = [debt for debt in self.undisputed if debt.days_overdue(self.today) >= OVERDUE_DAYS]
-        if not self.customer.seller.warns_before_suspension:
+        if self.stayed_by():
+            return []
+        if not (self.customer.seller.warns_before_suspension or self.customer.is_household):
             return old
         return [
             debt
@@ -110,6 +137,8 @@ class Arrears:
             return _("No payment is 30 days overdue.")
         if not any(debt in self.undisputed for debt in old):
             return _("An open complaint disputes the debt.")
+        if complaint := self.stayed_by():
+            return _("Complaint %(code)s stays the suspension.") % {"code": complaint.code}
         if not received:
             return (
                 _("Enter the day on which the warning was delivered.")
@@ -224,10 +253,26 @@ def withdraw(suspension: Suspension, today: date) -> None:
     suspension.save()
 
 
+def complaint_about(suspension: Suspension, today: date) -> hooks.HouseholdComplaint | None:
+    """A household's, for which supply must be resumed whatever is owed: not after a danger or a lost dispute."""
+    if suspension.suspended_on is None or suspension.ground == Suspension.Ground.DANGER:
+        return None
+    arrears = Arrears(suspension.contract.customer, today)
+    warnings = [each for debt in unpaid_grounds(suspension, today) for each in arrears.warnings_about(debt)]
+    since = min((each.date for each in warnings), default=suspension.ordered_on)
+    if any(each.state == "lost" and each.received_on >= since for each in arrears.complaints):
+        return None
+    later = (each for each in arrears.complaints if each.about_cut_off and each.received_on >= suspension.suspended_on)
+    return next((each for each in later if each.state in ("pending", "upheld")), None)
+
+
 def why_not_resume(suspension: Suspension, today: date) -> str:
     if suspension.suspended_on is None or suspension.ended_on or today < suspension.suspended_on:
         return _("Supply is not suspended.")
-    left = total(debt.left for debt in unpaid_grounds(suspension, today))
+    if complaint_about(suspension, today):
+        return ""
+    unpaid = limitation.enforceable(suspension.contract.customer, unpaid_grounds(suspension, today), today)
+    left = total(debt.left for debt in unpaid)
     return _("Still unpaid: %(amount)s.") % {"amount": formatting.money(left)} if left else ""
 
 
@@ -240,7 +285,8 @@ def resume(suspension: Suspension, on: date, *, fee: Decimal | None = None, user
     suspension.refresh_from_db()
     _refuse(why_not_resume(suspension, on))
     listed, charge = fees_for(contract, on).get("resumption"), None
-    if listed:
+    complaint = complaint_about(suspension, on)
+    if listed and not complaint:
         amount = fee if listed.amount is None else listed.amount
         if amount is None:
             raise Refusal(_("The tariff charges the operator's rate for resumption. Enter it."))
@@ -250,7 +296,7 @@ def resume(suspension: Suspension, on: date, *, fee: Decimal | None = None, user
             )
     suspension.ended_on = on
     suspension.resumption_letter = write_letter(
-        contract.customer, "resumption", on=on, user=user, suspension=suspension, charge=charge
+        contract.customer, "resumption", on=on, user=user, suspension=suspension, charge=charge, complaint=complaint
     )
     suspension.save()
     watch.effects()

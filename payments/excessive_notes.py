@@ -25,7 +25,7 @@ from common.verifying import batches
 from payments.accounts import Account, accounts_of
 from payments.interest import Accrued, Interest, is_late
 from payments.interest_notes import Compensation, noted, rate_day
-from payments.models import Claimed, EuroRate, ExcessiveNote, InterestRate, LedgerEntry
+from payments.models import CivilRate, Claimed, EuroRate, ExcessiveNote, InterestRate, LedgerEntry
 
 Kind = LedgerEntry.Kind
 _CLAIMS = Claimed.objects.filter(kind__in=[Claimed.Kind.INTEREST, Claimed.Kind.COMPENSATION])
@@ -75,7 +75,8 @@ class _Reworking:
         return dict(EuroRate.objects.values_list("date", "rate"))
 
     def note(self, entry: LedgerEntry, claims: Sequence[Claimed], account: Account) -> Reworked:
-        note, debts = Reworked(entry, claims[0].public_health), {debt.entry.pk: debt for debt in account.debts}
+        note = Reworked(entry, claims[0].public_health, Accrued(is_civil=claims[0].is_civil))
+        debts = {debt.entry.pk: debt for debt in account.debts}
         for claim in claims:
             debt = debts.get(claim.debt_id)  # a reversed debt is not on the account
             if debt is None or not is_late(debt, claim.through):
@@ -146,8 +147,9 @@ def _follow_note(customer_id: int, **kwargs: Any) -> None:
     flag([customer_id])
 
 
+@receiver([post_save, post_delete], sender=CivilRate)
 @receiver([post_save, post_delete], sender=InterestRate)
-def _follow_interest_rate(instance: InterestRate, created: bool = False, **kwargs: Any) -> None:
+def _follow_interest_rate(instance: InterestRate | CivilRate, created: bool = False, **kwargs: Any) -> None:
     flag_all(kind=Claimed.Kind.INTEREST, through__gte=instance.valid_from if created else date.min)
 
 

@@ -1,10 +1,12 @@
-"""Commercial interest: unpaid amount × rate × days / 365, each stretch of one rate and one amount rounded."""
+"""Commercial and civil interest: unpaid amount × rate × days / 365, each stretch of one rate and one amount rounded."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
+from itertools import pairwise
 
 from django.db.models import Max
 
@@ -12,7 +14,7 @@ from common.days import DAY, Period, add_months
 from common.db import bulk
 from common.money import to_grosz, total
 from payments.accounts import Account, Debt
-from payments.models import Claimed, InterestRate, LedgerEntry
+from payments.models import CivilRate, Claimed, InterestRate, LedgerEntry
 
 HEALTH_RELIEF = 2
 HEALTH_RELIEF_FROM = date(2020, 1, 1)
@@ -34,8 +36,9 @@ class Stretch:
 @dataclass
 class Accrued:
     stretches: list[Stretch] = field(default_factory=list)
-    # Half-years that have no rate. While there are any, the total is unknown.
+    # Half-years, or for civil interest first days, that have no rate. While there are any, the total is unknown.
     missing: set[date] = field(default_factory=set)
+    is_civil: bool = False
 
     @property
     def total(self) -> Decimal | None:
@@ -47,6 +50,13 @@ def _half_years(days: Period) -> Iterator[tuple[date, Period]]:
     while part := days.clipped(start, add_months(start, 6) - DAY):
         yield start, part
         start = add_months(start, 6)
+
+
+def _between_changes(days: Period, changes: Iterable[date]) -> Iterator[tuple[date, Period]]:
+    """Each part with the change that it follows; before any, with its own first day."""
+    for start, following in pairwise([date.min, *sorted(changes), date.max]):
+        if part := days.clipped(start, following - DAY):
+            yield part.first if start == date.min else start, part
 
 
 def _unpaid(debt: Debt, first: date, as_of: date) -> Iterator[tuple[Period, Decimal]]:
@@ -68,9 +78,15 @@ class Interest:
         late = [debt.entry.pk for account in accounts for debt in account.debts if is_late(debt, account.as_of)]
         self.noted_through: dict[int, date] = dict(bulk.matching(noted, "debt", late))
 
-    def accrued(self, account: Account, *, public_health: bool = False, paid_only: bool = False) -> Accrued:
+    @cached_property
+    def civil_rates(self) -> Mapping[date, Decimal]:
+        return dict(CivilRate.objects.values_list("valid_from", "rate"))
+
+    def accrued(
+        self, account: Account, *, public_health: bool = False, paid_only: bool = False, is_civil: bool = False
+    ) -> Accrued:
         """What is not yet on a note."""
-        result = Accrued()
+        result = Accrued(is_civil=is_civil)
         for debt in account.debts:
             if is_late(debt, account.as_of) and not (paid_only and debt.left):
                 first = max(debt.due_date, self.noted_through.get(debt.entry.pk, date.min)) + DAY
@@ -85,11 +101,12 @@ class Interest:
                 self._add(result, debt.entry, part, amount, public_health)
 
     def _add(self, result: Accrued, debt: LedgerEntry, days: Period, amount: Decimal, public_health: bool) -> None:
-        for start, part in _half_years(days):
-            if start not in self.rates:
+        rates = self.civil_rates if result.is_civil else self.rates
+        for start, part in _between_changes(days, rates) if result.is_civil else _half_years(days):
+            if start not in rates:
                 result.missing.add(start)
                 continue
-            rate = self.rates[start] - (HEALTH_RELIEF if public_health and start >= HEALTH_RELIEF_FROM else 0)
+            rate = rates[start] - (HEALTH_RELIEF if public_health and start >= HEALTH_RELIEF_FROM else 0)
             last = result.stretches[-1] if result.stretches else None
             if last and (last.debt, last.amount, last.rate, last.days.last) == (debt, amount, rate, part.eve):
                 result.stretches[-1] = replace(last, days=Period(last.days.first, part.last))

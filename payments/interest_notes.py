@@ -18,6 +18,7 @@ from common.money import to_grosz, total
 from common.polish import formatting
 from common.polish.working_days import last_working_day
 from customers.models import Customer
+from payments import limitation
 from payments.accounts import Debt, account_of
 from payments.interest import Accrued, Interest, is_late
 from payments.models import Claimed, EuroRate, LedgerEntry
@@ -27,11 +28,16 @@ noted = Signal()
 
 
 def accrued_of(customer: Customer, on: date, *, paid_only: bool = False) -> Accrued:
+    """What may be asked for: interest is barred with its debt."""
     account = account_of(customer.pk, on)
-    return Interest([account]).accrued(account, public_health=customer.public_health, paid_only=paid_only)
+    account.debts = limitation.enforceable(customer, account.debts, on)
+    kinds = {"public_health": customer.public_health, "is_civil": customer.is_household}
+    return Interest([account]).accrued(account, paid_only=paid_only, **kinds)
 
 
 def missing_rates(accrued: Accrued) -> str:
+    if accrued.is_civil:
+        return _("No civil interest rate is entered for %(day)s.") % {"day": formatting.day(min(accrued.missing))}
     return _("No interest rate is entered for the half-year from: %(days)s.") % {
         "days": ", ".join(map(formatting.day, sorted(accrued.missing)))
     }
@@ -66,6 +72,7 @@ def charge_interest(
         template="interest_note",
         user=user,
         stretches=accrued.stretches,
+        is_civil=accrued.is_civil,
         replaces=replaces,
     )
     since = {stretch.debt: stretch.days.first for stretch in reversed(accrued.stretches)}
@@ -78,6 +85,7 @@ def charge_interest(
             through=last,
             number=note.number,
             public_health=public_health,
+            is_civil=accrued.is_civil,
         )
         for debt, last in through.items()
     )
@@ -109,7 +117,9 @@ def rate_day(debt: Debt) -> date:
 
 
 def compensations_of(customer: Customer, on: date) -> list[Compensation]:
-    """One for each debt that was late, and has had none."""
+    """One for each debt that was late, and has had none. The act knows only deals between businesses."""
+    if customer.is_household:
+        return []
     claimed = set(
         Claimed.objects.filter(debt__customer=customer, kind=Claimed.Kind.COMPENSATION).values_list("debt", flat=True)
     )

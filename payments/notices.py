@@ -21,7 +21,8 @@ from customers.contracts.saving import save_contracts
 from customers.models import Contract, Customer, Point
 from letters.writing import write_letter
 from payments.models import Notice
-from tariffs.models import Seller, TariffGroup, TariffVersion
+from tariffs.models import PriceKind, Seller, TariffGroup, TariffVersion
+from tariffs.models.tariff import split_codes
 
 # A group's rates, each with its heading in the letter and its decimal places.
 _RATES = {
@@ -82,6 +83,11 @@ def _table_of_rates(version: TariffVersion) -> dict[str, Any]:
         "headings": [_RATES[name][0] for name in names],
         "rows": [(group.code, [shown(group, name) for name in names]) for group in groups],
         "has_heating_price": "price_heating" in names,
+        "indexed": [group for group in groups if group.index],
+        "charges": [
+            (each, [PriceKind(kind).label for kind in split_codes(each.price_kinds.casefold())])
+            for each in version.charges.all()
+        ],
     }
 
 

@@ -18,7 +18,7 @@ from common.errors import Refusal
 from common.money import ZERO, total
 from common.polish import formatting
 from customers.models import Customer
-from payments import debtors
+from payments import debtors, limitation
 from payments.accounts import Account, Debt, account_of, accounts_of
 from payments.models import Claimed, LedgerEntry
 
@@ -62,7 +62,8 @@ class PostInvoices(hooks.IssueStep):
     def _carried_by(self, invoice: Invoice) -> list[Debt]:
         # The correction to zero that goes with a reissue has just changed what is left of these.
         is_plain = invoice.type != Invoice.Type.CORRECTION and "replaces" not in invoice.parties
-        return self.underpaid.get(invoice.customer_id, []) if is_plain else []
+        debts = self.underpaid.get(invoice.customer_id) if is_plain else None
+        return limitation.enforceable(invoice.customer, debts, self.issue_date) if debts else []
 
     def accept(self, paper: InvoiceDocument) -> None:
         invoice = paper.invoice

@@ -126,21 +126,23 @@ def _sales(period: InvoicePeriod, rate: Any) -> Iterator[Record]:
     if rate is None:
         raise Refusal(_("No excise rate is entered for %(day)s.") % {"day": formatting.day(period.last_day)})
 
+    gj = rate.gj_of(now.get("gas", "E"))
+
     def excise(m3: int) -> Decimal:
-        return to_grosz(m3 * rate.gj_per_m3 * rate.rate)
+        return to_grosz(m3 * gj * rate.rate)
 
     taxed = now["heating_m3"] - before["heating_m3"]
     untaxed = now["m3"] - before["m3"] - taxed
     usual = {"resale": "odsprzedaż", "reserve": "sprzedaż rezerwowa: do ustalenia"}.get(
         now["price_kind"], "zwolnienie: brak podstawy w umowie"
     )
-    common = {"point": period.point_code, "cn": CN_CODE, "gj_per_m3": trimmed(rate.gj_per_m3)}
+    common = {"point": period.point_code, "cn": CN_CODE, "gj_per_m3": trimmed(gj)}
     if taxed:
         amount = excise(now["heating_m3"]) - excise(before["heating_m3"])
         yield {
             **common,
             "m3": taxed,
-            "gj": trimmed(taxed * rate.gj_per_m3),
+            "gj": trimmed(taxed * gj),
             "taxed": True,
             "ground": "",
             "rate": rate.rate,
@@ -150,7 +152,7 @@ def _sales(period: InvoicePeriod, rate: Any) -> Iterator[Record]:
         yield {
             **common,
             "m3": untaxed,
-            "gj": trimmed(untaxed * rate.gj_per_m3),
+            "gj": trimmed(untaxed * gj),
             "taxed": False,
             "ground": now["ground"] or usual,
             "excise": ZERO,
@@ -182,7 +184,9 @@ def balance_records(as_of: date) -> Iterator[Record]:
     for customers, accounts in _accounts(Seller.objects.all(), as_of):
         interest = Interest(list(accounts.values()))
         for customer in customers:
-            accrued = interest.accrued(accounts[customer.pk], public_health=customer.public_health)
+            accrued = interest.accrued(
+                accounts[customer.pk], public_health=customer.public_health, is_civil=customer.is_household
+            )
             note = missing_rates(accrued) if accrued.missing else None
             yield {
                 "customer": customer.code,

@@ -3,18 +3,20 @@
 from collections.abc import Iterable
 from dataclasses import fields
 from datetime import date
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from common.polish.wording import say
-from tariffs.models import GroupOffer, Tariff, TariffGroup, TariffVersion
-from tariffs.models.tariff import CLAUSE_TOPICS, DISTRIBUTION_RATES, GROUP_LIMITS, split_codes
-from tariffs.pricelist import Group, NotInTariff, Offer, PriceList, Rules, Version
+from tariffs.indices import Formula, Series
+from tariffs.models import GroupOffer, IndexValue, Tariff, TariffCharge, TariffGroup, TariffVersion
+from tariffs.models.tariff import CLAUSE_TOPICS, DISTRIBUTION_RATES, GROUP_LIMITS, INDEX_FIELDS, split_codes
+from tariffs.pricelist import Group, NotInTariff, Offer, PriceList, Rules, Surcharge, Version
 
 
 def price_lists(keys: Iterable[int] | None = None) -> dict[int, PriceList]:
-    tariffs = Tariff.objects.prefetch_related("versions__groups", "offers")
+    tariffs = Tariff.objects.prefetch_related("versions__groups", "versions__charges", "offers")
     return {
         tariff.pk: PriceList(
             key=tariff.pk,
@@ -35,12 +37,29 @@ def version_of(stored: TariffVersion) -> Version:
         rules=Rules(**{**rules, "forecast_groups": split_codes(stored.forecast_groups)}),
         groups=tuple(map(_group_of, stored.groups.all())),
         clauses={topic: getattr(stored, f"clause_{topic}") for topic in CLAUSE_TOPICS},
+        charges=tuple(map(_charge_of, stored.charges.all())),
     )
 
 
 def _group_of(stored: TariffGroup) -> Group:
     copied = ("code", "subscription", "prices", *GROUP_LIMITS, *DISTRIBUTION_RATES)
-    return Group(**{name: getattr(stored, name) for name in copied})
+    index = Formula(*(getattr(stored, name) for name in INDEX_FIELDS)) if stored.index else None
+    return Group(index=index, **{name: getattr(stored, name) for name in copied})
+
+
+def _charge_of(stored: TariffCharge) -> Surcharge:
+    limits: Any = {name: split_codes(getattr(stored, name).casefold()) for name in ("groups", "price_kinds")}
+    return Surcharge(**{name: getattr(stored, name) for name in ("code", "name", "per", "rate", "clause")}, **limits)
+
+
+def series_of(code: str) -> Series:
+    series = Series()
+    stored = IndexValue.objects.filter(index__iexact=code).order_by("date")
+    for day, is_monthly, value, volume in stored.values_list("date", "is_monthly", "value", "volume"):
+        (series.monthly if is_monthly else series.daily)[day] = value
+        if volume is not None:
+            series.volumes[day] = volume
+    return series
 
 
 def offer_of(stored: GroupOffer) -> Offer:

@@ -1,5 +1,6 @@
 """Reading a tariff file into unsaved records. An unknown key is an error."""
 
+import dataclasses
 import difflib
 import re
 import tomllib
@@ -19,7 +20,7 @@ from common.fields import MoneyField
 from common.money import trimmed
 from common.polish.text import clean
 from common.tables.decoding import decode
-from tariffs.models import Tariff, TariffBonifikata, TariffFee, TariffGroup, TariffVersion
+from tariffs.models import Tariff, TariffBonifikata, TariffCharge, TariffFee, TariffGroup, TariffVersion
 from tariffs.models.tariff import CLAUSE_TOPICS, DISTRIBUTION_RATES, DISTRIBUTION_RULES, GROUP_LIMITS, SALE_RULES
 from tariffs.pricelist import PRICE_KINDS
 from tariffs.wage_table import items_from_wage
@@ -38,6 +39,7 @@ _TOP = (
     "rules",
     "clauses",
     "groups",
+    "charges",
     "fees",
     "bonifikaty",
 )
@@ -50,6 +52,7 @@ class TariffFile:
     groups: list[TariffGroup]
     fees: list[TariffFee]
     bonifikata_items: list[TariffBonifikata]
+    charges: list[TariffCharge] = dataclasses.field(default_factory=list)
 
 
 class _Fault(Exception):
@@ -95,15 +98,27 @@ def _read(document: dict[str, Any]) -> TariffFile:
     if "average_wage" in document:
         wage = _value(TariffBonifikata._meta.get_field("amount"), document["average_wage"], "average_wage")
         items += [item for item in items_from_wage(wage) if item.code not in {given.code for given in items}]
-    return TariffFile(tariff, version, groups, fees, items)
+    charges = _parts(
+        TariffCharge, document, "charges", ("code", "name", "per", "rate", "groups", "price_kinds", "clause")
+    )
+    for number, charge in enumerate(charges, 1):
+        try:
+            charge.check_limits(group.code for group in groups)
+        except ValidationError as error:
+            raise _Fault(f"charges[{number}].{next(iter(error.message_dict))}", " ".join(error.messages)) from error
+    return TariffFile(tariff, version, groups, fees, items, charges)
 
 
 def _group(table: dict[str, Any], kind: str, place: str) -> TariffGroup:
     is_sale = kind == Tariff.Kind.SALE
     names = ("code", *GROUP_LIMITS, *(("subscription",) if is_sale else DISTRIBUTION_RATES))
-    group = _fill(TariffGroup(), _only(table, (*names, "prices") if is_sale else names, place), names, place)
+    group = _fill(TariffGroup(), _only(table, (*names, "prices", "index") if is_sale else names, place), names, place)
     prices = _only(table.get("prices", {}), PRICE_KINDS, f"{place}prices.")
     _fill(group, prices, PRICE_KINDS, f"{place}prices.", prefix="price_")
+    if "index" in table:
+        index = _only(table["index"], ("code", "mean", "margin", "heating"), f"{place}index.")
+        group.index = _value(TariffGroup._meta.get_field("index"), index.get("code"), f"{place}index.code")
+        _fill(group, index, ("mean", "margin", "heating"), f"{place}index.", prefix="index_")
     try:
         group.check_rates(kind)
     except ValidationError as error:
@@ -147,7 +162,11 @@ def _fill(record: Record, table: dict[str, Any], keys: Iterable[str], place: str
 
 
 def _value(field: Any, value: Any, place: str) -> Any:
-    if isinstance(value, list) and field.name.endswith("groups") and all(isinstance(each, str) for each in value):
+    if (
+        isinstance(value, list)
+        and field.name.endswith(("groups", "kinds"))
+        and all(isinstance(each, str) for each in value)
+    ):
         value = ", ".join(value)
     is_number = isinstance(value, int | Decimal) and not isinstance(value, bool) and Decimal(value).is_finite()
     is_number = is_number and -(10**12) < value < 10**12

@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from common.polish.phrases import Phrase, phrase
+from tariffs.indices import Formula
 
 SMALL_CAPACITY = 110
 PRICE_KINDS = ("exempt", "heating", "resale", "reserve")
@@ -34,6 +35,7 @@ class Rules:
     individual_price_above_mwh: int | None = None
     overrun_multiplier: int | None = None
     bills_distribution: bool = False
+    households: bool = True
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,6 +51,7 @@ class Group:
     variable: Decimal | None = None
     fixed_monthly: Decimal | None = None
     fixed_capacity: Decimal | None = None
+    index: Formula | None = None
 
     @property
     def depends_on_annual_use(self) -> bool:
@@ -66,6 +69,19 @@ class Group:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Surcharge:
+    """`rate` is in gr for `kwh` and `capacity_hour`, and in zł for `month` and `day`. Its limits are in lower case."""
+
+    code: str
+    name: str
+    per: str
+    rate: Decimal
+    groups: tuple[str, ...] = ()
+    price_kinds: tuple[str, ...] = ()
+    clause: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
 class Version:
     name: str
     valid_from: date
@@ -73,6 +89,7 @@ class Version:
     rules: Rules = Rules()
     groups: tuple[Group, ...]
     clauses: Mapping[str, str] = field(default_factory=dict)
+    charges: tuple[Surcharge, ...] = ()
 
     def clause(self, topic: str) -> str:
         return self.clauses.get(topic, "")
@@ -115,6 +132,9 @@ class Version:
         return group
 
     def price(self, group: Group, kind: str) -> Decimal:
+        """For a group with an index, only what is added to the mean and the margin."""
+        if group.index and (added := group.index.heating if kind == "heating" else Decimal(0)) is not None:
+            return added / 10
         if kind not in group.prices:
             raise self._refusal(
                 "Group %(group)s of “%(tariff)s” has no price for %(kind)s.", group=group.code, kind=PRICE_NAMES[kind]
@@ -142,6 +162,10 @@ class Version:
             raise self._refusal(
                 "“%(tariff)s” allows an individual price only above %(threshold)s MWh a year.", threshold=threshold
             )
+
+    def check_household(self) -> None:
+        if not self.rules.households:
+            raise self._refusal("“%(tariff)s” is not for households.")
 
     def check_forecasts(self, group: Group) -> None:
         if self.rules.forecasts == "none" or group.code not in (self.rules.forecast_groups or [group.code]):

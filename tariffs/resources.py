@@ -6,6 +6,7 @@ from common.importing.columns import Column, columns_of
 from common.importing.kinds import importable
 from common.importing.resource import Entry, TableResource
 from common.importing.widgets import Code
+from tariffs.index_import import IndexValueResource
 from tariffs.models import CalorificValue, ReferencePrice, Seller
 
 
@@ -43,3 +44,6 @@ class ReferencePriceResource(TableResource):
     columns = columns_of(ReferencePrice, "seller", "month", "price")
     key = ("seller", "month")
     guards_stored_values = True
+
+
+importable(IndexValueResource)

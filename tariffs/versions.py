@@ -14,7 +14,7 @@ from common.errors import Refusal
 from tariffs.files import TariffFile
 from tariffs.models import Seller, Tariff, TariffVersion
 
-PARTS = ("groups", "fees", "bonifikata_items")
+PARTS = ("groups", "charges", "fees", "bonifikata_items")
 
 
 @dataclass(frozen=True)
@@ -49,6 +49,15 @@ def store_tariff(file: TariffFile, *, seller: Seller | None) -> Loaded:
     changes = [_save_as(file.version, stored)]
     changes += [replace_parts(file.version, name, getattr(file, name)) for name in PARTS]
     return Loaded(file.version, is_new=stored is None, is_changed=any(changes), effects=watch.effects())
+
+
+@transaction.atomic
+def start_tariff(*, seller: Seller | None, kind: str, code: str, name: str, valid_from: date) -> TariffVersion:
+    """With a first version that has no groups yet."""
+    file = TariffFile(Tariff(code=code, kind=kind), TariffVersion(name=name, valid_from=valid_from), [], [], [])
+    if Tariff.objects.filter(code__iexact=code, seller=seller if kind == Tariff.Kind.SALE else None).exists():
+        raise Refusal(_("A tariff with this code exists. Open it, and copy it to a new version."))
+    return store_tariff(file, seller=seller).version
 
 
 def replace_parts(version: TariffVersion, name: str, parts: Sequence[Any]) -> bool:

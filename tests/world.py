@@ -23,7 +23,8 @@ from letters.models import Letter
 from letters.writing import write_letter
 from payments.models import Suspension
 from tariffs.files import BUILT_IN, read_tariff
-from tariffs.models import CalorificValue, Seller
+from tariffs.models import CalorificValue, Seller, TariffCharge
+from tariffs.models.tariff import PRICE_FIELDS
 from tariffs.versions import store_tariff
 
 day = date.fromisoformat
@@ -42,6 +43,25 @@ fees = [
 """
 
 
+def tariff_file(code, margin=20):
+    """The code "market" is Energomedia's, but for anyone, at index SPOT, with 0.3 gr/kWh and 0.33 zł a day more."""
+    if code != "market":
+        return read_tariff(BUILT_IN[code].read_bytes(), name=code)
+    file = tariff_file("energomedia")
+    file.tariff.code, file.version.name, file.version.households = code, "Cennik rynkowy", True
+    for group in file.groups:
+        vars(group).update(dict.fromkeys(PRICE_FIELDS), index="SPOT", index_margin=Decimal(margin))
+    file.charges += [
+        TariffCharge(code="efficiency", name="Efektywność", per="kwh", rate=Decimal("0.3")),
+        TariffCharge(code="service", name="Obsługa", per="day", rate=Decimal("0.33")),
+    ]
+    return file
+
+
+def household(tariff="federal-mogul", **details):
+    return customer(tariff, kind="household", nip="", **details)
+
+
 def seller(tariff="energomedia", **details):
     if found := Seller.objects.filter(code=tariff).first():
         return found
@@ -56,7 +76,7 @@ def seller(tariff="energomedia", **details):
             **details,
         },
     )
-    store_tariff(read_tariff(BUILT_IN[tariff].read_bytes(), name=tariff), seller=made)
+    store_tariff(tariff_file(tariff), seller=made)
     if not CalorificValue.objects.exists():
         months = Period(day("2022-12-01"), day("2026-12-01")).months()
         CalorificValue.objects.bulk_create(

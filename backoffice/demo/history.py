@@ -47,11 +47,12 @@ class DemoSeller:
             name = "Gmina Przykładowa"
             values |= {"unit_kind": "municipal", "unit_name": "Szkoła Podstawowa nr 1", "unit_street": "ul. Szkolna 1"}
             values |= {"unit_postal_code": self.seller.postal_code, "unit_city": self.seller.city}
+        is_household = values.get("kind") == Customer.Kind.HOUSEHOLD
         return Customer.objects.create(
             code=f"DEMO-{number:03}",
             seller=self.seller,
-            name=name,
-            nip=invented.invented_nip(100 + number),
+            name=f"{trade.name} nr {number} (DEMO)" if is_household else name,
+            nip="" if is_household else invented.invented_nip(100 + number),
             email=f"demo-{number:03}@example.com",
             **self._address(),
             **values,
@@ -101,7 +102,15 @@ class DemoSeller:
 
 
 def new_seller(
-    number: int, code: str, name: str, place: tuple[str, str], *, first_month: date, open_month: date, today: date
+    number: int,
+    code: str,
+    name: str,
+    place: tuple[str, str],
+    *,
+    first_month: date,
+    open_month: date,
+    today: date,
+    tariff_file: str = "",
 ) -> DemoSeller:
     seller = Seller.objects.create(
         code=code,
@@ -115,7 +124,8 @@ def new_seller(
         has_portal=True,
         footer="Dokument demonstracyjny: NIP, rachunek, odbiorcy i odczyty są zmyślone.",
     )
-    tariff = store_tariff(read_tariff(BUILT_IN[code].read_bytes(), name=code), seller=seller).version.tariff
+    content = tariff_file.encode() or BUILT_IN[code].read_bytes()
+    tariff = store_tariff(read_tariff(content, name=code), seller=seller).version.tariff
     demo = DemoSeller(seller, tariff, f"DEMO-{seller.mark}", first_month, open_month, Random(number), today)
     add_calorific_values(demo.area, Period(add_months(first_month, -1), open_month), demo.chance)
     return demo

@@ -1,5 +1,6 @@
 """The demo's payments: most customers pay on time, one is late, and two stopped paying."""
 
+from collections.abc import Sequence
 from datetime import date
 from decimal import Decimal
 
@@ -17,12 +18,12 @@ from payments.statements.importing import import_statement
 LATE, STOPPED, SUSPENDED, CARELESS = "DEMO-007", "DEMO-009", "DEMO-023", "DEMO-012"
 
 
-def pay_month(demo: DemoSeller, month: date, today: date) -> None:
+def pay_month(demo: DemoSeller, month: date, today: date, *, stopped: Sequence[str] = (STOPPED, SUSPENDED)) -> None:
     months_left = sum(each > month for each in demo.billed_months)
     payments = []
     for invoice in demo.seller.invoices.filter(run__month=month, status="issued").select_related("customer"):
         code = invoice.customer.code
-        skips = (code in (STOPPED, SUSPENDED) and months_left < 3) or (code == CARELESS and not months_left)
+        skips = (code in stopped and months_left < 3) or (code == CARELESS and not months_left)
         paid_on = (invoice.due_date or today) + (19 if code == LATE and months_left in (1, 2) else -2) * DAY
         if invoice.to_pay > 0 and paid_on <= today and not skips:
             details = {

@@ -1,10 +1,12 @@
-"""The demo: three sellers, a year of history, and a last month left to bill with a few real problems in it."""
+"""The demo: four sellers, a year of history, and a last month left to bill with a few real problems in it."""
 
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from backoffice.demo.history import DemoSeller, new_seller
 from backoffice.demo.invented import TRADES, Trade
+from backoffice.demo.market import add_market
 from backoffice.demo.money import add_suspension, add_unmatched, pay_month
 from backoffice.demo.service import add_cases
 from billing import corrections
@@ -34,16 +36,16 @@ fees = [{ code = "resumption", name = "Wznowienie dostarczania gazu", amount = 2
 
 def fill_demo(today: date) -> None:
     open_month = add_months(month_of(today), -1)
-    recent = {"first_month": add_months(open_month, -13), "open_month": open_month, "today": today}
+    recent: dict[str, Any] = {"first_month": add_months(open_month, -13), "open_month": open_month, "today": today}
     operator = store_tariff(read_tariff(OPERATOR.encode(), name="demo"), seller=None).version.tariff
     energomedia = new_seller(1, "energomedia", "Energomedia", ("32-540", "Trzebinia"), **recent)
     _energomedia(energomedia)
     add_cases(energomedia, today)
     add_unmatched(energomedia, today)
     _efengaz(new_seller(2, "efengaz", "Efengaz", ("80-001", "Gdańsk"), **recent), operator)
-    # This tariff was in force in 2024 only.
-    year = {"first_month": date(2024, 1, 1), "open_month": date(2024, 12, 1), "today": today}
-    _federal_mogul(new_seller(3, "federal-mogul", "Federal-Mogul Gorzyce", ("39-432", "Gorzyce"), **year))
+    shorter = {**recent, "first_month": add_months(open_month, -6)}
+    _federal_mogul(new_seller(3, "federal-mogul", "Federal-Mogul Gorzyce", ("39-432", "Gorzyce"), **shorter))
+    add_market(open_month, today)
 
 
 def _energomedia(demo: DemoSeller) -> None:
@@ -133,8 +135,15 @@ def _efengaz(demo: DemoSeller, operator: Tariff) -> None:
 
 
 def _federal_mogul(demo: DemoSeller) -> None:
+    # The published tariff ended with 2024.
+    version = copy_version(
+        demo.tariff.versions.get(), name="Taryfa 2025 (DEMO, ceny zmyślone)", valid_from=date(2025, 1, 1)
+    )
+    for group in version.groups.all():
+        group.price_exempt, group.price_heating = Decimal("24.800"), Decimal("25.190")
+        group.save()
     for number, trade in enumerate(TRADES[:9], 32):
-        demo.add_site(demo.add_customer(number, trade), trade, end_date=date(2024, 12, 31))
+        demo.add_site(demo.add_customer(number, trade), trade)
     for month in demo.billed_months:
         demo.read(month)
         demo.bill(month)
@@ -144,7 +153,7 @@ def _federal_mogul(demo: DemoSeller) -> None:
     Charge.objects.create(
         customer=point.customer,
         point=point,
-        date=date(2024, 12, 9),
+        date=demo.open_month + 8 * DAY,
         name="Dodatkowy odczyt (pkt 7 b taryfy)",
         net=Decimal("40.53"),
     )

@@ -102,6 +102,8 @@ class ExternalInvoiceAdmin(TransferAdmin):
         left_out = [reason for each in results for reason in each.left_out]
         warning = Note(_("These periods cannot be priced and count on neither side:"), "warn", left_out[:20])
         blocks = [about, warning if left_out else None, _what_if_grid(results)]
+        if customer and results:
+            blocks += _by_month(results[0])
         return show(request, _("What if"), blocks, filters=form, buttons=export_buttons(request, request.path))
 
 
@@ -126,3 +128,12 @@ def _what_if_grid(results: list[comparing.WhatIf]) -> Grid:
     kwh = sum(each.kwh for each in results)
     foot = [_("Total"), number(kwh), money(billed), money(other), signed_money(other - billed)]
     return Grid("", list(WHAT_IF_COLUMNS.values())[:5], rows, 4, foot=foot, empty=_("Nothing has been billed yet."))
+
+
+def _by_month(result: comparing.WhatIf) -> list[Any]:
+    months = dict(sorted(result.months.items()))
+    rows = [
+        [formatting.month(month), number(kwh), money(billed), money(other), signed_money(other - billed)]
+        for month, (kwh, billed, other) in months.items()
+    ]
+    return [Grid(_("By month"), [_("Month"), *list(WHAT_IF_COLUMNS.values())[1:5]], rows, 4)]

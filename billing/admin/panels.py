@@ -1,8 +1,11 @@
 """What billing adds to the pages of customers, points, meters and tariffs."""
 
 from collections.abc import Iterable
+from datetime import date
+from typing import cast
 
 from django.http import HttpRequest
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.showing import invoices_grid
@@ -12,6 +15,8 @@ from billing.models.charge import Charge
 from common.admin.blocks import Block, Button, Note, link_to, url_of
 from common.admin.charts import bar_chart
 from common.admin.extensions import extends
+from common.polish import formatting
+from customers.contracts.gaps import FINAL_BILL_WITHIN, awaits_final_bill
 from customers.models import Customer, Estimate, Meter, Point
 from customers.models.contract import NOT_ALL_BILLED
 from tariffs.models import TariffVersion
@@ -33,6 +38,9 @@ def customer_billing(request: HttpRequest, customer: Customer) -> Iterable[Block
 def point_billing(request: HttpRequest, point: Point) -> Iterable[Block | Button]:
     yield Button(_("Add a charge"), url_of(Charge, "fee", point=point.pk), "add_card")
     yield Button(_("Hand over"), url_of(Invoice, "hand_over", point=point.pk), "swap_horiz")
+    for end in point.contracts.filter(awaits_final_bill(timezone.localdate())).values_list("end_date", flat=True):
+        due = formatting.day(cast(date, end) + FINAL_BILL_WITHIN)
+        yield Note(_("The household must have its final bill by %(day)s.") % {"day": due}, "warn")
     if point.contracts.filter(NOT_ALL_BILLED).exists():
         yield Button(_("Off-cycle or final bill"), url_of(Invoice, "off_cycle", point=point.pk), "receipt_long")
         yield Button(_("Forecast"), url_of(Invoice, "forecast", point=point.pk), "trending_up")

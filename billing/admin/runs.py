@@ -32,7 +32,7 @@ from common.polish.wording import say
 from common.printing import pdf
 from customers.models import Estimate, Meter, Reading
 from letters.models import Mail
-from tariffs.models import CalorificValue, Seller, TariffVersion, VatRate
+from tariffs.models import CalorificValue, IndexValue, Seller, TariffVersion, VatRate
 
 SHOWN = 25
 PDFS_PER_FILE = 500
@@ -70,6 +70,8 @@ def fix_for(problem: Problem) -> Any:
         case Cause.CALORIFIC:
             address = url_of(CalorificValue, "add", area=problem.point.calorific_area, month=day and day[3:])
             return link(address, _("Add a calorific value"))
+        case Cause.INDEX:
+            return link(url_of(IndexValue), _("Open index values"))
         case Cause.TARIFF:
             return link(url_of(TariffVersion, tariff=problem.key), _("Open the tariff"))
         case Cause.HANDOVER:

@@ -16,7 +16,7 @@ from billing.rating.blocked import Blocked
 from billing.rating.engine import rate
 from billing.rating.results import Bill
 from billing.rating.totals import Amount, vat_table
-from common.days import add_months, month_end
+from common.days import add_months, month_end, month_of
 from common.db import bulk
 from common.money import ZERO, total
 from common.polish.wording import say
@@ -39,6 +39,7 @@ class WhatIf:
     billed: Decimal = ZERO
     other: Decimal = ZERO
     left_out: dict[str, None] = field(default_factory=dict)
+    months: dict[date, tuple[int, Decimal, Decimal]] = field(default_factory=dict)  # the same three sums
 
     @property
     def difference(self) -> Decimal:
@@ -54,6 +55,7 @@ def what_if(points: QuerySet[Point] | QuerySet[Contract], version: TariffVersion
     after = month_end(add_months(last, -12))
     always = replace(version_of(version), valid_from=date.min, valid_to=None)
     price_list, reference = PriceList(code=version.tariff.code, versions=(always,)), ReferenceData()
+    reference.load_indices([price_list])
     results: dict[int, WhatIf] = {}
     for part in bulk.chunks(
         contracts.filter(billed_until__gt=after).select_related("point", "customer").iterator(), POINTS_PER_PART
@@ -84,9 +86,14 @@ def _add_point(result: WhatIf, book: BillingState, point: facts.Point, after: da
             except Blocked as blocked:
                 result.left_out[f"{point.code}: {say(blocked.reason)}"] = None
             else:
-                result.kwh += bill.kwh
-                result.billed += billed.net + billed.waived + billed.left_standing
-                result.other += bill.net
+                net, month = billed.net + billed.waived + billed.left_standing, month_of(billed.last_day)
+                result.kwh, result.billed, result.other = (
+                    result.kwh + bill.kwh,
+                    result.billed + net,
+                    result.other + bill.net,
+                )
+                kwh, before, other = result.months.get(month, (0, ZERO, ZERO))
+                result.months[month] = kwh + bill.kwh, before + net, other + bill.net
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,7 @@ from common.days import month_of
 from common.db import bulk
 from common.polish.wording import say
 from customers.models import Contract, Customer, Estimate, Meter, OverrunWaiver, Point, Reading, Terms
-from tariffs.models import CalorificValue, GroupOffer, TariffVersion, VatRate
+from tariffs.models import CalorificValue, GroupOffer, IndexValue, TariffGroup, TariffVersion, VatRate
 
 FIXES_MADE_AT_ONCE = 200
 
@@ -108,14 +108,18 @@ def _shared(record: Any) -> tuple[tuple[str, Any], date] | None:
             return ("area", record.area), record.month
         case TariffVersion() | GroupOffer():
             return ("tariff", record.tariff_id), record.valid_from
+        case IndexValue():
+            return ("index", record.index.casefold()), record.date
         case VatRate():
             return ("all", None), record.valid_from
     return None
 
 
 def _users_of(kind: str, value: Any) -> Q:
-    if kind == "tariff":
-        terms = Terms.objects.filter(Q(tariff=value) | Q(second_tariff=value) | Q(distribution_tariff=value))
+    if kind in ("tariff", "index"):
+        indexed = TariffGroup.objects.filter(index__iexact=value).values("version__tariff") if kind == "index" else None
+        keys: Any = [value] if indexed is None else indexed
+        terms = Terms.objects.filter(Q(tariff__in=keys) | Q(second_tariff__in=keys) | Q(distribution_tariff__in=keys))
         return Q(point__in=terms.values("point"))
     return Q(point__calorific_area=value) if kind == "area" else Q()
 

@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from billing.documents.papers import digest
-from billing.documents.sections import closing_of
+from billing.documents.sections import closing_of, index_notes
 from billing.inputs.books import BillingState
 from billing.models import BilledPeriod, Invoice, Waiver
 from billing.rating import fixes, schedule
@@ -296,7 +296,14 @@ def _cause(book: BillingState, rerated: Rerated, usage: Usage) -> Phrase:
         return phrase("further readings")
     if fresh.conversion_factor != billed.standing.conversion_factor:
         return phrase("a corrected calorific value")
+    if _means(index_notes(fresh)) != _means(before := billed.standing.details.get("indexed", [])) and before:
+        return phrase("a restated index value")
     return phrase("a corrected VAT rate") if fresh.vat_rate != billed.vat_rate else _PRICES
+
+
+def _means(notes: Sequence[str]) -> set[str]:
+    """Each note begins with its mean, and goes on to the margin."""
+    return {note.partition("zł/MWh")[0] for note in notes}
 
 
 def cause_of(rerated: Rerated) -> Phrase:

@@ -92,7 +92,8 @@ def unsaved_copy(row: Row, **changes: Any) -> Row:
 def store(papers: Sequence[InvoiceDocument]) -> None:
     bulk.insert_rows([paper.invoice for paper in papers])
     for paper in papers:
-        for row in (*paper.periods, *paper.lines):
+        rows: list[InvoicePeriod | InvoiceLine] = [*paper.periods, *paper.lines]
+        for row in rows:
             row.invoice_id = paper.invoice.pk
     bulk.insert_rows([period for paper in papers for period in paper.periods])
     bulk.insert_rows([line for paper in papers for line in paper.lines])

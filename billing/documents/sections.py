@@ -25,6 +25,7 @@ from common.polish.wording import say_in_polish
 from customers.models import Point
 
 CHART_MONTHS = 13
+HOUSEHOLD_GROUND = "gospodarstwo domowe (art. 31b ust. 2 pkt 1)"
 
 
 def in_polish() -> translation.override:
@@ -45,7 +46,6 @@ def add_bill(
     every_step = (*bill.steps, *(step for line in bill.lines for step in line.steps))
     # Gas and distribution may be split on the same day, and that is said once.
     steps = dict.fromkeys((say_in_polish(step), step.clause) for step in every_step)
-    terms = rated.terms_on(bill.period.last)
     last_year = measured_in(history, bill.period.year_earlier())
     period = InvoicePeriod(
         point_id=point.pk,
@@ -68,15 +68,21 @@ def add_bill(
             "steps": [list(step) for step in steps],
             "year_earlier": None if last_year is None else to_whole(last_year),
             "chart": _chart([*history, (bill.period, bill.kwh)], bill.period),
-            "excise": _excise(bill, terms, reference),
+            "excise": _excise(bill, rated, reference),
             "usage": bill.usage.to_json(),
             "closing": closing_of(bill),
             "vat_rate": str(bill.vat_rate),
         },
     )
+    if indexed := index_notes(bill):
+        period.details["indexed"] = indexed
     paper.periods.append(period)
     paper.lines += [_line(line, period) for line in bill.lines]
     return period
+
+
+def index_notes(bill: Bill) -> list[str]:
+    return list(dict.fromkeys(say_in_polish(line.indexed) for line in bill.lines if line.indexed))
 
 
 def closing_of(bill: Bill) -> dict[str, int]:
@@ -134,20 +140,21 @@ def _chart(uses: Iterable[Use], period: Period) -> list[int | None]:
     return chart
 
 
-def _excise(bill: Bill, terms: facts.Terms, reference: ReferenceData) -> dict[str, Any]:
+def _excise(bill: Bill, rated: facts.Point, reference: ReferenceData) -> dict[str, Any]:
     """Excise goes by volume, so energy billed without one is turned back into m³."""
     m3 = bill.m3
     if unmetered := bill.usage.unmetered_in(bill.period):
         m3 += to_whole(unmetered / Fraction(bill.conversion_factor))
     heating_kwh = int(sum(line.quantity for line in bill.lines if line.price_kind == "heating"))
-    rate = reference.excise_on(bill.period.last)
+    rate, terms = reference.excise_on(bill.period.last), rated.terms_on(bill.period.last)
     return {
         "m3": m3,
         "heating_m3": to_whole(Fraction(m3 * heating_kwh, bill.kwh)) if heating_kwh else 0,
         "rate": rate and str(rate.rate),
-        "gj_per_m3": rate and str(rate.gj_per_m3),
+        "gj_per_m3": rate and str(rate.gj_of(rated.gas)),
         "price_kind": terms.price_kind,
-        "ground": terms.exemption_ground,
+        "ground": terms.exemption_ground or (HOUSEHOLD_GROUND if rated.is_household else ""),
+        **({} if rated.gas == "E" else {"gas": rated.gas}),
     }
 
 

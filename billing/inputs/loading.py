@@ -1,7 +1,7 @@
 """Stored records as the facts that rating reads, in a fixed number of queries."""
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -12,10 +12,12 @@ from common.money import trimmed
 from common.polish.phrases import Phrase
 from common.scope import everyone
 from customers.contracts.quantities import agreed_quantities
-from customers.models import Contract, Estimate, Meter, OverrunWaiver, Reading, Terms
+from customers.models import Contract, Customer, Estimate, Meter, OverrunWaiver, Reading, Terms
 from customers.models.contract import TERMS_FIELDS, PointOrContract, as_contracts
-from tariffs.catalogue import price_lists
+from tariffs.catalogue import price_lists, series_of
+from tariffs.indices import Series
 from tariffs.models import CalorificValue, ExciseRate, VatRate
+from tariffs.pricelist import PriceList
 
 _TARIFFS = ("tariff", "distribution_tariff", "second_tariff")
 _METER = ("serial", "digits", "installed_on", "initial_reading", "removed_on", "final_reading", "volume_factor")
@@ -36,6 +38,13 @@ class ReferenceData:
         )
         self.excise_rates = list(ExciseRate.objects.order_by("-valid_from"))
         self.calorific: dict[str, dict[date, facts.Calorific]] = defaultdict(dict)
+        self.indices: dict[str, Series] = {}
+
+    def load_indices(self, tariffs: Iterable[PriceList]) -> None:
+        codes = {
+            group.index.code for each in tariffs for version in each.versions for group in version.groups if group.index
+        }
+        self.indices.update({code.casefold(): series_of(code) for code in codes if code.casefold() not in self.indices})
 
     def load_areas(self, areas: set[str]) -> None:
         rows = CalorificValue.objects.order_by().values_list("area", "month", "value", "unit")
@@ -56,6 +65,10 @@ def load_facts(
     reference.load_areas({each.point.calorific_area for each in contracts})
     suspended = {key: tuple(days) for find in suspensions for key, days in find(keys).items()}
     terms = _terms([each.pk for each in contracts], reference)
+    sold_under = {id(each): each for own in terms.values() for row in own for each in (row.tariff, row.second_tariff)}
+    reference.load_indices(filter(None, sold_under.values()))
+    homes = Customer.objects.filter(kind=Customer.Kind.HOUSEHOLD).order_by().values_list("pk", "seller__refund_years")
+    refund_years = dict(bulk.matching(homes, "pk", {each.customer_id for each in contracts}))
     meters = _meters(keys, since, suspended, whole={each.point_id for each in contracts if each.monthly_forecasts})
     quantities = agreed_quantities(
         {each.customer_id for each in contracts if any(own.individual_price is not None for own in terms[each.pk])}
@@ -93,6 +106,10 @@ def load_facts(
             ),
             is_taken_over=bool(earlier),
             earlier_billed_until=max(filter(None, earlier), default=None),
+            gas=point.gas,
+            indices=reference.indices,
+            is_household=contract.customer_id in refund_years,
+            refund_years=refund_years.get(contract.customer_id, 0),
         )
 
     return {record.pk: facts_of(contract) for record, contract in zip(points, contracts, strict=True)}

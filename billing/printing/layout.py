@@ -20,7 +20,7 @@ from common.printing.amounts import in_words, payment_code
 from common.printing.letterhead import letterhead
 from common.printing.pictures import qr_code, rectangles
 
-UNITS = {"month": gettext_lazy("mo."), "item": gettext_lazy("item")}
+UNITS = {"month": gettext_lazy("mo."), "day": gettext_lazy("d."), "item": gettext_lazy("item")}
 READ_BY = {
     "operator": gettext_lazy("operator's reading"),
     "seller": gettext_lazy("seller's reading"),

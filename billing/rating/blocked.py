@@ -18,6 +18,7 @@ class Cause(StrEnum):
     VAT = "vat"
     NO_HISTORY = "no_history"
     HANDOVER = "handover"
+    INDEX = "index"
 
 
 class Blocked(Exception):

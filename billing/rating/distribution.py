@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from billing.rating.blocked import Blocked, Cause
-from billing.rating.pricing import Pricing
+from billing.rating.pricing import HOURLY, Pricing
 from billing.rating.rates import Price, Slice, stretches
 from billing.rating.results import Line
 from common.days import Period, month_of
@@ -68,18 +68,9 @@ def _capacity_parts(pricing: Pricing) -> list[tuple[Period, int, Decimal]]:
 
 
 def _capacity_lines(pricing: Pricing) -> Iterator[Line]:
-    name = phrase("Distribution, fixed")
+    name, clause = phrase("Distribution, fixed"), pricing.version.clause("distribution")
     for part, capacity, rate in _capacity_parts(pricing):
-        hours = part.hours()
-        working = phrase(
-            "%(name)s: %(capacity)s kWh/h × %(hours)s h × %(rate)s gr = %(net)s zł.",
-            name=name,
-            capacity=capacity,
-            hours=hours,
-            rate=trimmed(rate, 3),
-            net=to_grosz(capacity * hours * rate / 100),
-        )
-        yield _hourly_line(pricing, "distribution_fixed", name, part, capacity * hours, rate, working)
+        yield pricing.capacity_line("distribution_fixed", name, part, capacity, rate, clause)
 
 
 def _overruns(pricing: Pricing) -> Iterator[tuple[Period, int, Decimal, int]]:
@@ -113,22 +104,5 @@ def _overrun_lines(pricing: Pricing, version: Version) -> Iterator[Line]:
             times=multiplier,
             rate=trimmed(rate, 3),
             net=to_grosz(quantity * multiplier * rate / 100),
-        )
-        yield _hourly_line(pricing, "capacity_overrun", name, part, quantity, multiplier * rate, working)
-
-
-def _hourly_line(
-    pricing: Pricing, kind: str, name: Phrase, part: Period, quantity: int, rate: Decimal, working: Phrase
-) -> Line:
-    clause = pricing.version.clause("distribution")
-    return Line(
-        kind=kind,
-        name=name,
-        period=part,
-        quantity=Decimal(quantity),
-        unit="kWh/h·h",
-        unit_price=rate / 100,
-        vat_rate=pricing.vat_rate,
-        clause=clause,
-        steps=(working.citing(clause),),
-    )
+        ).citing(pricing.version.clause("distribution"))
+        yield pricing.line("capacity_overrun", name, part, quantity, HOURLY, multiplier * rate / 100, working)

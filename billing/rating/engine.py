@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
 
+from billing.rating import indexing
 from billing.rating.blocked import Blocked, Cause
 from billing.rating.conversion import conversion_factor
 from billing.rating.distribution import distribution_lines, waiver_steps
@@ -12,6 +13,7 @@ from billing.rating.pricing import Pricing
 from billing.rating.rates import Slice, slices_of
 from billing.rating.results import Bill
 from billing.rating.sale import gas_lines, subscription_lines
+from billing.rating.surcharges import surcharge_lines
 from billing.rating.usage import MeterUse, Usage
 from common.days import Period
 from common.money import to_whole
@@ -23,6 +25,7 @@ def rate(point: Point, period: Period) -> Bill:
     slices = _slices(point, period)
     version = slices[-1].version
     measurement = measure(point, period)
+    indexing.check_daily_readings(point, slices, measurement.runs)
     factor, factor_step = conversion_factor(point, period, measurement.runs, version.rules)
     return _bill(
         point,
@@ -58,6 +61,8 @@ def _bill(
     meters: tuple[MeterUse, ...],
     steps: Iterable[Phrase],
 ) -> Bill:
+    usage = indexing.pinned(point, slices, usage) if basis == "forecast" else usage
+    slices = list(indexing.priced(point, slices, usage))
     last = slices[-1]
     period = Period(slices[0].period.first, last.period.last)
     pricing = Pricing(
@@ -87,5 +92,10 @@ def _bill(
         capacity=last.terms.capacity,
         vat_rate=pricing.vat_rate,
         steps=(*steps, energy.citing(last.version.clause("energy")), *waiver_steps(pricing)),
-        lines=(*gas_lines(pricing), *subscription_lines(pricing), *distribution_lines(pricing)),
+        lines=(
+            *gas_lines(pricing),
+            *subscription_lines(pricing),
+            *distribution_lines(pricing),
+            *surcharge_lines(pricing),
+        ),
     )

@@ -11,6 +11,7 @@ from typing import Any
 from billing.rating.blocked import Blocked, Cause
 from common.days import DAY, Period
 from common.polish.phrases import Phrase, phrase
+from tariffs.indices import Series
 from tariffs.pricelist import SMALL_CAPACITY, PriceList
 
 MJ_PER_KWH = Fraction(36, 10)
@@ -88,6 +89,7 @@ class Terms:
     individual_price: Decimal | None = None
     individual_heating_price: Decimal | None = None
     calorific_instrument: bool = False
+    margin: Decimal | None = None
 
     @property
     def is_small(self) -> bool:
@@ -117,6 +119,11 @@ class Point:
     is_taken_over: bool = False
     # How far that contract's invoices reach, which is too far after late news of a handover.
     earlier_billed_until: date | None = None
+    gas: str = "E"
+    indices: Mapping[str, Series] = field(default_factory=dict)  # by code, in lower case
+    is_household: bool = False
+    # A household can claim an overcharge back for so many years, whatever the tariff says.
+    refund_years: int = 0
 
     @property
     def first_day_to_bill(self) -> date:

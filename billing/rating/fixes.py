@@ -58,7 +58,8 @@ def is_limited(point: Point, last_billed: Period) -> bool:
 
 
 def limitation_years(point: Point, billed: Period) -> int | None:
-    return version_on(point.terms_on(billed.last).tariff, billed.last).rules.overcharge_limit_years
+    years = version_on(point.terms_on(billed.last).tariff, billed.last).rules.overcharge_limit_years
+    return years and max(years, point.refund_years)
 
 
 def barred_after(due: date, *, years: int, today: date) -> date | None:

@@ -15,6 +15,8 @@ from common.money import to_grosz, to_whole, trimmed
 from common.polish.phrases import Phrase, phrase
 from tariffs.pricelist import Version
 
+HOURLY = "kWh/h·h"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Pricing:
@@ -61,6 +63,33 @@ class Pricing:
             )
         yield step.citing(self.version.clause("price_change"))
 
+    def line(
+        self, kind: str, name: Phrase, part: Period, quantity: int, unit: str, price: Decimal, working: Phrase
+    ) -> Line:
+        """One that a single step explains."""
+        return Line(
+            kind=kind,
+            name=name,
+            period=part,
+            quantity=Decimal(quantity),
+            unit=unit,
+            unit_price=price,
+            vat_rate=self.vat_rate,
+            clause=working.clause,
+            steps=(working,),
+        )
+
+    def capacity_line(self, kind: str, name: Phrase, part: Period, capacity: int, rate: Decimal, clause: str) -> Line:
+        hours = part.hours()
+        values = {
+            "capacity": capacity,
+            "hours": hours,
+            "rate": trimmed(rate, 3),
+            "net": to_grosz(capacity * hours * rate / 100),
+        }
+        working = phrase("%(name)s: %(capacity)s kWh/h × %(hours)s h × %(rate)s gr = %(net)s zł.", name=name, **values)
+        return self.line(kind, name, part, capacity * hours, HOURLY, rate / 100, working.citing(clause))
+
     def energy_line(
         self,
         *,
@@ -90,6 +119,7 @@ class Pricing:
             vat_rate=self.vat_rate,
             clause=clause,
             price_kind=price_kind,
+            indexed=price.source if price.month else None,
             steps=(*steps, *filter(None, [price.source]), working.citing(clause)),
         )
 

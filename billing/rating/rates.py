@@ -1,7 +1,7 @@
 """Which rates hold on which days of a period."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
 from itertools import groupby
@@ -11,6 +11,7 @@ from billing.rating.blocked import Blocked, Cause
 from billing.rating.facts import Point, Terms
 from common.days import DAY, Period
 from common.polish.phrases import Phrase, phrase
+from tariffs.indices import Formula
 from tariffs.pricelist import Group, NotInTariff, Offer, PriceList, Version
 
 Rate = TypeVar("Rate")
@@ -22,15 +23,20 @@ class Price:
 
     amount: Decimal
     source: Phrase | None = field(default=None, compare=False)
+    month: date | None = None  # of the index that gave it; each month has its own line
 
 
 @dataclass(frozen=True)
 class GasRate:
-    """gr/kWh by price kind. With a heating share there are two kinds, else one."""
+    """gr/kWh by price kind. With a heating share there are two kinds, else one.
+
+    With an `index`, they are only what is added to its mean and margin, until `indexing.priced` has put those in.
+    """
 
     prices: tuple[tuple[str, Price], ...]
     heating_share: Decimal | None
     tariff: str = field(compare=False)
+    index: Formula | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +102,8 @@ def _slice(point: Point, period: Period) -> Slice:
     day = period.first
     terms = point.terms_on(day)
     version = version_on(terms.tariff, day)
+    if point.is_household:
+        version.check_household()
     group = version.group_for(capacity=terms.capacity, annual_kwh=terms.annual_kwh, named=terms.group)
     offers = _offers(terms.tariff, version, group, day, signed=terms.offer)
     lower = [(offer, offer.subscription) for offer in offers]
@@ -132,6 +140,10 @@ def _price_kinds(terms: Terms) -> tuple[str, ...]:
 
 
 def _gas_rate(terms: Terms, version: Version, group: Group, offers: list[Offer]) -> GasRate:
+    if index := group.index:
+        added = tuple((kind, Price(version.price(group, kind))) for kind in _price_kinds(terms))
+        own = index if terms.margin is None else replace(index, margin=terms.margin)
+        return GasRate(added, terms.heating_share, version.name, own)
     prices = tuple(
         (kind, _lowest(version.price(group, kind), [(offer, offer.prices.get(kind)) for offer in offers], version))
         for kind in _price_kinds(terms)

@@ -21,6 +21,7 @@ class Line:
     steps: tuple[Phrase, ...]
     clause: str = ""
     price_kind: str = ""
+    indexed: Phrase | None = None  # how an index gave the price; also among the steps
 
     @property
     def net(self) -> Decimal:

@@ -48,7 +48,7 @@ def _lines_at(
             )
         )
     for (kind, price), quantity in zip(rate.prices, quantities, strict=True):
-        name = phrase("Natural gas E (%(kind)s)", kind=PRICE_NAMES[kind])
+        name = phrase("Natural gas %(gas)s (%(kind)s)", gas=pricing.point.gas, kind=PRICE_NAMES[kind])
         if is_second:
             name = phrase("%(name)s, declared share", name=name)
         clause = "" if is_second else pricing.version.clause("gas")

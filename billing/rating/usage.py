@@ -45,6 +45,8 @@ class Usage:
     unmetered_kwh: tuple[tuple[Period, int], ...] = ()
     peaks: tuple[Peak, ...] = ()
     closes_on_reading: bool = False  # and not on an estimate or a forecast
+    # For a forecast: by index, the month whose mean it takes. Later months must not price it anew.
+    index_months: tuple[tuple[str, date], ...] = ()
 
     @classmethod
     def even(cls, period: Period, m3: int) -> "Usage":
@@ -76,6 +78,9 @@ class Usage:
         read = {day for day, _m3, _recorded in (curve if self.closes_on_reading else curve[:-1])}
         return eve + DAY if eve not in read and eve + DAY in read else eve
 
+    def m3_on(self, day: date) -> Fraction | int:
+        return sum(_interpolate(curve, day, False) - _interpolate(curve, day - DAY, False) for curve in self.curves)
+
     def unmetered_in(self, part: Period) -> int:
         return sum(share_of(kwh, stretch, part) for stretch, kwh in self.unmetered_kwh)
 
@@ -96,6 +101,7 @@ class Usage:
                 for peak in self.peaks
             ],
             "closes_on_reading": self.closes_on_reading,
+            **({"index_months": {code: str(month) for code, month in self.index_months}} if self.index_months else {}),
         }
 
     @classmethod
@@ -109,6 +115,7 @@ class Usage:
                 for first, last, kwh, m3 in stored["peaks"]
             ),
             stored.get("closes_on_reading", False),
+            tuple((code, day(month)) for code, month in stored.get("index_months", {}).items()),
         )
 
 

@@ -6,7 +6,8 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from common.admin.blocks import Partial
-from common.money import round_half_up, to_whole
+from common.days import DAY
+from common.money import round_half_up, to_whole, trimmed
 from common.polish import formatting
 
 
@@ -25,3 +26,16 @@ def bar_chart(title: Any, values: Mapping[date, Decimal | int], unit: str) -> Pa
         for month, value in values.items()
     ]
     return Partial("admin/blocks/chart.html", {"title": title, "unit": f"{prefix} {unit}".strip(), "bars": bars})
+
+
+def line_chart(title: Any, values: Mapping[date, Decimal], unit: str) -> Partial:
+    """Of days in order, from zero up. A missing day breaks the line."""
+    first, last, top = min(values), max(values), max([*values.values(), Decimal(1)])
+    path = "".join(
+        f"{'L' if day - DAY in values else 'M'}{(day - first).days} {to_whole(1000 - value * 1000 / top)}h1"
+        for day, value in values.items()
+    )
+    words = {"first": first, "last": last, "top": trimmed(top, 2), "latest": trimmed(values[last], 2)}
+    return Partial(
+        "admin/blocks/line.html", {"title": title, "unit": unit, "path": path, "days": (last - first).days + 1, **words}
+    )

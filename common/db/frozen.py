@@ -4,10 +4,12 @@ They are installed after every `migrate` and dropped before it: SQLite rebuilds 
 lose its triggers without a word.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
-from django.db import connections
+from django.db import connections, transaction
 
 from common.db import triggers
 
@@ -62,3 +64,12 @@ def expected() -> set[str]:
 
 def remove(using: str = "default", **kwargs: Any) -> None:
     triggers.drop(installed(using) | expected(), using)
+
+
+@contextmanager
+def lifted() -> Iterator[None]:
+    """Only for erasing personal data. It is one transaction, so nobody else ever finds the tables unguarded."""
+    with transaction.atomic():
+        remove()
+        yield
+        install()

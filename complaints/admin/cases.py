@@ -86,6 +86,7 @@ class ComplaintAdmin(PageAdmin, TransferAdmin):
         asked_for = [each for each in bonifikaty if each.request_id == record.pk]
         if not record.answered_on and any(granting.waits_for_writing(record, each) for each in asked_for):
             yield Note(granting.NEEDS_WRITING, "warn")
+        yield from showing.household_notes(record)
         yield showing.case_facts(record, delay, today)
         if record.kind == Complaint.Kind.COMPLAINT and record.outcome in (
             Complaint.Outcome.UPHELD,

@@ -16,7 +16,7 @@ from common.polish import formatting
 from complaints.amounts import PARAMETERS
 from complaints.attachments import AttachmentsField
 from complaints.items import Items
-from complaints.models import Complaint
+from complaints.models import DISPUTE_DAYS, Complaint
 from customers.models import Customer, Point
 from tariffs.models import Seller
 
@@ -34,8 +34,15 @@ class CaseForm(StyledForm, forms.ModelForm):
     class Meta:
         model = Complaint
         fields = ["kind", "subject", "description", "channel", "received_on", "point", "invoice"]
-        fields += ["needs_inspection", "inspection_ended_on", "owner"]
-        field_classes = {"invoice": InvoiceChoice}
+        fields += [
+            "needs_inspection",
+            "inspection_ended_on",
+            "about_cut_off",
+            *DISPUTE_DAYS,
+            "referral_upheld",
+            "owner",
+        ]
+        field_classes = {"invoice": InvoiceChoice, **dict.fromkeys(DISPUTE_DAYS, DayField)}
 
     def __init__(self, customer: Customer, **kwargs: Any) -> None:
         super().__init__(**kwargs)
@@ -46,6 +53,11 @@ class CaseForm(StyledForm, forms.ModelForm):
         fields["owner"].queryset = User.objects.filter(
             Q(seller_limit=None) | Q(sellers=customer.seller), is_active=True
         ).order_by("username")
+        if not customer.is_household:
+            del fields["about_cut_off"]
+        if not (customer.is_household and self.instance.answered_on):
+            for name in (*DISPUTE_DAYS, "referral_upheld"):
+                del fields[name]
         if self.instance.pk:
             del fields["files"]
             fields["kind"].disabled = hasattr(self.instance, "bonifikata")

@@ -5,6 +5,7 @@ from datetime import date
 from typing import Any
 
 from django.db.models import Q
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from billing.admin.charges import fate_of
@@ -13,8 +14,9 @@ from common.admin.blocks import Block, Facts, Grid, Note, Partial, badge, link, 
 from common.days import DAY, add_months, month_of
 from common.money import trimmed
 from common.polish import formatting
+from complaints.households import last_day_to_decide
 from complaints.items import Delay
-from complaints.models import Bonifikata, Complaint
+from complaints.models import DISPUTE_DAYS, Bonifikata, Complaint
 from customers.models import Reading
 from letters.admin import letter_link
 from tariffs.models import CalorificValue, TariffVersion
@@ -44,6 +46,7 @@ def case_facts(case: Complaint, delay: Delay, today: date) -> Facts:
         (_("Deadline"), case.deadline),
         (_("Answered on"), case.answered_on),
         (_("Outcome"), case.get_outcome_display()),
+        *((capfirst(case._meta.get_field(name).verbose_name), getattr(case, name)) for name in DISPUTE_DAYS),  # type: ignore[union-attr]
         (_("Point"), link_to(case.point)),
         (_("Disputed invoice"), link_to(case.invoice)),
         (
@@ -54,6 +57,16 @@ def case_facts(case: Complaint, delay: Delay, today: date) -> Facts:
         ),
     ]
     return Facts("", facts)
+
+
+def household_notes(case: Complaint) -> Iterable[Note]:
+    if case.kind != Complaint.Kind.COMPLAINT or not case.customer.is_household:
+        return
+    if not (case.answered_on or case.about_cut_off):
+        text = _("If this complaint answers a warning of suspension, it counts as upheld unless decided by %(day)s.")
+        yield Note(text % {"day": formatting.day(last_day_to_decide(case))}, "warn")
+    elif case.outcome == Complaint.Outcome.REJECTED and not case.answer_received_on:
+        yield Note(_("Under “Edit”, enter when the refusal was delivered. Until then it may stay a suspension."))
 
 
 def bonifikata_facts(bonifikata: Bonifikata) -> Facts:

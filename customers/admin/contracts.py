@@ -20,7 +20,7 @@ from common.admin.watching import WrittenAdmin, report
 from common.days import DAY, Period
 from common.polish import formatting
 from common.writing import Mistake
-from customers.contracts.gaps import about_to_end, vacancies
+from customers.contracts.gaps import about_to_end, awaits_final_bill, vacancies
 from customers.contracts.saving import ContractChange, ContractWriter
 from customers.models import Contract, Point, Terms
 from customers.models.contract import in_force_in
@@ -91,6 +91,7 @@ _STATES = {
     "in_force": (_("in force"), lambda request: in_force_in(Period(timezone.localdate(), timezone.localdate()))),
     "ending": (_("about to end"), lambda request: about_to_end(timezone.localdate())),
     "ended": (_("ended"), lambda request: Q(end_date__lt=timezone.localdate())),
+    "final": (_("a household's final bill is due"), lambda request: awaits_final_bill(timezone.localdate())),
 }
 
 

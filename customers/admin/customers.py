@@ -23,11 +23,11 @@ class CustomerAdmin(TransferAdmin):
     add_label = _("Add a customer")
     list_display = ["name", "code", "nip", "city", "seller"]
     list_select_related = ["seller"]
-    list_filter = [seller_filter(Customer), "collective"]
+    list_filter = [seller_filter(Customer), "kind", "collective"]
     search_fields = ["search_text"]
     panels_first = True
     fieldsets = [
-        section(_("Details"), "seller code name nip street postal_code city email"),
+        section(_("Details"), "seller code kind name nip street postal_code city email"),
         section(_("Recipient other than the buyer"), RECIPIENT, folded=True),
         section(_("Invoices"), "payment_days collective email_invoices show_excise"),
         section(_("Payments"), "refund_overpayments public_health virtual_account", folded=True),

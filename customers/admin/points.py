@@ -22,7 +22,7 @@ from customers.models import Contract, Meter, OverrunWaiver, Point, Reading, Ter
 from customers.resources import DATES
 from tariffs.catalogue import price_lists
 
-PLACE = ["code", "street", "postal_code", "city", "calorific_area"]
+PLACE = ["code", "street", "postal_code", "city", "calorific_area", "gas"]
 
 
 class LatestTerms(TermsInline):

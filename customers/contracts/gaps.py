@@ -4,16 +4,17 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
-from django.db.models import Exists, OuterRef, Q
+from django.db.models import Exists, F, OuterRef, Q
 
 from common.days import DAY, Period
 from common.db import bulk
 from common.scope import everyone
-from customers.models import Contract, Meter, Reading
+from customers.models import Contract, Customer, Meter, Reading
 from customers.models.contract import next_start
 from customers.plausibility import pasts_of
 
 NOTICE = 60 * DAY
+FINAL_BILL_WITHIN = 42 * DAY  # Energy Law art. 4j
 RECENT = 92 * DAY  # how long the dashboard tells of use at a vacant point
 
 
@@ -31,6 +32,12 @@ def about_to_end(today: date) -> Q:
     """With no other to follow."""
     following = Contract._base_manager.filter(point=OuterRef("point"), start_date__gt=OuterRef("start_date"))
     return Q(~Exists(following), end_date__range=(today, today + NOTICE))
+
+
+def awaits_final_bill(today: date) -> Q:
+    """A household's, which is due within `FINAL_BILL_WITHIN` of the contract's end."""
+    unbilled = [Q(**{name: None}) | Q(**{f"{name}__lt": F("end_date")}) for name in ("billed_until", "billed_through")]
+    return Q(*unbilled, customer__kind=Customer.Kind.HOUSEHOLD, end_date__lt=today)
 
 
 def vacancies(*, since: date = date.min) -> list[Vacancy]:

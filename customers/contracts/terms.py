@@ -51,12 +51,17 @@ def check_terms(
     version = _version(tariffs[terms.tariff_id], day, "tariff")
     with _blaming("group" if terms.group else "capacity"):
         group = version.group_for(capacity=terms.capacity, annual_kwh=terms.annual_kwh, named=terms.group)
+    if point.customer.is_household:
+        with _blaming("tariff"):
+            version.check_household()
     _check_prices(terms, version, group)
+    if terms.margin is not None and not _has_an_index(terms, tariffs):
+        raise ValidationError({"margin": _("A margin goes only with a price from an index.")})
     if terms.individual_price is not None:
         agreed = agreed_quantities([point.customer_id], unsaved=[*unsaved, (point, terms)])[point.customer_id]
         with _blaming("individual_price"):
             version.check_individual_price(sum(each.kwh for each in agreed if day in each.days))
-    _check_second_tariff(terms, tariffs, day)
+    _check_second_tariff(terms, tariffs, day, point.customer.is_household)
     _check_distribution(terms, tariffs, day)
     if point.monthly_forecasts:
         with _blaming("tariff"):
@@ -114,6 +119,11 @@ def _version(tariff: PriceList, day: date, field: str) -> Version:
     return version
 
 
+def _has_an_index(terms: Terms, tariffs: Mapping[int, PriceList]) -> bool:
+    sold_under = (tariffs[key] for key in (terms.tariff_id, terms.second_tariff_id) if key)
+    return any(group.index for each in sold_under for version in each.versions for group in version.groups)
+
+
 def _kinds(terms: Terms) -> tuple[str, ...]:
     return (terms.price_kind,) if terms.heating_share is None else ("exempt", "heating")
 
@@ -131,13 +141,15 @@ def _check_prices(terms: Terms, version: Version, group: Group) -> None:
         raise ValidationError({"offer": _("This offer is for another tariff or group.")})
 
 
-def _check_second_tariff(terms: Terms, tariffs: Mapping[int, PriceList], day: date) -> None:
+def _check_second_tariff(terms: Terms, tariffs: Mapping[int, PriceList], day: date, is_household: bool) -> None:
     if (terms.second_tariff_id is None) != (terms.second_share is None):
         missing = "second_share" if terms.second_share is None else "second_tariff"
         raise ValidationError({missing: _("A second tariff and its share go together.")})
     if terms.second_tariff_id:
         version = _version(tariffs[terms.second_tariff_id], day, "second_tariff")
         with _blaming("second_tariff"):
+            if is_household:
+                version.check_household()
             group = version.companion_group(capacity=terms.capacity, annual_kwh=terms.annual_kwh, named=terms.group)
             for kind in _kinds(terms):
                 version.price(group, kind)

@@ -187,6 +187,14 @@ class Terms(Audited):
     individual_price = rate_field(_("individual price (gr/kWh)"))
     individual_heating_price = rate_field(_("individual heating price (gr/kWh)"), help_text=_("For mixed use only."))
     calorific_instrument = flag(_("agreed calorific instrument"), _("Its factors then come with the readings."))
+    margin = optional_decimal(
+        _("own margin (zł/MWh)"),
+        8,
+        4,
+        -1000,
+        1000,
+        help_text=_("In place of the price list's, for a price from an index."),
+    )
 
     objects = ScopedManager.from_queryset(TermsRows)()  # type: ignore[misc]
     seller_path = "contract__customer__seller"

@@ -10,19 +10,24 @@ from common.fields import NipField, PostalCodeField
 from common.models import Addressed, Audited, Searchable, flag
 from common.polish.identifiers import internal_id, with_check_digits
 from common.scope import Reach
-from tariffs.models import Seller
+from tariffs.models import Seller, TariffVersion
 
 # The numbers that we choose begin so, which keeps them clear of those given by an earlier system.
 OWN_ACCOUNTS = "7700"
 
 
 class Customer(Addressed, Searchable, Audited):
+    class Kind(models.TextChoices):
+        BUSINESS = "business", _("business or institution")
+        HOUSEHOLD = "household", _("household")
+
     class UnitKind(models.TextChoices):
         MUNICIPAL = "municipal", _("unit of a local government")
         VAT_GROUP = "vat_group", _("member of a VAT group")
 
     code = models.CharField(_("code"), max_length=40, unique=True, help_text=_("The customer's number, used in files."))
     seller = models.ForeignKey(Seller, models.PROTECT, related_name="customers", verbose_name=_("seller"))
+    kind = models.CharField(_("kind of customer"), max_length=9, choices=Kind, default=Kind.BUSINESS)
     name = models.CharField(_("name"), max_length=250)
     nip = NipField(_("NIP"), max_length=10, blank=True, help_text=_("Empty only for a buyer who has none."))
     email = models.EmailField(_("e-mail"), blank=True)
@@ -62,6 +67,8 @@ class Customer(Addressed, Searchable, Audited):
     unit_postal_code = PostalCodeField(_("recipient's postal code"), max_length=6, blank=True)
     unit_city = models.CharField(_("recipient's town"), max_length=100, blank=True)
 
+    anonymised_on = models.DateField(_("anonymised on"), null=True, editable=False)
+
     searched = ("code", "name", "nip", "city", "unit_name")
     seller_path = "seller"
 
@@ -87,6 +94,10 @@ class Customer(Addressed, Searchable, Audited):
         return models.Q(id=reach.customer) if reach.customer else models.Q(seller__in=reach.sellers)
 
     @property
+    def is_household(self) -> bool:
+        return self.kind == self.Kind.HOUSEHOLD
+
+    @property
     def points_supplied(self) -> models.QuerySet[Any]:
         """Under any of their contracts. `points` has only those whose latest contract is theirs."""
         return apps.get_model("customers", "Point").objects.filter(pk__in=self.contracts.values("point"))
@@ -101,7 +112,18 @@ class Customer(Addressed, Searchable, Audited):
     def account_digits(self) -> str:
         return self.virtual_account or f"{OWN_ACCOUNTS}{self.pk:08}"
 
+    def _check_household(self) -> None:
+        if given := [name for name in ("nip", "unit_kind", "public_health") if getattr(self, name)]:
+            raise ValidationError(dict.fromkeys(given, _("This is only for businesses and institutions.")))
+        for contract in self.contracts.prefetch_related("terms") if self.pk else ():
+            keys = {key for terms in contract.terms.all() for key in (terms.tariff_id, terms.second_tariff_id)}
+            versions = TariffVersion.objects.filter(tariff__in=keys - {None}, valid_from__lte=contract.days.last)
+            if closed := versions.filter(households=False).exclude(valid_to__lt=contract.start_date).first():
+                raise ValidationError({"kind": _("“%(tariff)s” is not for households.") % {"tariff": closed.name}})
+
     def clean(self) -> None:
+        if self.is_household:
+            self._check_household()
         unit = ("unit_kind", "unit_name", "unit_street", "unit_postal_code", "unit_city")
         if any(getattr(self, name) for name in (*unit, "unit_nip", "unit_internal_id")):
             missing = [name for name in (*unit, "nip") if not getattr(self, name)]

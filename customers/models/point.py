@@ -9,11 +9,12 @@ from django.utils.translation import gettext_lazy as _
 
 from common.db import bulk
 from common.fields import AreaField, MonthField, PointCodeField
-from common.models import Addressed, Audited, Searchable, flag
+from common.models import Addressed, Audited, Searchable, choice, flag
 from common.polish import formatting
 from common.scope import Reach, ScopedManager
 from customers.models.customer import Customer
 from customers.models.span import AGREED, COPIED, Span, under_contract
+from tariffs.gases import GASES
 
 if TYPE_CHECKING:
     from customers.models.contract import Contract, Terms
@@ -54,6 +55,8 @@ class Point(Span, Addressed, Searchable, Audited):
     customer = models.ForeignKey(Customer, models.PROTECT, related_name="points", verbose_name=_("customer"))
     calorific_area = AreaField(_("calorific area"), max_length=40, help_text=_("Whose calorific values apply here."))
     has_recorder = flag(_("hourly recorder"), _("The point's days then run from 06:00 to 06:00."))
+
+    gas = choice(_("kind of gas"), 2, "E", **{name: name for name in GASES})
 
     searched = ("code", "street", "city")
     copied = COPIED  # the contracts' own history shows them, and to the right sellers

@@ -20,7 +20,7 @@ from payments.debtors import overdue_on
 from payments.excessive_notes import Excess
 from payments.interest import Accrued
 from payments.interest_notes import accrued_of, compensations_of, missing_rates
-from payments.models import ExcessiveNote, InterestRate, LedgerEntry, Notice, Suspension
+from payments.models import CivilRate, ExcessiveNote, InterestRate, LedgerEntry, Notice, Suspension
 
 NOTES = "billing.issue_invoices"
 ENTRIES_SHOWN = 30
@@ -43,7 +43,8 @@ def balance_facts(customer: Customer, account: Account) -> list[tuple[Any, Any]]
 def interest_blocks(accrued: Accrued, title: Any = "") -> list[Block]:
     blocks: list[Block] = []
     if accrued.missing:
-        blocks.append(Note(missing_rates(accrued), "bad", [link(url_of(InterestRate), _("Interest rates"))]))
+        rates = url_of(CivilRate if accrued.is_civil else InterestRate)
+        blocks.append(Note(missing_rates(accrued), "bad", [link(rates, _("Interest rates"))]))
     if accrued.stretches:
         rows = []
         for each in accrued.stretches:
@@ -86,7 +87,9 @@ def account_view(request: HttpRequest, customer: Customer) -> HttpResponse:
     too_high = {each.entry for each in arrears.excesses}
     debts = []
     for debt in account.open_debts:
-        name = format_html("{} {}", link_to(debt.entry), badge(_("too high"), "warn") if debt.entry in too_high else "")
+        is_barred = debt.days_overdue(arrears.today) and debt not in arrears.overdue
+        mark = _("barred") if is_barred else _("too high") if debt.entry in too_high else ""
+        name = format_html("{} {}", link_to(debt.entry), mark and badge(mark, "warn"))
         late = debt.days_overdue(arrears.today) or ""
         debts.append([name, day(debt.due_date), late, money(debt.entry.amount), money(debt.left)])
     entries = customer.ledger.order_by("-date", "-pk")[:ENTRIES_SHOWN]

@@ -15,6 +15,7 @@ from common.admin.blocks import Block, Button, Facts, Note, badge, link_to, reco
 from common.admin.filters import seller_filter
 from common.admin.forms import AmountField, StyledForm
 from common.admin.pages import asking, named_in_query, page, posted
+from common.days import DAY
 from common.polish.formatting import day, money
 from customers.models import Customer, Point
 from customers.models.contract import next_start
@@ -45,6 +46,12 @@ def state_of(suspension: Suspension) -> Any:
     return badge(_("suspended"), "bad") if suspension.suspended_on else badge(_("ordered"), "warn")
 
 
+def resumption_notes(suspension: Suspension) -> Iterable[Note]:
+    if complaint := collecting.complaint_about(suspension, timezone.localdate()):
+        values = {"code": complaint.code, "day": day(complaint.received_on + collecting.DAYS_TO_RESUME * DAY)}
+        yield Note(_("Because of complaint %(code)s, supply must be resumed by %(day)s.") % values, "bad")
+
+
 @admin.register(Suspension)
 class SuspensionAdmin(PageAdmin):
     list_display = ["point", "ground", "ordered_on", "state"]
@@ -62,6 +69,7 @@ class SuspensionAdmin(PageAdmin):
             yield Button(_("Supply was cut off"), record_url(record, "carried_out"), "block")
             yield Button(_("Withdraw the order"), record_url(record, "withdraw"), "undo")
         elif not record.ended_on:
+            yield from resumption_notes(record)
             obstacle = collecting.why_not_resume(record, today)
             resume = Button(_("Resume supply"), record_url(record, "resume"), "play_arrow", primary=True)
             yield Note(obstacle, "warn") if obstacle else resume
@@ -107,7 +115,9 @@ class SuspensionAdmin(PageAdmin):
 
     @page("<int:pk>/resume/", permission="change")
     def resume(self, request: HttpRequest, suspension: Suspension) -> HttpResponse:
-        fee = fees_for(suspension.contract, timezone.localdate()).get("resumption")
+        today = timezone.localdate()
+        is_free = collecting.complaint_about(suspension, today)
+        fee = None if is_free else fees_for(suspension.contract, today).get("resumption")
         form = (ResumeForm if fee and fee.amount is None else DayForm)(**posted(request))
         text = _("The fee of %(amount)s goes on the next invoice.")
         about = Note(text % {"amount": money(fee.amount)}) if fee and fee.amount else None

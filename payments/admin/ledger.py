@@ -20,7 +20,7 @@ from common.importing import exporter
 from common.money import total
 from common.polish import formatting
 from customers.models import Customer
-from payments import account_letters, interest_notes, posting, replacing
+from payments import account_letters, interest_notes, limitation, posting, replacing
 from payments.accounts import account_of
 from payments.admin import account_page
 from payments.excessive_notes import excess_of
@@ -78,6 +78,9 @@ class LedgerAdmin(PageAdmin):
         left, is_reversed = self._left(record), LedgerEntry.objects.filter(reverses=record).exists()
         if left:
             yield Button(_("Write off"), record_url(record, "write_off"), "money_off")
+        last_day = limitation.last_day(record) if left and record.customer.is_household else None
+        if last_day:
+            yield Button(_("Sued or acknowledged"), record_url(record, "restart"), "gavel")
         if record.kind in posting.REVERSIBLE and not is_reversed:
             yield Button(_("Reverse"), record_url(record, "cancel"), "undo")
         if is_reversed:
@@ -89,6 +92,8 @@ class LedgerAdmin(PageAdmin):
             (_("Due date"), record.due_date),
             (_("Amount"), formatting.signed_money(record.amount)),
             (_("Left to pay"), left and formatting.money(left)),
+            (_("May be demanded until"), last_day),
+            (_("Sued or acknowledged"), "; ".join(map(str, record.restarts.all()))),
             (_("Document"), link_to(record.invoice or record.payment)),
             (_("Title"), record.title),
             (_("Who"), record.user),
@@ -124,6 +129,13 @@ class LedgerAdmin(PageAdmin):
         with asking(request, _("Write off: %(what)s") % {"what": entry}, form, submit=_("Write off")) as typed:
             posting.write_off(entry, user=request.user, **typed)
             return redirect(account_page.address(entry.customer_id))
+
+    @page("<int:pk>/restart/", permission=NOTES)
+    def restart(self, request: HttpRequest, entry: LedgerEntry) -> HttpResponse:
+        about = Note(_("The term of limitation runs anew from an acknowledgement, or from the end of a suit."), "plain")
+        with asking(request, f"{_('Sued or acknowledged')}: {entry}", ReasonForm, about) as typed:
+            limitation.restart(entry, **typed)
+            return redirect(record_url(entry))
 
     @page("<int:pk>/reverse/", permission=MONEY_OUT)
     def cancel(self, request: HttpRequest, entry: LedgerEntry) -> HttpResponse:

@@ -11,6 +11,7 @@ from common.polish.formatting import money
 from customers.models import Customer, Point
 from payments.accounts import account_of
 from payments.admin.account_page import address, balance_facts
+from payments.admin.collection import resumption_notes
 from payments.models import Notice, Suspension
 from tariffs.models import TariffVersion
 
@@ -37,6 +38,7 @@ def _suspensions(**whose: object) -> Iterable[Note]:
         yield Note(
             _("Supply is suspended.") if each.suspended_on else _("A suspension is ordered."), "bad", [link_to(each)]
         )
+        yield from resumption_notes(each)
 
 
 @extends(Invoice)

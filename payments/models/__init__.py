@@ -1,11 +1,12 @@
 from payments.models.bank import Payment, Statement
 from payments.models.collection import Notice, Suspension
 from payments.models.excessive import ExcessiveNote
-from payments.models.ledger import Claimed, LedgerEntry
+from payments.models.ledger import Claimed, LedgerEntry, Restart
 from payments.models.overdue import Overdue
-from payments.models.rates import EuroRate, InterestRate
+from payments.models.rates import CivilRate, EuroRate, InterestRate
 
 __all__ = [
+    "CivilRate",
     "Claimed",
     "EuroRate",
     "ExcessiveNote",
@@ -14,6 +15,7 @@ __all__ = [
     "Notice",
     "Overdue",
     "Payment",
+    "Restart",
     "Statement",
     "Suspension",
 ]

@@ -4,7 +4,7 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.models import Invoice
 from common.fields import MoneyField
-from common.models import Record
+from common.models import Audited, Record
 from customers.models import Customer
 from payments.models.bank import Payment
 
@@ -75,8 +75,27 @@ class Claimed(Record):
     # Of interest, so that its note can be worked out again: the first day, and whether the lower rate applied.
     since = models.DateField(null=True)
     public_health = models.BooleanField(default=False, db_default=False)
+    is_civil = models.BooleanField(default=False, db_default=False)
 
     seller_path = "debt__customer__seller"
 
     class Meta:
         default_permissions = ()
+
+
+class Restart(Audited):
+    """A suit or an acknowledgement, from which a debt's limitation runs anew (Civil Code art. 123)."""
+
+    debt = models.ForeignKey(LedgerEntry, models.PROTECT, related_name="restarts", verbose_name=_("document"))
+    date = models.DateField(_("date"))
+    reason = models.CharField(_("reason"), max_length=200)
+
+    seller_path = "debt__customer__seller"
+
+    class Meta:
+        ordering = ["date"]
+        default_permissions = ()
+        verbose_name = _("restart of limitation")
+
+    def __str__(self) -> str:
+        return f"{self.date:%d.%m.%Y}: {self.reason}"

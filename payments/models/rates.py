@@ -32,6 +32,25 @@ class InterestRate(Audited):
             raise ValidationError({"valid_from": _("1 January or 1 July.")})
 
 
+class CivilRate(Audited):
+    """The statutory rate for late payment that a household owes (Civil Code art. 481). It holds until the next."""
+
+    valid_from = models.DateField(_("valid from"), unique=True)
+    rate = models.DecimalField(
+        _("rate (%)"), max_digits=5, decimal_places=2, validators=[MinValueValidator(2), MaxValueValidator(100)]
+    )
+
+    shared = True
+
+    class Meta:
+        ordering = ["-valid_from"]
+        verbose_name = _("civil interest rate")
+        verbose_name_plural = _("civil interest rates")
+
+    def __str__(self) -> str:
+        return f"{formatting.day(self.valid_from)}: {formatting.number(self.rate)}%"
+
+
 class EuroRate(Audited):
     date = models.DateField(_("date"), unique=True, help_text=_("The last working day of a month."))
     rate = models.DecimalField(

@@ -1,3 +1,3 @@
-from tariffs.admin import reference, sellers, versions
+from tariffs.admin import indices, reference, sellers, versions
 
-__all__ = ["reference", "sellers", "versions"]
+__all__ = ["indices", "reference", "sellers", "versions"]

@@ -43,7 +43,7 @@ class ExciseRateAdmin(RecordAdmin):
     intro = _(
         "Heating prices already include excise. These rates give the amount shown on invoices and in the register."
     )
-    list_display = ["valid_from", "rate", "gj_per_m3"]
+    list_display = ["valid_from", "rate", "gj_per_m3", "gj_per_m3_lw", "gj_per_m3_ls"]
 
 
 @admin.register(Tariff)

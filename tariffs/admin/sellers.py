@@ -58,6 +58,7 @@ class SellerAdmin(TransferAdmin):
             "has_portal bonifikata_outside_vat warns_before_suspension complaint_stays_suspension",
         ),
         section(_("Payments"), "virtual_account_prefix statement_accounts"),
+        section(_("Households"), "sends_households debt_years refund_years keep_years"),
     ]
 
     account = column(_("bank account"), lambda seller: spaced_account(seller.bank_account))
@@ -78,6 +79,7 @@ class SellerAdmin(TransferAdmin):
 
     def record_pieces(self, request: HttpRequest, record: Seller) -> Iterable[Block | Button]:
         yield Button(_("Load a tariff"), url_of(TariffVersion, "load", seller=record.pk), "upload")
+        yield Button(_("Set up a price list"), url_of(TariffVersion, "new", seller=record.pk), "add")
         versions = TariffVersion.objects.filter(tariff__seller=record).select_related("tariff")
         rows = [[link_to(each, each.name), each.tariff.code, day(each.valid_from)] for each in versions]
         yield Grid(

@@ -1,3 +1,4 @@
+import re
 from collections.abc import Iterable
 from typing import Any
 
@@ -21,9 +22,9 @@ from common.polish import formatting
 from common.tables.decoding import decode
 from tariffs.catalogue import in_force
 from tariffs.files import BUILT_IN, read_tariff
-from tariffs.models import Seller, Tariff, TariffBonifikata, TariffFee, TariffGroup, TariffVersion
+from tariffs.models import Seller, Tariff, TariffBonifikata, TariffCharge, TariffFee, TariffGroup, TariffVersion
 from tariffs.models import tariff as parts
-from tariffs.versions import copy_version, replace_parts, store_tariff
+from tariffs.versions import copy_version, replace_parts, start_tariff, store_tariff
 from tariffs.wage_table import AVERAGE_WAGES, items_from_wage
 
 
@@ -37,6 +38,16 @@ class LoadForm(StyledForm):
     file = UploadField(label=_("Or a tariff file (TOML)"), required=False, max_mb=1)
 
 
+class NewForm(StyledForm):
+    seller = forms.ModelChoiceField(
+        Seller.objects.all(), label=_("Seller"), required=False, help_text=_("Not needed for a distribution tariff.")
+    )
+    kind = forms.ChoiceField(label=_("Kind"), choices=Tariff.Kind.choices)
+    name = forms.CharField(label=_("Name"), max_length=120, help_text=_("Printed on invoices."))
+    code = forms.CharField(label=_("Code"), max_length=40, help_text=_("A short name used in files."))
+    valid_from = DayField(label=_("Valid from"))
+
+
 class CopyForm(StyledForm):
     name = forms.CharField(label=_("Name of the new version"), max_length=120)
     valid_from = DayField(label=_("Valid from"))
@@ -46,12 +57,14 @@ class WageForm(StyledForm):
     wage = AmountField(label=_("Last year's average wage (zł)"), min_value=1)
 
 
+def _kept(formset: Any) -> list[Any]:
+    return [form for form in formset.forms if form.is_valid() and form.cleaned_data and not form.cleaned_data["DELETE"]]
+
+
 class GroupFormSet(PaginationInlineFormSet):
     def clean(self) -> None:
         super().clean()
-        kept = [
-            form for form in self.forms if form.is_valid() and form.cleaned_data and not form.cleaned_data["DELETE"]
-        ]
+        kept = _kept(self)
         for form in kept:
             try:
                 form.instance.check_rates(self.instance.tariff.kind)
@@ -69,7 +82,24 @@ class GroupInline(FormInline):
         limits = [parts.GROUP_LIMITS[:3], parts.GROUP_LIMITS[3:]]
         if obj and obj.tariff.kind == Tariff.Kind.DISTRIBUTION:
             return ["code", parts.DISTRIBUTION_RATES, *limits]
-        return [("code", "subscription"), parts.PRICE_FIELDS, *limits]
+        return [("code", "subscription"), parts.PRICE_FIELDS, parts.INDEX_FIELDS, *limits]
+
+
+class ChargeFormSet(PaginationInlineFormSet):
+    def clean(self) -> None:
+        super().clean()
+        typed = [value.strip() for name, value in self.data.items() if re.fullmatch(r"groups-\d+-code", name)]
+        for form in _kept(self):
+            try:
+                form.instance.check_limits(typed)
+            except forms.ValidationError as error:
+                form.add_error(None, error)
+
+
+class ChargeInline(FormInline):
+    model = TariffCharge
+    formset = ChargeFormSet
+    fields = [("code", "name"), ("rate", "per"), ("groups", "price_kinds", "clause")]
 
 
 class FeeInline(TableInline):
@@ -87,9 +117,10 @@ class TariffVersionAdmin(WatchedAdmin):
     intro = _("To change prices from a date, open the current version and copy it to a new one.")
     list_display = ["name", "tariff", "seller", "valid_from", "valid_to", "state"]
     compressed_fields = False
+    panels_first = True
     list_filter = ["tariff__kind"]
     search_fields = ["name", "tariff__code"]
-    inlines = [GroupInline, FeeInline, BonifikataInline]
+    inlines = [GroupInline, ChargeInline, FeeInline, BonifikataInline]
 
     seller = column(_("seller"), lambda version: version.tariff.seller or _("network operator"))
 
@@ -127,13 +158,26 @@ class TariffVersionAdmin(WatchedAdmin):
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield Button(_("Load a tariff"), url_of(TariffVersion, "load"), "upload", primary=True)
-        yield Button(_("Add a tariff"), url_of(Tariff, "add"), "add")
+        yield Button(_("Set up a price list"), url_of(TariffVersion, "new"), "add")
         yield Button(_("Add an empty version"), url_of(TariffVersion, "add"), "add")
         yield from super().list_pieces(request)
 
     def record_pieces(self, request: HttpRequest, record: TariffVersion) -> Iterable[Block | Button]:
         yield Button(_("Copy to a new version"), record_url(record, "copy"), "content_copy")
         yield Button(_("Bonifikaty from the average wage"), record_url(record, "wage"), "calculate")
+
+    @page("new/", permission="add change")
+    def new(self, request: HttpRequest) -> HttpResponse:
+        form = NewForm(initial={"seller": request.GET.get("seller")}, **posted(request))
+        about = Note(_("Next come its groups and charges, with a trial bill to check them by."), "plain")
+        with (
+            asking(request, _("Set up a price list"), form, about, back=url_of(TariffVersion)) as typed,
+            transaction.atomic(),
+        ):
+            version = start_tariff(**typed)
+            if not access.may_change(version, request.user):
+                raise Refusal(str(access.SHARED))
+            return self.response_add(request, version)
 
     @page("load/", permission="add change")
     def load(self, request: HttpRequest) -> HttpResponse:

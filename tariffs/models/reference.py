@@ -1,6 +1,7 @@
 """Dated figures that no seller sets."""
 
 from decimal import Decimal
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
@@ -74,16 +75,21 @@ class VatRate(DatedRate):
         verbose_name_plural = _("VAT rates")
 
 
+def _gj(label: Any, usual: str) -> "models.DecimalField[Decimal, Decimal]":
+    return models.DecimalField(
+        label, max_digits=6, decimal_places=4, default=Decimal(usual), validators=[MinValueValidator(0)]
+    )
+
+
 class ExciseRate(DatedRate):
     rate = models.DecimalField(_("rate (zł/GJ)"), max_digits=6, decimal_places=2, validators=[MinValueValidator(0)])
-    gj_per_m3 = models.DecimalField(
-        _("statutory GJ per m³"),
-        max_digits=6,
-        decimal_places=4,
-        default=Decimal("0.031"),
-        validators=[MinValueValidator(0)],
-    )
+    gj_per_m3 = _gj(_("statutory GJ per m³"), "0.031")
+    gj_per_m3_lw = _gj(_("for gas Lw"), "0.027")
+    gj_per_m3_ls = _gj(_("for gas Ls"), "0.024")
 
     class Meta(DatedRate.Meta):
         verbose_name = _("excise rate")
         verbose_name_plural = _("excise rates")
+
+    def gj_of(self, gas: str) -> Decimal:
+        return {"E": self.gj_per_m3, "Lw": self.gj_per_m3_lw, "Ls": self.gj_per_m3_ls}[gas]

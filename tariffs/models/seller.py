@@ -3,13 +3,18 @@ from itertools import count
 from typing import Any
 
 from django.conf import settings
-from django.core.validators import MinValueValidator, RegexValidator
+from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
 from common.fields import AccountField, MonthField, NipField
 from common.models import Addressed, Audited, flag
 from common.polish.text import squash
+
+
+def _years(label: Any, usual: int, help_text: Any) -> "models.PositiveSmallIntegerField[int, int]":
+    limits = [MinValueValidator(1), MaxValueValidator(20)]
+    return models.PositiveSmallIntegerField(label, default=usual, validators=limits, help_text=help_text)
 
 
 class Seller(Addressed, Audited):
@@ -74,6 +79,10 @@ class Seller(Addressed, Audited):
     )
     complaint_stays_suspension = flag(_("an open complaint stays a suspension"), default=True)
     has_portal = flag(_("customer pages"), _("Customers sign in by a link that is sent to their e-mail."))
+    sends_households = flag(_("households' invoices go to KSeF"), _("The law does not ask for it."))
+    debt_years = _years(_("a debt is barred after (years)"), 2, _("Counted from the end of the year when it fell due."))
+    refund_years = _years(_("an overcharge is refunded for (years)"), 6, _("Even if the tariff names fewer."))
+    keep_years = _years(_("documents are kept for (years)"), 6, _("Counted from the end of the year of the last one."))
     users = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="sellers", blank=True, editable=False)
 
     seller_path = "pk"

@@ -1,3 +1,4 @@
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import Any
 
@@ -157,6 +158,7 @@ class TariffVersion(Dated, Audited):
         _("individual price above (MWh a year)"), null=True, blank=True, help_text=_("Empty if none is allowed.")
     )
     bills_distribution = flag(_("distribution is on the same bill"), _("A point without it then gets a warning."))
+    households = flag(_("open to households"), default=True)
     overrun_multiplier = models.PositiveSmallIntegerField(_("capacity overrun multiplier"), null=True, blank=True)
     bonifikaty = choice(
         _("bonifikaty are granted"),
@@ -181,6 +183,7 @@ class TariffVersion(Dated, Audited):
     clause_subscription = _clause(_("subscription"))
     clause_price_change = _clause(_("price change"))
     clause_subscription_change = _clause(_("subscription change"))
+    clause_index = _clause(_("price from an index"))
     clause_distribution = _clause(_("distribution"))
     clause_lower_price = _clause(_("lower prices"))
     clause_estimate = _clause(_("estimate"))
@@ -225,6 +228,7 @@ SALE_RULES = tuple(
 DISTRIBUTION_RULES = ("monthly_fee_split", "overrun_multiplier", "quality_multiplier", "dew_point_multiplier")
 GROUP_LIMITS = ("capacity_above", "capacity_up_to", "capacity_below", "annual_above", "annual_up_to")
 PRICE_FIELDS = tuple(f"price_{kind}" for kind in PRICE_KINDS)
+INDEX_FIELDS = ("index", "index_mean", "index_margin", "index_heating")
 DISTRIBUTION_RATES = ("variable", "fixed_monthly", "fixed_capacity")
 
 
@@ -270,12 +274,27 @@ class TariffGroup(Priced, VersionPart):
     fixed_monthly = rate_field(_("fixed rate (zł a month)"))
     fixed_capacity = rate_field(_("fixed rate (gr per kWh/h per hour)"))
 
+    index = models.CharField(_("or an index"), max_length=40, blank=True, help_text=_("Its code, in place of prices."))
+    index_mean = choice(
+        _("the month's mean"), 6, "plain", plain=_("plain"), volume=_("by traded volume"), use=_("by the point's use")
+    )
+    index_margin = optional_decimal(_("margin (zł/MWh)"), 8, 4, -1000, 1000)
+    index_heating = optional_decimal(
+        _("heating addition (zł/MWh)"), 8, 4, 0, 1000, help_text=_("The excise in a heating price.")
+    )
+
     class Meta(VersionPart.Meta):
         verbose_name = _("tariff group")
         verbose_name_plural = _("tariff groups")
 
     def check_rates(self, kind: str) -> None:
-        if kind == Tariff.Kind.SALE and (self.subscription is None or not self.prices):
+        if self.index and (self.prices or self.index_margin is None):
+            raise ValidationError(
+                _("A group with an index needs a margin (it may be 0), and has no prices of its own.")
+            )
+        if not self.index and (self.index_margin is not None or self.index_heating is not None):
+            raise ValidationError(_("A margin and a heating addition go only with an index."))
+        if kind == Tariff.Kind.SALE and (self.subscription is None or not (self.prices or self.index)):
             raise ValidationError(_("A group needs a subscription (it may be 0) and at least one price."))
         if kind == Tariff.Kind.DISTRIBUTION and (
             self.variable is None or (self.fixed_monthly is None and self.fixed_capacity is None)
@@ -288,6 +307,39 @@ class TariffGroup(Priced, VersionPart):
         ):
             if low is not None and high is not None and low >= high:
                 raise ValidationError(_("The lower limit is not below the upper one."))
+
+
+class TariffCharge(VersionPart):
+    """A further line on every bill."""
+
+    class Per(models.TextChoices):
+        KWH = "kwh", _("gr/kWh")
+        MONTH = "month", _("zł a month")
+        DAY = "day", _("zł a day")
+        CAPACITY_HOUR = "capacity_hour", _("gr per kWh/h per hour")
+
+    version = models.ForeignKey(TariffVersion, models.CASCADE, related_name="charges", verbose_name=_("tariff version"))
+    code = models.CharField(_("code"), max_length=30)
+    name = models.CharField(_("name"), max_length=150)
+    rate = models.DecimalField(_("rate"), max_digits=11, decimal_places=5, validators=[MinValueValidator(0)])
+    per = models.CharField(_("unit"), max_length=13, choices=Per)
+    groups = models.CharField(
+        _("only for groups"), max_length=100, blank=True, help_text=_("Separated by commas. Empty means all.")
+    )
+    price_kinds = models.CharField(
+        _("only for kinds of price"), max_length=40, blank=True, help_text="exempt, heating, resale, reserve"
+    )
+    clause = _clause(_("clause"))
+
+    class Meta(VersionPart.Meta):
+        verbose_name = _("further charge")
+        verbose_name_plural = _("further charges")
+
+    def check_limits(self, group_codes: Iterable[str]) -> None:
+        """A mistyped limit would leave the charge off every bill without a word."""
+        for name, known in (("groups", list(group_codes)), ("price_kinds", PRICE_KINDS)):
+            if not set(split_codes(getattr(self, name).casefold())) <= {each.casefold() for each in known}:
+                raise ValidationError({name: _("Expected: %(keys)s.") % {"keys": ", ".join(known)}})
 
 
 class TariffFee(VersionPart):

@@ -34,9 +34,9 @@ LEAST_ROLE = (
         r"_(changelist|change|history|export|pdf|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers|vacant)$|^(search|changes)$",
         "viewer",
     ),
-    (r"^tariffs_(calorificvalue|referenceprice)_(add|import)", "clerk"),
+    (r"^tariffs_(calorificvalue|indexvalue|referenceprice)_(add|import)", "clerk"),
     (
-        r"^tariffs_|^einvoices_outage|^billing_numberseries|^customers_(customer|point|contract|meter)_delete|_(cancel|decide|rule|reissue|illegal_use|order|write_off|refund)$|^payments_(interestrate|eurorate_delete|ledgerentry_import)",
+        r"^tariffs_|^einvoices_outage|^billing_numberseries|^customers_(customer|point|contract|meter)_delete|_(cancel|decide|rule|reissue|illegal_use|order|write_off|refund|anonymise)$|^payments_(interestrate|civilrate|eurorate_delete|ledgerentry_import)",
         "supervisor",
     ),
     (r"", "clerk"),

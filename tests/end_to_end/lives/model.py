@@ -12,6 +12,7 @@ PUBLISHED = {
     "energomedia": ("13.090", "10.06", "192.65"),
     "federal-mogul": ("49.608", "30.33", "30.33"),
     "efengaz": ("13.648", "10.00", "100.00"),
+    "market": ("20", "10.06", "192.65"),  # invented; its "price" is a margin in zł/MWh
 }
 
 
@@ -39,6 +40,15 @@ def on(day, dated):
 class Market:
     calorific: dict = field(default_factory=dict)  # MJ/m³ by month
     prices: dict = field(default_factory=lambda: {code: {date.min: rates[0]} for code, rates in PUBLISHED.items()})
+    index: dict = field(default_factory=dict)  # zł/MWh by month, then by day
+
+    def price(self, tariff, day):
+        """With what else gives it a line of its own."""
+        price = Fraction(on(day, self.prices[tariff]))
+        if tariff != "market":
+            return price, None
+        values = self.index[month_of(day)].values()
+        return (rounded(sum(map(Fraction, values)) / len(values), 2) + price) / 10, month_of(day)
 
 
 @dataclass
@@ -126,9 +136,11 @@ class Life:
 
     def _period_net(self, period, market):
         net, factor, kwh_so_far = 0, self._factor(period, market), 0
-        for price, part in groupby(period, lambda day: Fraction(on(day, market.prices[self.tariff]))):
+        for (price, _month), part in groupby(period, lambda day: market.price(self.tariff, day)):
             kwh = rounded(self._m3_by(max(part), period) * factor)
             net, kwh_so_far = net + rounded((kwh - kwh_so_far) * price / 100, 2), kwh
+        if self.tariff == "market":
+            net += rounded(kwh_so_far * Fraction("0.003"), 2) + len(period) * Fraction("0.33")
         fees = left = self._fees(period)
         for rate, part in groupby(period, lambda day: PUBLISHED[self.tariff][1 + (on(day, self.capacities) > 110)]):
             part = list(part)

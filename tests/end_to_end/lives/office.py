@@ -20,7 +20,6 @@ from customers.contracts.handover import hand_over
 from customers.models import Estimate, Meter, Terms
 from letters.models import Letter
 from payments.models import Suspension
-from tariffs.files import BUILT_IN, read_tariff
 from tariffs.versions import store_tariff
 from tests import world
 from tests.end_to_end.lives.model import DAY, Life, days, month_of
@@ -34,11 +33,17 @@ def restate_calorific_value(market, month, value):
     world.imported("calorific_values", "area,month,value,unit", f"A,{month:%Y-%m},{value},MJ/m3")
 
 
+def publish_index(market, values):
+    for day, value in values.items():
+        market.index.setdefault(month_of(day), {})[day] = value
+    world.imported("index_values", "index,date,value", *(f"SPOT,{day},{value}" for day, value in values.items()))
+
+
 def change_price(market, tariff, since, price):
     market.prices[tariff][since] = price
-    file = read_tariff(BUILT_IN[tariff].read_bytes(), name=tariff)
+    file = world.tariff_file(tariff, margin=price)
     file.version.valid_from = since
-    for group in file.groups:
+    for group in file.groups if tariff != "market" else ():
         group.price_exempt = Decimal(price)
     store_tariff(file, seller=world.seller(tariff))
 

@@ -55,11 +55,15 @@ class Story(RuleBasedStateMachine):
     def begin(self, number):
         self.chance = chance = Random(f"{self.salt} {number}")
         self.market, self.month, self.steps, self.paid = Market(), date(2023, 12, 1), 0, Counter()
-        tariffs = [chance.choice(list(PUBLISHED)) for _ in range(2)]
-        self.customers = [world.customer(chance.choice(tariffs), collective=not place) for place in range(4)]
+        tariffs = [chance.choice(list(PUBLISHED)), chance.choice([*PUBLISHED, *["market"] * 4])]
+        self.customers = [self.new_customer(chance.choice(tariffs), collective=not place) for place in range(4)]
         self.sites = [office.Site(chance, customer) for customer in (self.customers[0], *self.customers)]
         self.market.calorific = dict.fromkeys(Period(date(2023, 1, 1), office.LAST_DAY).months(), "39.6")
         self.pass_a_month()
+
+    def new_customer(self, tariff, **details):
+        is_household = tariff in ("federal-mogul", "market") and self.chance.random() < 0.5
+        return (world.household if is_household else world.customer)(tariff, **details)
 
     @property
     def today(self):
@@ -76,6 +80,9 @@ class Story(RuleBasedStateMachine):
         self.month = add_months(self.month, 1)
         office.restate_calorific_value(self.market, self.month, f"{chance.uniform(38, 42):.3f}")
         last = month_end(self.month)
+        office.publish_index(self.market, {day: f"{chance.uniform(120, 230):.2f}" for day in days(self.month, last)})
+        if chance.random() < 0.3:
+            self.index_value_is_restated(chance.randrange(40), f"{chance.uniform(120, 230):.2f}")
         read_on = [(site, chance.choice([last] * 6 + [last.replace(day=20), None, None, None])) for site in self.sites]
         office.send_readings([site.true_reading(day) for site, day in read_on if day])
         if chance.random() < 0.3:
@@ -145,6 +152,10 @@ class Story(RuleBasedStateMachine):
         month = recent(Period(date(2023, 12, 1), self.month).months(), pick)
         office.restate_calorific_value(self.market, month, str(value))
 
+    @rule(pick=picks, value=st.decimals(100, 400, places=2))
+    def index_value_is_restated(self, pick, value):
+        office.publish_index(self.market, {self.past_day(pick): str(value)})
+
     @rule(site=sites, pick=picks, on_a_reading_day=st.booleans(), price=st.decimals(10, 50, places=3))
     def price_changes(self, site, pick, on_a_reading_day, price):
         site = self.sites[site]
@@ -174,7 +185,7 @@ class Story(RuleBasedStateMachine):
     @rule(site=sites, pick=st.integers(0, 6), to=st.sampled_from(["stranger", "customer", "nobody"]))
     def point_is_handed_over(self, site, pick, to):
         if to == "stranger":
-            self.customers.append(world.customer(self.chance.choice(list(PUBLISHED))))
+            self.customers.append(self.new_customer(self.chance.choice(list(PUBLISHED))))
         customer = {"stranger": self.customers[-1], "customer": self.chance.choice(self.customers)}.get(to)
         self.sites[site].hand_over(customer, self.reading_day(self.sites[site], pick), self.today)
 
@@ -192,7 +203,7 @@ class Story(RuleBasedStateMachine):
     def buyer_was_wrong(self, site, back):
         site = self.sites[site]
         if not back:
-            self.customers.append(world.customer(site.life.tariff))
+            self.customers.append(self.new_customer(site.life.tariff))
         site.move_to(self.chance.choice([each for each in self.customers if each.seller.code == site.life.tariff]))
 
     @rule(pick=picks, amount=st.decimals("0.01", 5000, places=2))
@@ -227,6 +238,7 @@ class Story(RuleBasedStateMachine):
         documents = Invoice.objects.filter(status="issued").values_list("type", "reason")
         Story.seen.update(each.lower() for kind, reason in documents for each in (reason or kind).split(", "))
         Story.seen.update(lives=len(self.sites), waivers=Waiver.objects.count())
+        Story.seen.update(households=Invoice.objects.filter(customer__kind="household", status="issued").count())
         successions = [(new.start - old.end).days for site in self.sites for old, new in pairwise(site.lives)]
         Story.seen.update("handovers" if days == 1 else "vacancies" for days in successions)
 
@@ -262,4 +274,4 @@ def test_each_customer_pays_in_the_end_what_the_final_facts_give(part):
         run_state_machine_as_test(seed(Story.salt)(Story), settings=options)
     print(dict(Story.seen))  # with -rP: what the stories went through
     assert Story.seen["lives"] >= STORIES_A_TEST * LIVES_A_STORY
-    assert min(Story.seen["handovers"], Story.seen["vacancies"]) > 0
+    assert all(Story.seen[each] for each in ("handovers", "vacancies", "households", "skorygowana wartość indeksu"))
