@@ -158,8 +158,8 @@ def _readings(seller: Seller, month: date) -> Step:
     on_hold = Reading.objects.exclude(hold="").order_by().values("pk")
     held = narrowed(Reading.objects.filter(pk__in=on_hold), Reach([seller.pk])).order_by().count()
     estimated = Exists(Estimate.objects.filter(meter=OuterRef("pk"), last_day__gte=month))
-    due = Q(Q(billed_until=None) | Q(billed_until__lt=month), cycle_months=1, customer__seller=seller)
-    meters = meters_unread(month, due).filter(~estimated)
+    due = Q(Q(billed_until=None) | Q(billed_until__lt=month), cycle_months=1)
+    meters = meters_unread(month, due, Q(customer__seller=seller)).filter(~estimated)
     unread = counting.count_up_to(meters, counting.CAP) if Contract.objects.filter(due).exists() else 0
     texts = [_("Meters not read: %(count)s.") % {"count": counting.shown(unread)}] if unread else []
     if held:
