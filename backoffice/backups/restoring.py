@@ -28,6 +28,7 @@ _REFERENCE = {
     "billing_proof",
     "django_content_type",
     "payments_interestrate",
+    "payments_civilrate",
     "tariffs_exciserate",
     "tariffs_vatrate",
 }
