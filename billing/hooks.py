@@ -19,6 +19,10 @@ class IssueStep:
     def __init__(self, papers: Sequence["InvoiceDocument"], issue_date: date) -> None:
         self.issue_date = issue_date
 
+    @classmethod
+    def rehearse(cls, papers: Sequence["InvoiceDocument"], issue_date: date) -> None:
+        """May be called first, outside the lock, to leave finished work in each paper's `rehearsed`."""
+
     def stamp(self, paper: "InvoiceDocument") -> None:
         """Adds to a paper that has its number on trial. NotIssuable leaves it a draft, and the number unspent."""
 

@@ -1,6 +1,7 @@
 """An invoice's XML from the moment of issue, and what a clerk may do about it."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Any
 
@@ -10,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from billing import hooks
 from billing.documents import papers
-from billing.documents.issuing import NotIssuable
+from billing.documents.issuing import NotIssuable, due_date_of
 from billing.documents.papers import InvoiceDocument
 from billing.models import Invoice
 from common.db import bulk
@@ -22,6 +23,7 @@ from einvoices.models import Connection, Environment, Filing, XmlFile
 
 State = Filing.State
 DUPLICATE = 440
+_TRIAL_NUMBER = "0" * 32  # the longest, since the file's size is checked too
 
 
 def environment_of(seller_id: int, *, lock: bool = False) -> str:
@@ -57,6 +59,11 @@ def _checked(paper: InvoiceDocument, numbers: Mapping[int, str], made_at: dateti
     return content
 
 
+def _settled_at_issue(invoice: Invoice) -> tuple[Any, ...]:
+    """All that issuing adds to an invoice's XML, but for its number."""
+    return invoice.issue_date, invoice.due_date, list(invoice.settlement)
+
+
 class FreezeXml(hooks.IssueStep):
     order = 100  # last, once the invoice says all that it will
 
@@ -68,13 +75,32 @@ class FreezeXml(hooks.IssueStep):
         self.filings: list[Filing] = []
         self.now = timezone.now()
 
+    @classmethod
+    def rehearse(cls, papers: Sequence[InvoiceDocument], issue_date: date) -> None:
+        """Writes and checks the XML under a trial number. A fault is left for `stamp` to meet and report."""
+        now = timezone.now()
+        for paper in (paper for paper in papers if not paper.invoice.cited_keys):
+            invoice = paper.invoice
+            invoice.number, invoice.issue_date, invoice.due_date = (
+                _TRIAL_NUMBER,
+                issue_date,
+                due_date_of(invoice, issue_date),
+            )
+            with suppress(NotIssuable):
+                paper.rehearsed[cls] = _settled_at_issue(invoice), _checked(paper, {}, now)
+            invoice.number = invoice.issue_date = invoice.due_date = None
+
     def stamp(self, paper: InvoiceDocument) -> None:
         invoice = paper.invoice
         if self.environment and not self._stays_out(invoice) and self.issue_date > timezone.localdate():
             raise NotIssuable(phrase("KSeF rejects an invoice that is dated in the future."))
         if not self._voids(invoice):
             _check_order(invoice, self.firsts, self.environment)
-        content = _checked(paper, cited_numbers(invoice, self.firsts, self.environment), self.now)
+        settled, content = paper.rehearsed.get(FreezeXml, (None, b""))
+        if settled == _settled_at_issue(invoice):
+            content = content.replace(f"<P_2>{_TRIAL_NUMBER}<".encode(), f"<P_2>{invoice.number}<".encode())
+        else:
+            content = _checked(paper, cited_numbers(invoice, self.firsts, self.environment), self.now)
         self.xml = XmlFile.of(invoice, content)
 
     def _stays_out(self, invoice: Invoice) -> bool:

@@ -24,15 +24,18 @@ _OF_POINT = ("id", "code", "street", "postal_code", "city", "gas")
 
 def _records(customer: Customer) -> dict[str, QuerySet[Any]]:
     own, issued = Reach([customer.seller_id], customer.pk), customer.invoices.filter(status="issued")
+    points = customer.points_supplied
     return {
         "customer": Customer.objects.filter(pk=customer.pk).values(),
         "earlier_details": Customer.history.filter(id=customer.pk).values(),
-        "points": customer.points_supplied.values(*_OF_POINT),
+        "points": points.values(*_OF_POINT),
         "contracts": customer.contracts.values(),
         "terms": Terms.objects.filter(contract__customer=customer).values(),
-        "meters": narrowed(Meter.objects.all(), own).values("id", "serial", "point_id"),
-        "readings": narrowed(Reading.objects.all(), own).values("meter_id", "date", "value", "kind"),
-        "estimates": narrowed(Estimate.objects.all(), own).values(),
+        "meters": narrowed(Meter.objects.filter(point__in=points), own).values("id", "serial", "point_id"),
+        "readings": narrowed(Reading.objects.filter(meter__point__in=points), own).values(
+            "meter_id", "date", "value", "kind"
+        ),
+        "estimates": narrowed(Estimate.objects.filter(meter__point__in=points), own).values(),
         "invoices": issued.values(),
         "invoice_periods": InvoicePeriod.objects.filter(invoice__in=issued).values(),
         "invoice_lines": InvoiceLine.objects.filter(invoice__in=issued).values(),

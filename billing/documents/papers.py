@@ -33,7 +33,7 @@ class InvoiceDocument:
     invoice: Invoice
     periods: list[InvoicePeriod] = field(default_factory=list)
     lines: list[InvoiceLine] = field(default_factory=list)
-    rehearsed: dict[type, Any] = field(default_factory=dict)  # unused; the first release offered it
+    rehearsed: dict[type, Any] = field(default_factory=dict)  # by the step of issuing that made it
 
     def lines_of(self, period: InvoicePeriod | None) -> list[InvoiceLine]:
         return self.lines_by_period()[id(period)]

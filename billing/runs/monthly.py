@@ -13,6 +13,7 @@ from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 
+from billing import hooks
 from billing.corrections import differences, proposals
 from billing.documents import papers
 from billing.documents.issuing import Issued, issue, lock_customer_keys
@@ -103,7 +104,11 @@ def mark_calculated(run: BillingRun) -> None:
 
 def prepare(run: BillingRun, customer_ids: Sequence[int], order: RunOptions) -> Prepared:
     with rereading.remembered() as reads:
-        return Prepared(plan_part(run, customer_ids), reads)
+        plan = plan_part(run, customer_ids)
+    if order.issue_date:
+        for step in hooks.issue_steps:
+            step.rehearse(plan.papers, order.issue_date)
+    return Prepared(plan, reads)
 
 
 @transaction.atomic

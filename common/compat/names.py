@@ -10,10 +10,6 @@ def _retired(*names: str) -> dict[str, str]:
     return {name: f"{_RETIRED}:{name}" for name in names}
 
 
-def _nothing(*_arguments: Any, **_named: Any) -> None:
-    pass
-
-
 def _moved(old: str, new: str, names: str) -> dict[str, str]:
     return {f"{old}.{name}": f"{new}.{name}" for name in names.split()}
 
@@ -72,7 +68,6 @@ RENAMED: dict[str, dict[str, str]] = {
 }
 # What classes have lost.
 MEMBERS: dict[str, dict[str, Any]] = {
-    "billing.hooks": {"IssueStep.rehearse": classmethod(_nothing)},
     "billing.summaries": {f"Sales.{name}": None for name in _TALLY},
     "common.summaries.keeping": {"Summary.triggers": lambda self: ()},
     "einvoices.summaries": {f"Filings.{name}": None for name in _TALLY},
