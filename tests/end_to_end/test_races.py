@@ -92,7 +92,7 @@ def judge(race, stands, waiting):
 class Racer:
     def __init__(self, installation):
         self.pipe, theirs = multiprocessing.Pipe()
-        code = f"import django; django.setup(); from tests.safety import racers; racers.serve({theirs.fileno()})"
+        code = f"import django; django.setup(); from tests.end_to_end import racers; racers.serve({theirs.fileno()})"
         env = installation.env | {"DJANGO_SETTINGS_MODULE": "config.settings", "PYTHONPATH": str(ROOT)}
         with theirs:
             self.process = subprocess.Popen(
