@@ -15,12 +15,15 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from unfold import forms as unfold_forms
 from unfold import widgets
 
+from backoffice import invoice_list
 from backoffice.roles import ROLES
 from common import access
 from common.admin.base import RecordAdmin, column, section
 from common.admin.blocks import Block, Button, record_url
 from common.admin.pages import done, page
 from tariffs.models import Seller, SellerLimit
+
+__all__ = ["invoice_list"]
 
 for _model in (User, Group, totp_admin.TOTPDevice):
     admin.site.unregister(_model)

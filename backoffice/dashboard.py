@@ -5,24 +5,26 @@ from typing import Any
 from django.conf import settings
 from django.db.models import Min
 from django.http import HttpRequest, HttpResponse
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from backoffice.month_end import Step, missing_calorific, month_end_of, open_month
+from backoffice.files import pages as files
+from backoffice.month_end import MonthEnd, Step, missing_calorific, month_end_of, open_month
 from billing.admin.proofs import standing_of_books
 from billing.analysis.statistics import sales_by_month
 from billing.corrections import upgrading
 from billing.models import BillingRun, Fix, Invoice
-from common.admin.blocks import Block, Note, Partial, url_of
+from common.admin.blocks import Block, Button, Note, Partial, record_url, url_of
 from common.admin.charts import bar_chart
-from common.admin.pages import show
+from common.admin.pages import HOME, allowed, show
 from common.days import add_months
 from common.polish import formatting
 from common.tables import cells
 from complaints.digest import NOTICE
 from complaints.models import Complaint
 from customers.contracts.gaps import FINAL_BILL_WITHIN, RECENT, about_to_end, awaits_final_bill, vacancies
-from customers.models import Contract, Customer, Meter, Point, Reading
+from customers.models import Contract, Customer, Point, Reading
 from einvoices.credentials import end_soon
 from einvoices.deadlines import next_deadline, overdue_outside
 from einvoices.models import Connection, Filing
@@ -31,7 +33,7 @@ from payments.collecting import complaint_about
 from payments.debtors import total_overdue
 from payments.models import ExcessiveNote, LedgerEntry, Payment, Statement, Suspension
 from payments.statements.gaps import after_gaps
-from tariffs.models import CalorificValue, Seller, TariffVersion
+from tariffs.models import CalorificValue, Seller, TariffGroup, TariffVersion
 
 
 def dashboard(request: HttpRequest) -> HttpResponse:
@@ -43,14 +45,32 @@ def dashboard(request: HttpRequest) -> HttpResponse:
         blocks.append(Partial("admin/first_steps.html", {"steps": list(_first_steps(request, sellers, today))}))
     else:
         blocks.append(standing_of_books(timezone.now()))
+    if request.user.has_perm(files.CLERK):
+        blocks.append(Partial("admin/drop.html"))
     for seller in sellers:
         if Contract.objects.filter(customer__seller=seller).exists():
             month = _asked_month(request, seller) or open_month(seller, today)
             end = month_end_of(seller, month)
-            blocks.append(Partial("admin/month_end.html", {"end": end, **_neighbours(seller, month, today)}))
+            blocks.append(
+                Partial("admin/month_end.html", {**_actions(request, end), **_neighbours(seller, month, today)})
+            )
     blocks.append(Partial("admin/attention.html", {"tiles": [item for item in _attention(request, today) if item[1]]}))
     blocks.append(Partial("admin/side_by_side.html", {"blocks": _charts(sellers, today)}))
-    return show(request, _("Dashboard"), blocks)
+    buttons = [
+        Button(_("New customer"), url_of(Customer, "new"), "add"),
+        Button(_("Add a reading"), url_of(Reading, "add", **HOME), "speed"),
+        Button(_("Match payments"), url_of(Payment, "match"), "join"),
+        Button(_("Moving in"), reverse("admin:files_move_in"), "move_to_inbox"),
+    ]
+    return show(request, _("Dashboard"), blocks, buttons=buttons if sellers else buttons[-1:])
+
+
+def _actions(request: HttpRequest, end: MonthEnd) -> dict[str, Any]:
+    def links(*pairs: tuple[Any, str]) -> list[Button]:
+        return allowed(request, [Button(label, url) for label, url in pairs if url])
+
+    steps = [(step, links((step.action, step.url), (step.other_action, step.other_url))) for step in end.steps]
+    return {"end": end, "steps": steps, "closing": links((_("Close the month"), end.close_url))}
 
 
 def _asked_month(request: HttpRequest, seller: Seller) -> date | None:
@@ -65,29 +85,36 @@ def _neighbours(seller: Seller, month: date, today: date) -> dict[str, str]:
     return {name: f"?seller={seller.pk}&month={day:%Y-%m}" for name, day in months.items() if day <= today}
 
 
-def _first_steps(request: HttpRequest, sellers: list[Seller], today: date) -> Iterator[Step]:
+def _first_steps(request: HttpRequest, sellers: list[Seller], today: date) -> Iterator[tuple[Step, list[Button]]]:
     path: list[tuple[Any, str, str, str]] = [
         (Seller, "add", _("Add the seller"), _("Its name, NIP and bank account go on every invoice.")),
-        (TariffVersion, "load", _("Load a tariff"), _("One of the three built in, or your own file.")),
-        (Customer, "add", _("Add a customer"), _("Or import many from a spreadsheet, on the list of customers.")),
-        (Point, "add", _("Add a delivery point"), _("With its tariff and contracted capacity.")),
-        (Meter, "add", _("Add its meter"), _("With the reading that it starts from.")),
+        (TariffVersion, "new", _("Enter the prices"), _("Your own price list, a tariff file, or a built-in tariff.")),
+        (Point, "new", _("Add a customer"), _("With the contract, the point, its meter and a reading, on one page.")),
         (Reading, "add", _("Enter a reading"), _("From the end of the month to be billed.")),
         (CalorificValue, "add", _("Enter the calorific value"), _("For the point's area and that month.")),
-        (BillingRun, "start", _("Bill the month"), _("Review the draft, issue it, and download the PDF.")),
+        (BillingRun, "begin", _("Bill the month"), _("Review the draft, issue it, and download the PDF.")),
     ]
     # Steps that are open whatever is stored, with their forms' values.
     asked: dict[Any, dict[str, str]] = {BillingRun: {}}
+    if supplier := next((each for each in sellers if Contract.objects.filter(customer__seller=each).exists()), None):
+        asked[BillingRun] = {"seller": str(supplier.pk), "month": formatting.month(open_month(supplier, today))}
     if missing := [each for seller in sellers for each in missing_calorific(seller, open_month(seller, today))]:
         area, month = min(missing)
         asked[CalorificValue] = {"area": area, "month": formatting.month(month)}
+    # Where a step was begun and left, the guide goes on from there.
+    begun: dict[Any, Any] = {
+        TariffVersion: TariffVersion.objects.filter(groups=None).first(),
+        Reading: Point.objects.filter(meters=None).first(),
+    }
     is_next = True
     for model, page, title, text in path:
-        if model not in asked and model.objects.exists():
-            yield Step(title, "done", text)
+        if model not in asked and (TariffGroup if model is TariffVersion else model).objects.exists():
+            yield Step(title, "done", text), []
         else:
-            url = url_of(model, page, **asked.get(model, {})) if is_next else ""
-            yield Step(title, "todo" if is_next else "later", text, url, _("Begin"))
+            url = url_of(Customer if model is Point else model, page, **asked.get(model, {}), **HOME)
+            url = record_url(record) if (record := begun.get(model)) else url
+            buttons = allowed(request, [Button(_("Begin"), url, primary=True)]) if is_next else []
+            yield Step(title, "todo" if is_next else "later", text), buttons
             is_next = False
 
 

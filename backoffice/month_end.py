@@ -1,23 +1,27 @@
 """Where each seller stands in closing a month: the steps in order, and what remains in each."""
 
+from collections import Counter
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
+from functools import cache
 from typing import Any
 
 from django.db.models import Count, Exists, OuterRef, Q
 from django.utils.translation import gettext as _
 
-from billing.models import BillingRun, Invoice
-from billing.printing import documents
+from billing.models import BillingRun, Difference, Fix, Invoice
+from billing.printing import delivery, documents
 from billing.rating.blocked import Cause
-from billing.runs import background
+from billing.runs import background, closing
 from common.admin.blocks import record_url, url_of
+from common.admin.pages import HOME
 from common.days import Period, add_months, month_end, month_of
 from common.db import counting
 from common.polish import formatting
 from common.printing.storage import storage_fault
 from common.scope import Reach, narrowed
-from customers.models import Contract, Customer, Estimate, Meter, Reading
+from customers.models import Contract, Estimate, Meter, Reading
 from customers.models.contract import in_force_in
 from customers.unread import areas_supplied, meters_unread
 from einvoices.deadlines import DUTY_BEGINS
@@ -47,14 +51,14 @@ class MonthEnd:
     seller: Seller
     month: date
     steps: list[Step]
-
-    @property
-    def is_closed(self) -> bool:
-        return all(step.state == "done" for step in self.steps)
+    is_closed: bool = False
+    # Of a closed month: what has come since, each with its link.
+    later: Sequence[tuple[str, str]] = ()
+    close_url: str = ""
 
 
 def open_month(seller: Seller, today: date) -> date:
-    """The month that the seller is at: that of its last run until all in it is issued, then the next."""
+    """The month that the seller is at: that of its last run until that is closed, then the next."""
     last_whole = add_months(month_of(today), -1)
     run = seller.runs.order_by("month").last()
     if run is None:
@@ -62,27 +66,48 @@ def open_month(seller: Seller, today: date) -> date:
         meters = Meter.objects.filter(point__contracts__customer__seller=seller)
         readings = Reading.objects.filter(Exists(meters.filter(pk=OuterRef("meter"))), date__lte=month_end(last_whole))
         return month_of(readings.order_by("-date").values_list("date", flat=True).first() or last_whole)
-    is_open = (
-        run.invoices.filter(status__in=(Invoice.Status.DRAFT, Invoice.Status.HELD)).exists() or run.problems.exists()
-    )
     goes_on = Contract.objects.filter(
         Q(end_date=None) | Q(end_date__gt=month_end(run.month)), customer__seller=seller
     ).exists()
-    return run.month if is_open or run.month >= last_whole or not goes_on else add_months(run.month, 1)
+    return run.month if not run.closed_at or run.month >= last_whole or not goes_on else add_months(run.month, 1)
 
 
 def month_end_of(seller: Seller, month: date) -> MonthEnd:
     run = seller.runs.filter(month=month).first()
-    counts = {status: run.invoices.filter(status=status).count() for status in Invoice.Status.values} if run else {}
+    by_status = run.invoices.order_by().values_list("status").annotate(Count("pk")) if run else ()
+    counts = Counter(dict(by_status))
+    sending = _sending(run, counts["issued"])
+    if run and closing.is_closed(run):
+        issued = Step(
+            _("Issuing"), "done", _counted(_("Issued: %(count)s."), counts["issued"]), record_url(run), _("Open")
+        )
+        steps = [issued, *(step for step in sending if step.state != "later")]
+        return MonthEnd(seller, month, steps, is_closed=True, later=list(_later_matters(run, counts)))
+    calculated = run if run and run.calculated_at else None
+    obstacles = closing.obstacles_of(calculated) if calculated else None
     steps = [
-        _calorific(seller, month, run),
+        _calorific(seller, month, calculated),
         *_indices(seller, month),
         _readings(seller, month),
-        _drafts(seller, month, run),
-        *_issuing(run, counts),
-        *_sending(run, counts.get("issued", 0)),
+        _drafts(seller, month, run, obstacles),
+        *_issuing(calculated, counts),
+        *sending,
     ]
-    return MonthEnd(seller, month, steps)
+    can_close = calculated and not (counts["draft"] or counts["held"])
+    return MonthEnd(seller, month, steps, close_url=record_url(run, "close") if run and can_close else "")
+
+
+def _later_matters(run: BillingRun, counts: Counter[str]) -> Iterator[tuple[str, str]]:
+    corrections = Invoice.objects.filter(corrects__run=run, corrects__isnull=False, status=Invoice.Status.ISSUED)
+    waiting = Difference.objects.filter(billed__invoice__run=run)
+    for text, count, url in (
+        (_("Its corrections: %(count)s."), corrections.count(), url_of(Invoice, corrects__run=run.pk)),
+        (_("Periods that wait for a correction: %(count)s."), waiting.count(), url_of(Fix)),
+        (_("Late drafts: %(count)s."), counts["draft"] + counts["held"], record_url(run)),
+        (_("Points left unbilled: %(count)s."), run.problems.count(), record_url(run)),
+    ):
+        if count:
+            yield _counted(text, count), url
 
 
 def _counted(text: Any, count: int) -> str:
@@ -120,14 +145,14 @@ def _missing_in_run(run: BillingRun) -> set[tuple[str, date]]:
 
 def _calorific(seller: Seller, month: date, run: BillingRun | None) -> Step:
     title = _("Calorific values")
-    missing = sorted(_missing_in_run(run) if run and run.calculated_at else missing_calorific(seller, month))
+    missing = sorted(_missing_in_run(run) if run else missing_calorific(seller, month))
     if not missing:
         return Step(title, "done", _("All entered."))
     area, day = missing[0]
     names = ", ".join(f"{area} {formatting.month(day)}" for area, day in missing[:3]) + (
         "…" if len(missing) > 3 else ""
     )
-    address = url_of(CalorificValue, "add", area=area, month=formatting.month(day))
+    address = url_of(CalorificValue, "add", area=area, month=formatting.month(day), **HOME)
     return Step(title, "todo", _("Missing: %(names)s.") % {"names": names}, address, _("Enter"))
 
 
@@ -136,26 +161,28 @@ def _indices(seller: Seller, month: date) -> list[Step]:
     days, title, tariff = Period.month(month), _("Index values"), OuterRef("version__tariff")
     supplied = Contract.objects.filter(in_force_in(days), Q(terms__tariff=tariff) | Q(terms__second_tariff=tariff))
     groups = TariffGroup.objects.filter(version__tariff__seller=seller).exclude(index="").filter(Exists(supplied))
-    faults, is_needed = {}, False
+    faults, load, seen = {}, cache(series_of), set()
     for group in groups.select_related("version__tariff").prefetch_related("version__tariff__versions"):
         versions = group.version.tariff.versions.all()
         if any(in_force(versions, day) == group.version for day in days_of(days)):
-            is_needed, series = True, series_of(group.index)
+            series = load(group.index)
             if missing := series.missing(days, with_volumes=group.index_mean == "volume"):
                 values = {"index": group.index, "count": len(missing), "day": formatting.day(missing[0])}
                 faults[group.index] = _("%(index)s: days missing: %(count)s, from %(day)s.") % values
-            for old, new in index_checks.jumps(index_checks.values_of(group.index)):
-                if new.date in days:
-                    faults.setdefault(group.index, new.jump_from(old))
+            seen.add(group.index)
+    for code in sorted(seen):
+        for old, new in index_checks.jumps(index_checks.values_of(code)):
+            if new.date in days:
+                faults.setdefault(code, new.jump_from(old))
     if faults:
         return [Step(title, "todo", " ".join(faults.values()), url_of(IndexValue), _("Open"))]
-    return [Step(title, "done", _("All entered."))] if is_needed else []
+    return [Step(title, "done", _("All entered."))] if seen else []
 
 
 def _readings(seller: Seller, month: date) -> Step:
     title = _("Readings")
     # On their own, held readings are found by their index; joined, SQLite reads every reading.
-    on_hold = Reading.objects.exclude(hold="").order_by().values("pk")
+    on_hold = Reading.objects.exclude(hold="").filter(date__lte=month_end(month)).order_by().values("pk")
     held = narrowed(Reading.objects.filter(pk__in=on_hold), Reach([seller.pk])).order_by().count()
     estimated = Exists(Estimate.objects.filter(meter=OuterRef("pk"), last_day__gte=month))
     due = Q(Q(billed_until=None) | Q(billed_until__lt=month), cycle_months=1)
@@ -172,23 +199,31 @@ def _readings(seller: Seller, month: date) -> Step:
     return Step(title, "done", _("All entered."))
 
 
-def _drafts(seller: Seller, month: date, run: BillingRun | None) -> Step:
+def _drafts(seller: Seller, month: date, run: BillingRun | None, obstacles: closing.Obstacles | None) -> Step:
     title = _("Drafts")
     if run and (progress := background.progress_of(run)).is_working:
         return Step(
             title, "todo", _("At work: %(percent)s%%.") % {"percent": progress.percent}, record_url(run), _("Open")
         )
-    if run is None or run.calculated_at is None:
-        start = url_of(BillingRun, "start", seller=seller.pk, month=formatting.month(month))
-        return Step(title, "todo", _("Not calculated yet."), start, _("Calculate"))
-    if blocked := run.problems.count():
-        return Step(title, "todo", _counted(_("Blocked points: %(count)s."), blocked), record_url(run), _("Mend"))
+    begin = url_of(BillingRun, "begin", seller=seller.pk, month=formatting.month(month))
+    if run is None or obstacles is None:
+        return Step(title, "todo", _("Not calculated yet."), begin, _("Calculate"))
+    if progress.failed:
+        return Step(
+            title, "todo", _("Part of the run failed and stored nothing. Calculate again."), begin, _("Calculate")
+        )
+    texts = [_counted(_("Blocked points: %(count)s."), obstacles.blocked)] if obstacles.blocked else []
+    if waiting := obstacles.mended + closing.added_since(run):
+        texts.append(_counted(_("Waiting to be calculated: %(count)s."), waiting))
+        return Step(title, "todo", " ".join(texts), begin, _("Calculate"), record_url(run), _("Open"))
+    if texts:
+        return Step(title, "todo", texts[0], record_url(run), _("Mend"))
     return Step(title, "done", _("Calculated."), record_url(run), _("Open"))
 
 
 def _issuing(run: BillingRun | None, counts: dict[str, int]) -> list[Step]:
     holds, issue = _("Holds"), _("Issuing")
-    if run is None or run.calculated_at is None:
+    if run is None:
         return [Step(title, "later", "") for title in (holds, issue)]
     steps = [Step(holds, "done", _("None."))]
     if counts["held"]:
@@ -196,9 +231,12 @@ def _issuing(run: BillingRun | None, counts: dict[str, int]) -> list[Step]:
         steps = [Step(holds, "todo", _counted(_("To approve: %(count)s."), counts["held"]), held, _("Review"))]
     if counts["draft"]:
         text = _counted(_("Ready: %(count)s."), counts["draft"])
-        return [*steps, Step(issue, "todo", text, record_url(run), _("Review and issue"))]
+        return [*steps, Step(issue, "todo", text, record_url(run, "issue", **HOME), _("Review and issue"))]
     state = "done" if counts["issued"] or not run.problems.exists() else "later"
-    return [*steps, Step(issue, state, _counted(_("Issued: %(count)s."), counts["issued"]))]
+    return [
+        *steps,
+        Step(issue, state, _counted(_("Issued: %(count)s."), counts["issued"]), url_of(Invoice, run=run.pk), _("Open")),
+    ]
 
 
 def _sending(run: BillingRun | None, issued: int) -> list[Step]:
@@ -242,16 +280,19 @@ def _delivery(run: BillingRun, released: int) -> Step:
     title = _("Delivery")
     if not released:
         return Step(title, "later", "")
-    if unsent := Mail.objects.filter(run_id=run.pk, state__in=(*Mail.ON_ITS_WAY, *Mail.STUCK)).count():
-        text = _counted(_("E-mails not yet sent: %(count)s."), unsent)
-        return Step(title, "todo", text, url_of(Mail), _("Open"), record_url(run, "print"), _("Print"))
     unprinted = documents.unprinted().filter(run=run)
     if unprinted.exists() and (fault := storage_fault()):
         text = _("PDFs cannot be stored (%(cause)s). They will be made when the storage works again.")
         return Step(title, "todo", text % {"cause": fault}, record_url(run), _("Open"))
-    agreed = Customer.objects.filter(email_invoices=True).values("pk")
-    if agreed.exists() and unprinted.filter(customer__in=agreed, parties__by_email=True).exists():
-        text = _("Some e-mails wait for their PDFs. If this lasts, check the workers.")
-        return Step(title, "todo", text, record_url(run), _("Open"))
-    text = _counted(_("Ready to hand over: %(count)s."), released)
-    return Step(title, "done", text, record_url(run, "print"), _("Print"))
+    invoices = run.invoices.all()
+    if not (left := delivery.undelivered(invoices).count()):
+        return Step(title, "done", _("All sent or posted."))
+    on_paper, texts = delivery.for_the_post(invoices).count(), []
+    if on_paper:
+        texts.append(_counted(_("To print and post: %(count)s."), on_paper))
+    if left > on_paper:
+        texts.append(_counted(_("Waiting for the mail or for KSeF: %(count)s."), left - on_paper))
+    if on_paper:
+        printing, posted = record_url(run, "print", on_paper=1), record_url(run, "mark_posted", **HOME)
+        return Step(title, "todo", " ".join(texts), printing, _("Print"), posted, _("They are in the post"))
+    return Step(title, "todo", texts[0], url_of(Mail), _("Open"), record_url(run, "print"), _("Print"))

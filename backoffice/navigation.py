@@ -10,7 +10,6 @@ MENU: dict[Any, list[tuple[Any, str, str]]] = {
     _("Month end"): [
         (_("Readings"), "speed", "customers.reading"),
         (_("Calorific values"), "local_fire_department", "tariffs.calorificvalue"),
-        (_("Index values"), "show_chart", "tariffs.indexvalue"),
         (_("Billing runs"), "calculate", "billing.billingrun"),
         (_("Invoices"), "receipt_long", "billing.invoice"),
         ("KSeF", "cloud_upload", "einvoices.filing"),
@@ -32,6 +31,7 @@ MENU: dict[Any, list[tuple[Any, str, str]]] = {
 FOLDED_MENU: dict[Any, list[tuple[Any, str, str]]] = {
     _("More"): [
         (_("Rebates (bonifikaty)"), "redeem", "complaints.bonifikata"),
+        (_("Index values"), "show_chart", "tariffs.indexvalue"),
         (_("Letters"), "description", "letters.letter"),
         (_("Notices"), "notifications", "payments.notice"),
         (_("Outbox"), "outbox", "letters.mail"),
@@ -80,7 +80,7 @@ def sidebar(request: HttpRequest) -> list[dict[str, Any]]:
     here = max((item["link"] for item in every if request.path.startswith(item["link"])), key=len, default="")
     for item in every:
         item["active"] = item["link"] == here and (item is not home or request.path == here)
-    return groups
+    return [group | {"is_open": any(item["active"] for item in group["items"])} for group in groups]
 
 
 def account_links(request: HttpRequest) -> list[dict[str, Any]]:

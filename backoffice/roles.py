@@ -19,7 +19,7 @@ _GRANTS = {
     "viewer": {},
     "clerk": {
         "customers.customer customers.point customers.contract customers.meter": _EDIT,
-        "customers.terms customers.reading customers.estimate customers.overrunwaiver": _ALL,
+        "customers.contact customers.terms customers.reading customers.estimate customers.overrunwaiver": _ALL,
         "tariffs.calorificvalue tariffs.indexvalue": _EDIT,
         "billing.charge billing.externalinvoice": _ALL,
         "billing.invoices": "issue",

@@ -44,6 +44,7 @@ class BackOffice(UnfoldAdminSite):
 
     def extra_urls(self) -> list[URLPattern]:
         from backoffice.changes import changes
+        from backoffice.files import pages as files
         from backoffice.privacy import pages as privacy
         from backoffice.signing_in import two_factor
         from common.admin.pages import Route, guarded
@@ -53,6 +54,7 @@ class BackOffice(UnfoldAdminSite):
         return [
             path("payments/ledgerentry/registers/", registers, name="payments_ledgerentry_registers"),
             *privacy.urls(),
+            *files.urls(),
             path("changes/", guarded(changes, Route("", "customers.view_customer", False)), name="changes"),
             path("two-factor/", guarded(two_factor, Route("", "", False)), name="two_factor"),
         ]

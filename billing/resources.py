@@ -1,5 +1,4 @@
 from collections.abc import Iterator
-from datetime import date
 from typing import Any
 
 from django.db.models import QuerySet
@@ -59,10 +58,10 @@ class ExternalInvoiceResource(TableResource):
 def invoice_records(invoices: QuerySet[Invoice]) -> Iterator[dict[str, Any]]:
     ordered = invoices.select_related("seller", "customer").order_by("pk")
     for part in bulk.chunks(ordered.iterator(), 1000):
-        yield from map(_invoice_record, papers.load(part))
+        yield from map(invoice_record, papers.load(part))
 
 
-def _invoice_record(paper: papers.InvoiceDocument) -> dict[str, Any]:
+def invoice_record(paper: papers.InvoiceDocument) -> dict[str, Any]:
     invoice = paper.invoice
     return {
         "number": invoice.number,
@@ -124,9 +123,4 @@ def comparison_records(externals: QuerySet[ExternalInvoice]) -> Iterator[dict[st
         }
 
 
-def _invoices(as_of: date) -> Iterator[dict[str, Any]]:
-    return invoice_records(Invoice.objects.all())
-
-
-add_report("invoices", Report(INVOICE_COLUMNS, _invoices))
 add_report("parallel_run", Report(COMPARISON_COLUMNS, lambda as_of: comparison_records(ExternalInvoice.objects.all())))

@@ -95,3 +95,17 @@ class Searchable(models.Model):
 
     def refresh_search_text(self) -> None:
         self.search_text = fold(" ".join(str(getattr(self, name)) for name in self.searched))
+
+
+class HeaderMap(Record):
+    """How files with someone else's headers are read. `columns` gives a header's column, or "" for none."""
+
+    kind = models.CharField(max_length=40)
+    headers = models.JSONField()
+    columns = models.JSONField()
+
+    shared = True
+
+    class Meta:
+        ordering = ["-id"]
+        default_permissions = ()

@@ -2,7 +2,7 @@ from django.core.management import call_command
 from huey import crontab
 from huey.contrib.djhuey import db_periodic_task
 
-from common.admin.transfers import forget_old_uploads
+from common.admin.uploads import forget_old_uploads
 
 
 @db_periodic_task(crontab(minute="17"))

@@ -1,6 +1,6 @@
 """The one way to change what bills are rated from. Forms, importers and customers' pages only parse, and call it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
@@ -21,6 +21,10 @@ from common.scope import everyone
 Item = TypeVar("Item")
 
 
+def by_field(error: ValidationError) -> dict[str, list[str]]:
+    return error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
+
+
 @dataclass(frozen=True)
 class Mistake:
     """`place` is that of the item in its batch."""
@@ -31,7 +35,7 @@ class Mistake:
 
     @property
     def by_field(self) -> dict[str, list[str]]:
-        return self.error.message_dict if hasattr(self.error, "error_dict") else {NON_FIELD_ERRORS: self.error.messages}
+        return by_field(self.error)
 
 
 class Invalid(Refusal):
@@ -122,3 +126,7 @@ def claim(record: Model, name: str, values: set[Any]) -> None:
     if (value := getattr(record, name)) and value in values:
         raise ValidationError({name: record.unique_error_message(type(record), (name,))})
     values.add(value)
+
+
+def free_code(model: type[Model], candidates: Iterable[str]) -> str:
+    return next(code for code in candidates if not model._base_manager.filter(code__iexact=code).exists())

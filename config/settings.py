@@ -200,7 +200,7 @@ UNFOLD = {
     "SHOW_LANGUAGES": True,
     "ENVIRONMENT": "backoffice.navigation.environment",
     "STYLES": [lambda request: static("gazownik/admin.css")],
-    "SCRIPTS": [lambda request: static("gazownik/files.js")],
+    "SCRIPTS": [lambda request: static("gazownik/files.js"), lambda request: static("gazownik/menus.js")],
     "SIDEBAR": {"navigation": "backoffice.navigation.sidebar"},
     "ACCOUNT": {"navigation": "backoffice.navigation.account_links"},
     "LOGIN": {"form": "backoffice.signing_in.SignInForm"},

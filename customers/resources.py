@@ -16,18 +16,19 @@ from common.importing.resource import Entry, TableResource, WrittenResource
 from common.polish.wording import say
 from common.tables import cells
 from common.tables.reader import Table
-from customers import recorder
+from customers import by_point, recorder
+from customers.by_point import POINT_HEADERS
 from customers.contracts.saving import ContractChange, ContractWriter
 from customers.contracts.terms import missing_distribution
 from customers.meters import MeterWriter
 from customers.models import Contract, Customer, Meter, Point, Reading, Terms
 from customers.models.contract import TERMS_FIELDS, contract_finder
+from customers.models.customer import POSTAL
 from customers.readings import ReadingWriter
 from customers.recorder import DIAL_HEADERS, METER_HEADERS
 from tariffs.catalogue import price_lists
 from tariffs.models import GroupOffer, Tariff
 
-POINT_HEADERS = "kod punktu, numer punktu, numer punktu poboru, PPG"
 CUSTOMER_HEADERS = "kod odbiorcy, numer odbiorcy, klient"
 DATES = ("end_date", "billed_through", "cycle_months", "monthly_forecasts")
 TERMS = ("tariff", "capacity", "price_kind")
@@ -54,6 +55,7 @@ class CustomerResource(TableResource):
         Customer,
         "code seller name nip street postal_code city email payment_days collective show_excise email_invoices",
         f"refund_overpayments public_health virtual_account {RECIPIENT} kind",
+        *POSTAL,
         virtual_account=widgets.Code(),
     )
     also_headed(
@@ -291,6 +293,13 @@ class ReadingResource(WrittenResource):
     also_headed(columns, meter=METER_HEADERS, value=DIAL_HEADERS, date="data odczytu", kind="rodzaj, rodzaj odczytu")
     key = ("meter", "date")
     guards_stored_values = True
+
+    @classmethod
+    def file_columns(cls) -> dict[str, Column]:
+        return {**cls.columns, "point": by_point.COLUMN}
+
+    def reduce(self, table: Table) -> Table:
+        return by_point.with_meters(table, self.user, self.late_errors)
 
     def get_queryset(self) -> QuerySet[Reading]:
         return super().get_queryset().order_by("meter__serial", "date")

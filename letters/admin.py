@@ -7,6 +7,7 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
+from common.admin import in_bulk
 from common.admin.base import PageAdmin, column, may
 from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, badge, link, link_to, record_url, url_of
 from common.admin.extensions import extends
@@ -113,6 +114,10 @@ class MailAdmin(PageAdmin):
 
     @admin.action(description=_("Try the selected mails again"), permissions=["retry"])
     def retry_selected(self, request: HttpRequest, queryset: QuerySet[Mail]) -> None:
+        stuck = outbox.repeatable(queryset)
+        rows = stuck.values_list("to", "subject")[: in_bulk.NAMED]
+        blocks = in_bulk.recipients(_("One that may have been sent could arrive twice."), rows, count=stuck.count())
+        in_bulk.ask_first(request, _("Try the selected mails again"), blocks, submit=_("Send"))
         messages.success(request, _("Mails queued again: %(count)s.") % {"count": outbox.try_again(queryset)})
 
     @page("<int:pk>/retry/", permission="change", post_only=True)

@@ -40,9 +40,12 @@ def queue(mails: Sequence[Mail]) -> None:
         _wake_workers()
 
 
+def repeatable(mails: QuerySet[Mail]) -> QuerySet[Mail]:
+    return mails.filter(state__in=[*Mail.STUCK, Mail.State.WAITING]).exclude(body="")
+
+
 def try_again(mails: QuerySet[Mail]) -> int:
-    stuck = mails.filter(state__in=[*Mail.STUCK, Mail.State.WAITING]).exclude(body="")
-    count = stuck.update(state=Mail.State.WAITING, attempts=0, due_at=timezone.now())
+    count = repeatable(mails).update(state=Mail.State.WAITING, attempts=0, due_at=timezone.now())
     Pause.objects.all().delete()
     _wake_workers()
     return count

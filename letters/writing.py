@@ -12,7 +12,7 @@ from common.printing.amounts import in_words, payment_code
 from common.printing.letterhead import letterhead
 from common.printing.pictures import qr_code
 from customers.models import Customer
-from customers.parties import parties_of
+from customers.parties import addressee, parties_of
 from letters import outbox
 from letters.models import Letter, Mail
 
@@ -84,7 +84,7 @@ def pdf_of(letter: Letter) -> bytes:
         "number": letter.number,
         "letter": letter,
         "buyer": buyer,
-        "addressee": buyer.get("unit"),
+        "addressee": addressee(letter.parties),
     }
     # The stored text was escaped when it was written.
     return pdf.render(

@@ -21,10 +21,16 @@ class Debt:
     covered: list[tuple[date, Decimal]] = field(default_factory=list)
     is_partly_paid: bool = False
     corrected_by: Decimal = ZERO  # what corrections took off
+    rebated_by: Decimal = ZERO  # and bonifikaty outside VAT
 
     @property
     def due_date(self) -> date:
         return self.entry.due_date or self.entry.date
+
+    @property
+    def is_begun(self) -> bool:
+        """Whether any money went towards it."""
+        return self.left < self.entry.amount - self.corrected_by - self.rebated_by
 
     def days_overdue(self, day: date) -> int:
         return max((day - self.due_date).days, 0) if self.left else 0
@@ -69,6 +75,7 @@ def replay(entries: Iterable[LedgerEntry], as_of: date) -> Account:
     for entry in sorted(standing, key=lambda entry: entry.kind != Kind.CORRECTION):
         if entry.pk in spare and (debt := debts.get(entry.target_id or 0)):
             debt.corrected_by += min(spare[entry.pk], debt.left) if entry.kind == Kind.CORRECTION else ZERO
+            debt.rebated_by += min(spare[entry.pk], debt.left) if entry.kind == Kind.CREDIT else ZERO
             spare[entry.pk] = debt.cover(
                 spare[entry.pk], debt.entry.date if entry.kind == Kind.CORRECTION else entry.date
             )

@@ -12,9 +12,10 @@ class PaymentsConfig(AppConfig):
     def ready(self) -> None:
         from billing import hooks
         from billing.inputs import loading
-        from payments import debtors, posting, supply
+        from payments import debtors, posting, standing, supply
 
         hooks.issue_steps.append(posting.PostInvoices)
+        hooks.print_extras.append(standing.set_offs)
         hooks.posted_to_account.connect(posting.post_other)
         loading.suspensions.append(supply.days_suspended)
         post_save.connect(debtors.follow_saved, sender="payments.LedgerEntry")

@@ -22,6 +22,7 @@ from common.money import ZERO, total
 from payments import excessive_notes
 from payments.accounts import replay
 from payments.models import LedgerEntry, Overdue
+from payments.models.overdue import Unpaid
 
 CUSTOMERS_AT_ONCE = 500
 
@@ -106,6 +107,8 @@ def _bearing_on_debts(new: dict[int, list[LedgerEntry]]) -> dict[int, list[Ledge
 
 def _store(customer_ids: Sequence[int], ledgers: dict[int, list[LedgerEntry]]) -> None:
     today = timezone.localdate()
+    Unpaid.objects.filter(customer__in=customer_ids).delete()
+    bulk.insert_rows([each for entries in ledgers.values() for each in unpaid_in(entries)])
     Overdue.objects.filter(customer__in=customer_ids).delete()
     bulk.insert_rows(
         [
@@ -114,6 +117,20 @@ def _store(customer_ids: Sequence[int], ledgers: dict[int, list[LedgerEntry]]) -
             for first_day, last_day, amount in steps_of(entries, today)
         ]
     )
+
+
+def unpaid_in(entries: Sequence[LedgerEntry], as_of: date = date.max) -> list[Unpaid]:
+    return [
+        Unpaid(
+            invoice_id=debt.entry.invoice_id,
+            customer_id=debt.entry.customer_id,
+            due_date=debt.due_date,
+            left=debt.left,
+            is_begun=debt.is_begun,
+        )
+        for debt in replay(entries, as_of).open_debts
+        if debt.entry.invoice_id and debt.entry.kind in LedgerEntry.OF_INVOICES
+    ]
 
 
 def _by_customer(entries: Iterable[LedgerEntry]) -> dict[int, list[LedgerEntry]]:

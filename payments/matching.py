@@ -200,3 +200,13 @@ def _name_words(sender: str) -> list[str]:
     return [
         word for word in re.findall(r"[a-z]{3,}", fold(sender)) if word not in ("spolka", "firma", "phu", "pphu", "fhu")
     ][:2]
+
+
+def may_have_paid(customers: Iterable[Customer]) -> dict[int, Payment]:
+    """By customer, an unmatched payment that is suggested as theirs."""
+    waiting = Payment.objects.filter(state=Payment.State.UNMATCHED, amount__gt=0).select_related("seller")
+    found: dict[int, Payment] = {}
+    for payments in bulk.chunks(waiting.filter(seller__in={each.seller_id for each in customers}), 20):
+        suggested = suggestions_for(payments)
+        found |= {each.customer.pk: payment for payment in payments for each in suggested[payment.pk]}
+    return found

@@ -6,10 +6,12 @@ from itertools import chain
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Max, Q, QuerySet
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from billing.documents.issuing import lock_customers
+from billing.documents.papers import digest
 from billing.models import BilledPeriod
 from billing.rating.dials import share_of
 from common.days import Period, add_months, month_end
@@ -22,7 +24,7 @@ from customers.models import Contract, Customer, Point
 from letters.writing import write_letter
 from payments.models import Notice
 from tariffs.models import PriceKind, Seller, TariffGroup, TariffVersion
-from tariffs.models.tariff import split_codes
+from tariffs.models.tariff import INDEX_FIELDS, split_codes
 
 # A group's rates, each with its heading in the letter and its decimal places.
 _RATES = {
@@ -66,8 +68,21 @@ def _affected(version: TariffVersion, customer: Customer) -> list[Contract]:
     )
 
 
+def _rates_digest(version: TariffVersion) -> str:
+    groups = version.groups.values_list("code", *_RATES, *INDEX_FIELDS)
+    return digest([version.valid_from, list(groups), list(version.charges.values_list("name", "rate", "per"))])
+
+
+def _told_of(version: TariffVersion) -> QuerySet[Notice]:
+    """The notices that gave the rates as they now are."""
+    changed = TariffGroup.history.filter(version=version.pk).aggregate(last=Max("history_date"))["last"]
+    undigested = Q(rates="", date__gte=timezone.localdate(changed) if changed else date.min)
+    return Notice.objects.filter(Q(rates=_rates_digest(version)) | undigested, version=version)
+
+
 def not_told_of(version: TariffVersion) -> QuerySet[Customer]:
-    return Customer.objects.filter(pk__in=_supplied_under(version).values("customer")).exclude(notices__version=version)
+    supplied = Customer.objects.filter(pk__in=_supplied_under(version).values("customer"))
+    return supplied.exclude(pk__in=_told_of(version).values("customer"))
 
 
 def _table_of_rates(version: TariffVersion) -> dict[str, Any]:
@@ -93,12 +108,13 @@ def _table_of_rates(version: TariffVersion) -> dict[str, Any]:
 
 @transaction.atomic
 def notify_of_tariff(version: TariffVersion, customer_ids: Sequence[int], today: date, *, user: Any) -> int:
-    count, table = 0, _table_of_rates(version)
+    count, table, told, rates = 0, _table_of_rates(version), _told_of(version), _rates_digest(version)
     for customer in lock_customers(customer_ids):
-        if not customer.notices.filter(version=version).exists() and (points := affected_points(version, customer)):
+        if not told.filter(customer=customer).exists() and (points := affected_points(version, customer)):
+            table["replaces"] = customer.notices.filter(version=version).first()
             letter = write_letter(customer, "tariff", on=today, user=user, version=version, points=points, **table)
             Notice.objects.create(
-                customer=customer, kind=Notice.Kind.TARIFF, date=today, letter=letter, version=version
+                customer=customer, kind=Notice.Kind.TARIFF, date=today, letter=letter, version=version, rates=rates
             )
             count += 1
     return count

@@ -62,6 +62,7 @@ class OpeningBalanceResource(TableResource):
         LedgerEntry, "customer", "number", "date", "amount", "due_date", "title", number=widgets.Code()
     )
     key = ("customer", "number")
+    verbs = ("add",)
 
     def get_queryset(self) -> QuerySet[LedgerEntry]:
         return super().get_queryset().filter(kind=LedgerEntry.Kind.OPENING)

@@ -1,5 +1,6 @@
 from collections import defaultdict
 from collections.abc import Iterator
+from operator import attrgetter
 
 from django.utils import timezone
 
@@ -8,6 +9,9 @@ from common.verifying import batches
 from customers.models import Customer
 from payments import debtors, excessive_notes
 from payments.models import ExcessiveNote, Overdue
+from payments.models.overdue import Unpaid
+
+_unpaid = attrgetter("customer_id", "invoice_id", "due_date", "left", "is_begun")
 
 
 @kept
@@ -25,7 +29,10 @@ class Debts(Summary):
             for row in Overdue.objects.filter(customer__in=codes).exclude(last_day__lt=today).order_by("first_day"):
                 stored[row.customer_id].append((max(row.first_day, today), row.last_day, row.amount))
             ledgers = debtors.ledgers_of(codes)
-            yield from (code for key, code in customers if stored[key] != list(debtors.steps_of(ledgers[key], today)))
+            unpaid = {_unpaid(each) for each in Unpaid.objects.filter(customer__in=codes)}
+            unpaid ^= {_unpaid(each) for key in codes for each in debtors.unpaid_in(ledgers[key])}
+            wrong = {key for key in codes if stored[key] != list(debtors.steps_of(ledgers[key], today))}
+            yield from (codes[key] for key in sorted(wrong | {each[0] for each in unpaid}))
 
 
 @kept

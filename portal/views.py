@@ -3,6 +3,7 @@ from typing import Any
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils import timezone
@@ -10,15 +11,19 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from billing.analysis.statistics import use_by_month
+from billing.models import BilledPeriod
 from billing.printing import documents
 from common.admin.charts import bar_chart
 from common.admin.pages import download, posted
+from common.money import total
 from common.printing.letterhead import letterhead
 from complaints import cases
 from complaints.attachments import as_download
 from complaints.models import Attachment
 from customers.models import Customer, Reading
 from letters import writing
+from payments.accounts import account_of
+from payments.standing import standings
 from portal import signing_in
 from portal.access import for_customers, for_visitors
 from portal.forms import CaseForm, EmailForm, MessageForm, ReadingForm
@@ -73,7 +78,15 @@ def home(request: HttpRequest, customer: Customer) -> HttpResponse:
         request.GET.get("page")
     )
     chart = bar_chart(_("Use by month"), use_by_month(invoice__customer=customer), "kWh")
-    return _page(request, "home", customer, invoices=invoices, chart=chart.data)
+    today = timezone.localdate()
+    account, paid = account_of(customer.pk, today), standings(list(invoices), today)
+    money = {
+        "balance": account.balance,
+        "credit": account.credit,
+        "overdue": total(debt.left for debt in account.overdue),
+    }
+    rows = [(invoice, paid[invoice.pk]) for invoice in invoices]
+    return _page(request, "home", customer, invoices=invoices, rows=rows, chart=chart.data, **money)
 
 
 @for_customers
@@ -89,6 +102,10 @@ def readings(request: HttpRequest, customer: Customer) -> HttpResponse:
         messages.success(request, _("Thank you. We will check the reading."))
         return _go(customer.seller, "readings")
     own = Reading.objects.filter(meter__point__in=customer.contracts.values("point"))  # the scope keeps to their days
+    others = BilledPeriod._base_manager.filter(
+        point=OuterRef("meter__point"), is_void=False, last_day__gt=OuterRef("date")
+    )
+    own = own.exclude(Exists(others.filter(contract__customer=customer).exclude(invoice__customer=customer)))
     latest = own.filter(hold__in=["", Reading.Hold.SENT]).select_related("meter")[:12]
     return _page(request, "readings", customer, form=form, readings=latest)
 

@@ -9,6 +9,7 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.models import Invoice
 from common.admin.blocks import Block, Grid, Note
 from common.admin.forms import MonthField, StyledForm
 from common.admin.pages import exported, show
@@ -62,7 +63,13 @@ def registers_view(request: HttpRequest) -> HttpResponse:
     records = list(register.records(sellers, days))
     summary = _summary(register, records)
     if "format" in request.GET:
-        return exported(request, f"{kind}-{seller.mark}-{days.first:%Y-%m}", register.columns, chain(records, summary))
+        return exported(
+            request,
+            f"{kind}-{seller.mark}-{days.first:%Y-%m}",
+            register.columns,
+            chain(records, summary),
+            type=Invoice.Type,
+        )
     amounts = {
         "register": money(Decimal(summary[-1][register.tied])),
         "ledger": money(register.in_ledger(sellers, days)),
@@ -70,7 +77,10 @@ def registers_view(request: HttpRequest) -> HttpResponse:
     blocks: list[Block] = [
         Note(_("It ties to the ledger: %(ledger)s.") % amounts, "good")
         if amounts["register"] == amounts["ledger"]
-        else Note(_("The register has %(register)s, but the ledger %(ledger)s. Run `verify`.") % amounts, "bad")
+        else Note(
+            _("The register has %(register)s, but the ledger %(ledger)s. Have the books checked.") % amounts,
+            "bad",
+        )
     ]
     if register is EXCISE:
         blocks.append(
@@ -93,4 +103,10 @@ def registers_view(request: HttpRequest) -> HttpResponse:
             empty=_("None."),
         )
     )
-    return show(request, _("Registers"), blocks, filters=form, buttons=export_buttons(request, request.path))
+    return show(
+        request,
+        _("Registers"),
+        blocks,
+        filters=form,
+        buttons=export_buttons(request, request.path, has_codes=register in (VAT, EXCISE)),
+    )

@@ -12,7 +12,8 @@ from common import consequences
 from common.db.locks import lock_facts
 from common.errors import Refusal
 from tariffs.files import TariffFile
-from tariffs.models import Seller, Tariff, TariffVersion
+from tariffs.models import Seller, Tariff, TariffGroup, TariffVersion
+from tariffs.price_doubts import doubts_about_groups, last_rates
 
 PARTS = ("groups", "charges", "fees", "bonifikata_items")
 
@@ -23,6 +24,7 @@ class Loaded:
     is_new: bool
     is_changed: bool
     effects: list[consequences.Effect]
+    doubts: Sequence[str] = ()
 
     @property
     def summary(self) -> str:
@@ -46,15 +48,19 @@ def store_tariff(file: TariffFile, *, seller: Seller | None) -> Loaded:
     file.version.tariff = tariff
     watch = consequences.ImpactCheck([file.version])
     stored = tariff.versions.filter(valid_from=file.version.valid_from).first()
+    doubts = doubts_about_groups(file.groups, last_rates(file.version))
     changes = [_save_as(file.version, stored)]
     changes += [replace_parts(file.version, name, getattr(file, name)) for name in PARTS]
-    return Loaded(file.version, is_new=stored is None, is_changed=any(changes), effects=watch.effects())
+    return Loaded(file.version, is_new=stored is None, is_changed=any(changes), effects=watch.effects(), doubts=doubts)
 
 
 @transaction.atomic
-def start_tariff(*, seller: Seller | None, kind: str, code: str, name: str, valid_from: date) -> TariffVersion:
-    """With a first version that has no groups yet."""
-    file = TariffFile(Tariff(code=code, kind=kind), TariffVersion(name=name, valid_from=valid_from), [], [], [])
+def start_tariff(
+    *, seller: Seller | None, kind: str, code: str, name: str, valid_from: date, groups: Sequence[TariffGroup] = ()
+) -> TariffVersion:
+    file = TariffFile(
+        Tariff(code=code, kind=kind), TariffVersion(name=name, valid_from=valid_from), list(groups), [], []
+    )
     if Tariff.objects.filter(code__iexact=code, seller=seller if kind == Tariff.Kind.SALE else None).exists():
         raise Refusal(_("A tariff with this code exists. Open it, and copy it to a new version."))
     return store_tariff(file, seller=seller).version

@@ -36,6 +36,8 @@ def sign_in(page, address):
 def type_in(page, **values):
     for name, value in values.items():
         field = page.locator(f"[name='{name.replace('__', '-')}']")
+        if not field.is_visible():
+            page.locator("details:not([open])").filter(has=field).locator("summary").first.click()
         if field.evaluate("field => field.tagName") == "SELECT":
             field.select_option(label=value)
         else:
@@ -43,7 +45,14 @@ def type_in(page, **values):
 
 
 def press(page, label):
-    page.locator("#main, main").locator("a:visible, button:visible").filter(has_text=label).first.click()
+    """Opens the page's menu first, if that is where it is."""
+    page.wait_for_load_state()
+    main = page.locator("#main, main")
+    visible = main.locator("a:visible, button:visible").filter(has_text=label)
+    in_menu = main.locator("details:not([open])").filter(has=page.locator("a, button", has_text=label))
+    if not visible.count() and in_menu.count():
+        in_menu.first.locator("summary").click()
+    visible.first.click()
     page.wait_for_load_state()
 
 
@@ -53,7 +62,10 @@ def save(page):
 
 
 def menu(page, label):
-    page.locator("#nav-sidebar-inner a").filter(has_text=label).first.click()
+    item = page.locator("#nav-sidebar-inner a").filter(has_text=label).first
+    if not item.is_visible():
+        page.locator("#nav-sidebar-inner details").filter(has_text=label).locator("summary").click()
+    item.click()
     page.wait_for_load_state()
 
 

@@ -7,6 +7,8 @@ from random import Random
 
 from backoffice.demo import invented
 from billing import runs
+from billing.printing import delivery
+from billing.runs import closing
 from common.days import DAY, Period, add_months, month_end
 from common.db import bulk
 from customers.models import Customer, Meter, Point, Reading, Terms
@@ -98,7 +100,9 @@ class DemoSeller:
 
     def bill(self, month: date, *, estimate: bool = False) -> None:
         order = runs.RunOptions(issue_date=add_months(month, 1), accept_warnings=True, estimate=estimate)
-        runs.work_through(runs.run_for(self.seller, month), order)
+        runs.work_through(run := runs.run_for(self.seller, month), order)
+        delivery.mark_posted(run.invoices.all(), add_months(month, 1), user=None)
+        closing.close(run, user=None)
 
 
 def new_seller(

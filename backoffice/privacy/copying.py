@@ -28,6 +28,7 @@ def _records(customer: Customer) -> dict[str, QuerySet[Any]]:
     return {
         "customer": Customer.objects.filter(pk=customer.pk).values(),
         "earlier_details": Customer.history.filter(id=customer.pk).values(),
+        "contacts": customer.contacts.values(),
         "points": points.values(*_OF_POINT),
         "contracts": customer.contracts.values(),
         "terms": Terms.objects.filter(contract__customer=customer).values(),

@@ -17,6 +17,8 @@ from common.polish import formatting
 from complaints.models import Attachment, Event
 from customers.contracts.gaps import awaits_final_bill
 from customers.models import Customer
+from customers.models.contact import Contact
+from customers.models.customer import POSTAL
 from einvoices.models import Filing, XmlFile
 from payments.accounts import account_of
 from payments.models import Payment, Restart, Suspension
@@ -64,7 +66,7 @@ def _wipe(rows: QuerySet[Any], **values: Any) -> None:
 
 
 def _nameless(parties: dict[str, Any]) -> dict[str, Any]:
-    buyers = {side: parties[side] | NOBODY for side in ("buyer", "buyer_before") if side in parties}
+    buyers = {side: parties[side] | NOBODY for side in ("buyer", "buyer_before", "post") if side in parties}
     return parties | buyers | {"by_email": False}
 
 
@@ -100,7 +102,16 @@ def anonymise(customer: Customer, today: date, *, user: Any) -> None:
         _wipe(Event.objects.filter(case__customer=customer), text="")
         _wipe(Suspension.objects.filter(contract__customer=customer), findings="")
         _wipe(Restart.objects.filter(debt__customer=customer), reason=ERASED)
-        _wipe(Customer.objects.filter(pk=customer.pk), email="", email_invoices=False, anonymised_on=today, **NOBODY)
+        customer.contacts.all().delete()
+        Contact.history.filter(customer=customer.pk).delete()
+        _wipe(
+            Customer.objects.filter(pk=customer.pk),
+            **dict.fromkeys(POSTAL, ""),
+            email="",
+            email_invoices=False,
+            anonymised_on=today,
+            **NOBODY,
+        )
         SignInLink.objects.filter(customer=customer).delete()
         customer.refresh_from_db()
         customer._history_user = user  # type: ignore[attr-defined]

@@ -18,12 +18,14 @@ from billing.corrections import proposals, rulings, upgrading
 from billing.documents.issuing import print_soon
 from billing.models import Fix, Proof, Waiver
 from billing.rating.fixes import Choice
+from common.admin import in_bulk
 from common.admin.base import PageAdmin, column, may
 from common.admin.blocks import Block, Button, Note, badge, figure, link_to, record_url, url_of
 from common.admin.filters import choice_filter, seller_filter
 from common.admin.pages import attempt, done, key_in_query, page, posted, show
 from common.db import bulk
 from common.errors import Refusal
+from common.money import total
 from common.polish import formatting
 from common.polish.formatting import signed_money
 from customers.models import Customer, Point
@@ -159,8 +161,18 @@ class FixAdmin(PageAdmin):
 
     @admin.action(description=_("Issue the selected corrections with today's date"), permissions=["issue"])
     def issue_selected(self, request: HttpRequest, queryset: Any) -> None:
-        count = 0
-        for fix in queryset.select_related("customer"):
+        count, fixes = 0, list(queryset.select_related("customer"))
+        ready = [fix for fix in fixes if fix.net or fix.state == Fix.State.READY]
+        sums: dict[str, Any] = {
+            "amount": total(fix.net for fix in ready),
+            "mailed": sum(fix.customer.email_invoices for fix in ready),
+        }
+        text = _("Each of these customers gets corrections with today's date. The amounts are net.")
+        blocks = in_bulk.recipients(
+            text, [(fix, fix.get_state_display(), fix.net) for fix in ready], count=len(ready), **sums
+        )
+        in_bulk.ask_first(request, _("Issue the corrections"), blocks, submit=_("Issue"))
+        for fix in fixes:
             try:
                 count += len(corrections.apply(fix.customer, timezone.localdate(), user=request.user).papers)
             except Refusal as refusal:

@@ -19,19 +19,35 @@ from common.days import DAY
 from common.errors import Refusal
 from customers.admin.dial_field import DialField
 from customers.contracts.handover import Handover, hand_over, meters_on, usual_terms
-from customers.models import Contract, Customer, Point, Terms
+from customers.models import Contract, Customer, Point
+from tariffs.admin.choices import TariffChoice
 from tariffs.models import PriceKind, Tariff
 
 HAND_OVER = "customers.add_contract customers.change_contract customers.add_reading billing.issue_invoices"
 
 
-class TariffChoice(forms.ModelChoiceField):
-    def label_from_instance(self, tariff: Any) -> str:
-        return f"{tariff} ({tariff.seller})"
+class DialsForm(StyledForm):
+    """A day, and the reading of each meter that the point has then."""
 
-
-class HandoverForm(StyledForm):
     last_day = DayField(label=_("Day of the reading"), help_text=_("The new contract begins on the next day."))
+
+    def __init__(self, point: Point, *, initial: dict[str, Any], **kwargs: Any) -> None:
+        super().__init__(initial={"last_day": timezone.localdate(), **initial}, **kwargs)
+        try:
+            day = self.fields["last_day"].clean(self.data.get("last_day"))
+        except forms.ValidationError:
+            day = self.initial["last_day"]
+        self.meters = {f"meter_{meter.pk}": meter.serial for meter in meters_on(point, day)}
+        for name, serial in self.meters.items():
+            self.fields[name] = DialField(label=_("Meter %(meter)s: reading (m³)") % {"meter": serial})
+        self.order_fields(["last_day", *self.meters])
+
+    @property
+    def dials(self) -> dict[str, int]:
+        return {serial: self.cleaned_data[name] for name, serial in self.meters.items()}
+
+
+class HandoverForm(DialsForm):
     customer = forms.ModelChoiceField(
         Customer.objects.all(),
         label=_("New customer"),
@@ -43,24 +59,12 @@ class HandoverForm(StyledForm):
     capacity = WholeField(label=_("Capacity (kWh/h)"))
     price_kind = forms.ChoiceField(label=_("Price kind"), choices=PriceKind.choices)
 
-    def __init__(self, point: Point, usual: Terms, **kwargs: Any) -> None:
-        today = timezone.localdate()
-        super().__init__(initial={**forms.model_to_dict(usual), "last_day": today}, **kwargs)
-        try:
-            day = self.fields["last_day"].clean(self.data.get("last_day"))
-        except forms.ValidationError:
-            day = today
-        self.meters = {f"meter_{meter.pk}": meter.serial for meter in meters_on(point, day)}
-        for name, serial in self.meters.items():
-            self.fields[name] = DialField(label=_("Meter %(meter)s: reading (m³)") % {"meter": serial})
-        self.order_fields(["last_day", *self.meters])
-
 
 def handover_view(request: HttpRequest, point: Point) -> HttpResponse:
     today = timezone.localdate()
     old = point.contract_on(today)
     terms = usual_terms(old, today)
-    form = HandoverForm(point, terms, **posted(request))
+    form = HandoverForm(point, initial=forms.model_to_dict(terms), **posted(request))
     facts = [(_("Address"), point.address), (_("Customer"), link_to(old.customer)), (_("Contract"), old.days_in_words)]
     about = _("One reading ends this contract and starts the next. You get a draft final bill and a record to sign.")
     title, blocks = _("Hand over point %(point)s") % {"point": point}, (Note(about, "plain"), Facts("", facts))
@@ -72,8 +76,7 @@ def handover_view(request: HttpRequest, point: Point) -> HttpResponse:
             terms.group if (typed["tariff"].pk, typed["capacity"]) == (terms.tariff_id, terms.capacity) else ""
         )
         terms.tariff, terms.capacity, terms.price_kind = typed["tariff"], typed["capacity"], typed["price_kind"]
-        dials = {serial: typed[name] for name, serial in form.meters.items()}
-        made = hand_over(point, typed["customer"], typed["last_day"] + DAY, dials, terms=terms, actor=request.user)
+        made = hand_over(point, typed["customer"], typed["last_day"] + DAY, form.dials, terms=terms, actor=request.user)
         require_confirmation(request, made.effects)
         _draft(request, made)
         for letter in handing_over.write_records(made, today, user=request.user):

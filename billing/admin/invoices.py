@@ -12,30 +12,28 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing import runs
+from billing.admin.ending import ending_view
 from billing.admin.handover import HAND_OVER, handover_view
 from billing.admin.showing import IssueForm, invoices_grid, paper_block, preview_and_issue, status_of
 from billing.corrections import amending
 from billing.documents import papers
 from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, Problem, RemadeFile
+from billing.models.posted import Posted
 from billing.printing import documents, mailing
-from billing.resources import INVOICE_COLUMNS, invoice_records
 from billing.runs import holds, monthly, on_demand
-from common.admin.base import PageAdmin, column, may
-from common.admin.blocks import Block, Button, Facts, Note, figure, link_to, record_url, url_of
-from common.admin.filters import seller_filter
+from common.admin.base import PageAdmin, may
+from common.admin.blocks import Block, Button, Facts, Note, link_to, record_url, url_of
 from common.admin.forms import DayField, StyledForm, WholeField
 from common.admin.pages import (
     asking,
     done,
     download,
-    exported,
     go_back,
     named_in_query,
     page,
     posted,
 )
-from common.admin.transfers import export_buttons, listed
 from common.days import month_end
 from common.errors import Refusal
 from common.polish import formatting
@@ -71,25 +69,20 @@ class ForecastForm(StyledForm):
     )
 
 
-@admin.register(Invoice)
 class InvoiceAdmin(PageAdmin):
-    list_display = ["name", "buyer", "type", "days", "issue_date", "state", "amount"]
-    list_filter = ["status", "type", seller_filter(Invoice)]
-    search_fields = ["number", "customer__search_text"]
-    actions = ["release_selected"]
+    """An invoice's own pages. `backoffice.invoice_list` adds the list, which needs payments and KSeF too."""
 
-    name = column(_("number"), str, order="number")
-    buyer = column(_("customer"), lambda invoice: invoice.parties["buyer"]["name"])
-    days = column(_("period"), lambda invoice: formatting.period(invoice.period))
-    state = column(_("state"), status_of)
-    amount = column(_("gross"), lambda invoice: figure(formatting.money(invoice.gross)), order="gross")
     has_issue_permission = may(ISSUE)
 
     def lookup_allowed(self, lookup: str, value: str, request: HttpRequest | None = None) -> bool:
-        return lookup == "periods__point" or super().lookup_allowed(lookup, value, request)
+        return lookup in ("periods__point", "corrects__run") or super().lookup_allowed(lookup, value, request)
 
-    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
-        return export_buttons(request, url_of(Invoice, "export"))
+    def gone(self, request: HttpRequest, key: Any) -> HttpResponse | None:
+        """Only drafts are ever deleted."""
+        if not str(key).isdecimal() or len(str(key)) > 17 or Invoice._base_manager.filter(pk=key).exists():
+            return None
+        messages.info(request, _("That draft was replaced when its facts changed. Here are the latest documents."))
+        return redirect(url_of(Invoice))
 
     def record_pieces(self, request: HttpRequest, record: Invoice) -> Iterable[Block | Button]:
         corrections = list(record.corrections.order_by("pk"))
@@ -119,6 +112,8 @@ class InvoiceAdmin(PageAdmin):
             yield Button(_("Correct to zero"), record_url(record, "cancel"), "block")
         if record.is_issued and record.customer.email_invoices:
             yield Button(_("Send by e-mail"), record_url(record, "send"), "mail")
+        if record.is_issued:
+            yield Button(_("Duplicate"), record_url(record, "duplicate"), "content_copy")
         if remade := RemadeFile.objects.filter(file=record.pk).last():
             text = _("The stored PDF was lost. It was made again from this invoice on %(moment)s.")
             yield Note(text % {"moment": formatting.moment(remade.made_at)})
@@ -144,17 +139,22 @@ class InvoiceAdmin(PageAdmin):
                 (mail := Mail.objects.filter(invoice_id=invoice.pk).first())
                 and link_to(mail, mail.get_state_display()),
             ),
+            (_("Posted on"), Posted.objects.filter(invoice=invoice).values_list("date", flat=True).first()),
             (_("Approved by"), invoice.accepted_by),
             (_("Issued by"), invoice.issued_by),
         ]
 
-    @page("export/", permission="view")
-    def export(self, request: HttpRequest) -> HttpResponse:
-        return exported(request, "faktury", INVOICE_COLUMNS, invoice_records(listed(self, request)))
-
     @page("<int:pk>/pdf/", permission="view")
     def pdf(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         return download(documents.pdf_of(invoice), f"{invoice.file_stem}.pdf")
+
+    @page("<int:pk>/duplicate/", permission="view")
+    def duplicate(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return download(documents.duplicate_of(invoice, timezone.localdate()), f"{invoice.file_stem}-duplikat.pdf")
+
+    @page("end-contract/", permission=HAND_OVER)
+    def end_contract(self, request: HttpRequest) -> HttpResponse:
+        return ending_view(request, *_unbilled(request))
 
     @page("<int:pk>/send/", permission=ISSUE, post_only=True)
     def send(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:

@@ -6,37 +6,33 @@ from django.contrib import admin
 from django.db.models import Count, Q, Sum
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from billing import runs
 from billing.admin.invoices import ISSUE
-from billing.admin.showing import IssueForm, invoices_grid
-from billing.documents.issuing import print_soon
-from billing.models import BillingRun, Fix, Invoice, InvoiceFile, Problem
-from billing.printing import documents
+from billing.admin.showing import PDFS_PER_FILE, IssueForm, invoice_recipients, invoices_grid, joined_pdfs
+from billing.models import BillingRun, Fix, Invoice, Problem
+from billing.printing import delivery, documents
 from billing.rating.blocked import Cause
-from billing.runs import background, monthly
+from billing.runs import background, closing, monthly
 from common.admin.base import PageAdmin, column
 from common.admin.blocks import Block, Button, Facts, Grid, Note, Partial, link, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import MonthField, StyledForm
-from common.admin.pages import asking, download, page, posted, show
+from common.admin.pages import HOME, asking, came_from, done, download, is_from_dashboard, page, posted, show
 from common.days import add_months, month_of
 from common.db import bulk
 from common.errors import Refusal
 from common.money import ZERO
 from common.polish import formatting
 from common.polish.wording import say
-from common.printing import pdf
 from customers.models import Estimate, Meter, Reading
-from letters.models import Mail
 from tariffs.models import CalorificValue, IndexValue, Seller, TariffVersion, VatRate
 
 SHOWN = 25
-PDFS_PER_FILE = 500
-PDFS_MADE_WHILE_WAITING = 100
 
 
 class StartForm(StyledForm):
@@ -84,6 +80,7 @@ def fix_for(problem: Problem) -> Any:
 @admin.register(Problem)
 class ProblemAdmin(PageAdmin):
     list_display = ["place", "customer", "cause_in_words", "fix"]
+    intro = _("As they stood when the month was last calculated.")
     list_display_links = None
     list_select_related = ["point", "customer"]
     search_fields = ["point__search_text", "customer__search_text"]
@@ -121,8 +118,11 @@ class BillingRunAdmin(PageAdmin):
             )
             yield Button(_("Resume"), record_url(record, "resume"), "play_arrow")
             return
-        totals, blocked = run_totals(record), record.problems.count()
-        yield from self._buttons(record, totals, blocked)
+        totals, obstacles = run_totals(record), closing.obstacles_of(record)
+        blocked = obstacles.blocked
+        yield from self._buttons(record, totals, obstacles)
+        if obstacles.mended:
+            yield Note(_("Mended, and waiting to be calculated: %(count)s.") % {"count": obstacles.mended}, "good")
         if progress.failed:
             errors = set(record.parts.exclude(error="").values_list("error", flat=True))
             yield Note(_("Part of the run failed and stored nothing. Calculate again."), "bad", sorted(errors))
@@ -137,22 +137,25 @@ class BillingRunAdmin(PageAdmin):
             for name, label in labels.items()
         ]
         yield Facts("", [*amounts, (_("Blocked points"), formatting.number(blocked))])
-        yield from self._lists(record, totals, blocked)
+        yield from self._lists(record, totals, obstacles)
 
-    def _buttons(self, run: BillingRun, totals: dict[str, Any], blocked: int) -> Iterable[Button]:
+    def _buttons(self, run: BillingRun, totals: dict[str, Any], obstacles: closing.Obstacles) -> Iterable[Button]:
+        yield Button(_("Calculate again"), record_url(run, "calculate"), "refresh", primary=bool(obstacles.mended))
         if totals["draft"]:
             yield Button(_("Issue the invoices"), record_url(run, "issue"), "task_alt", primary=True)
-        yield Button(_("Calculate again"), record_url(run, "calculate"), "refresh")
-        if blocked and run.problems.filter(cause=Cause.NO_READING).exists():
+        if any(each.cause == Cause.NO_READING for each in obstacles.first) or obstacles.blocked > len(obstacles.first):
             yield Button(_("Estimate missing readings"), record_url(run, "calculate", estimate=1), "query_stats")
         if totals["issued"]:
-            yield Button(_("All invoices as one PDF"), record_url(run, "print"), "print", primary=not totals["draft"])
-            if Mail.objects.filter(run_id=run.pk).exists():
-                yield Button(_("Only those not e-mailed"), record_url(run, "print", on_paper=1), "print")
+            if delivery.for_the_post(run.invoices.all()).exists():
+                yield Button(_("Print those for the post"), record_url(run, "print", on_paper=1), "print", primary=True)
+                yield Button(_("They are in the post"), record_url(run, "mark_posted"), "local_post_office")
+            yield Button(_("All invoices as one PDF"), record_url(run, "print"), "print")
+        if not (totals["draft"] or totals["held"] or run.closed_at):
+            yield Button(_("Close the month"), record_url(run, "close"), "lock", primary=not obstacles.blocked)
 
-    def _lists(self, run: BillingRun, totals: dict[str, Any], blocked: int) -> Iterable[Block]:
-        if blocked:
-            problems = run.problems.select_related("point", "customer")[:SHOWN]
+    def _lists(self, run: BillingRun, totals: dict[str, Any], obstacles: closing.Obstacles) -> Iterable[Block]:
+        if blocked := obstacles.blocked:
+            problems = obstacles.first
             yield Grid(
                 _("Blocked points"),
                 [_("Point"), _("Customer"), _("Cause"), _("What to do")],
@@ -175,7 +178,7 @@ class BillingRunAdmin(PageAdmin):
             if totals[status]:
                 more = url_of(Invoice, run=run.pk, status__exact=status)
                 yield invoices_grid(title, invoices.filter(status=status)[:SHOWN], with_customer=True, more_url=more)
-        if not (blocked or totals["draft"] or totals["held"] or totals["issued"]):
+        if not (blocked or obstacles.mended or totals["draft"] or totals["held"] or totals["issued"]):
             yield Note(_("No point of this seller is due in this month."))
 
     @page("start/", permission=ISSUE)
@@ -188,6 +191,20 @@ class BillingRunAdmin(PageAdmin):
             run = runs.run_for(typed["seller"], typed["month"])
             background.start(run, runs.RunOptions(estimate=typed["estimate"]), user=request.user)
             return redirect(record_url(run))
+
+    @page("begin/", permission=ISSUE, post_only=True)
+    def begin(self, request: HttpRequest) -> HttpResponse:
+        """The dashboard's one press. Drafts with nothing in their way lead straight to their review."""
+        form = StartForm(request.GET)
+        if not form.is_valid():
+            return redirect(url_of(BillingRun, "start"))
+        run = runs.run_for(form.cleaned_data["seller"], form.cleaned_data["month"])
+        background.start(run, runs.RunOptions(), user=request.user)
+        totals, progress = run_totals(run), background.progress_of(run)
+        is_clean = totals["draft"] and not (
+            totals["held"] or progress.is_working or progress.failed or run.problems.exists()
+        )
+        return redirect(record_url(run, "issue", **HOME) if is_clean else record_url(run))
 
     @page("<int:pk>/calculate/", permission=ISSUE, post_only=True)
     def calculate(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
@@ -202,17 +219,21 @@ class BillingRunAdmin(PageAdmin):
     @page("<int:pk>/issue/", permission=ISSUE)
     def issue(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
         form = IssueForm(seller_id=run.seller_id, kinds=("invoice", "forecast"), **posted(request))
-        totals = run_totals(run)
-        about = _("Invoices to issue: %(count)s, for %(amount)s. Once issued they can be changed only by a correction.")
-        note = Note(about % {"count": totals["draft"], "amount": formatting.money(totals["draft_gross"])})
-        with asking(request, _("Issue the invoices"), form, note, submit=_("Issue")) as typed:
+        about = _("Once issued, invoices can be changed only by a correction.")
+        *summary, drafts = invoice_recipients(about, run.invoices.filter(status=Invoice.Status.DRAFT))
+        title = f"{_('Issue the invoices')}: {run}"
+        with asking(request, title, form, *summary, submit=_("Issue"), after_form=[drafts]) as typed:
             background.start(run, runs.RunOptions(issue_date=typed["issue_date"], reviewed=True), user=request.user)
-            return redirect(record_url(run))
+            progress = background.progress_of(run)
+            if progress.is_working or progress.failed or progress.changed or not is_from_dashboard(request):
+                return redirect(record_url(run))
+            text = _("Invoices issued: %(count)s.") % {"count": progress.issued}
+            return done(request, link(url_of(Invoice, run=run.pk), text), record_url(run))
 
     @page("<int:pk>/print/", permission="view billing.view_invoice")
     def print(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
         on_paper = {"on_paper": 1} if "on_paper" in request.GET else {}
-        invoices = run.invoices.filter(parties__by_email=False) if on_paper else run.invoices.all()
+        invoices = delivery.for_the_post(run.invoices.all()) if on_paper else run.invoices.all()
         keys = list(documents.released(invoices).order_by("type", "sequence").values_list("pk", flat=True))
         files = list(bulk.chunks(keys, PDFS_PER_FILE))
         if not files:
@@ -224,14 +245,22 @@ class BillingRunAdmin(PageAdmin):
                 for n, part in enumerate(files, 1)
             ]
             return show(request, _("All invoices as one PDF"), [Grid("", [_("File"), _("Invoices")], rows, 1)])
-        part = files[int(asked) - 1]
-        missing = documents.unprinted().filter(pk__in=part).count()
-        if missing > PDFS_MADE_WHILE_WAITING:
-            print_soon()
-            raise Refusal(_("PDFs still being made: %(count)s. Try again in a moment.") % {"count": missing})
-        documents.make_pdfs(part)
-        stored = InvoiceFile.objects.in_bulk(part)
-        return download(
-            pdf.joined(documents.read(stored[key]) for key in part),
-            f"faktury-{run.seller.mark}-{run.month:%Y-%m}-{asked}.pdf",
-        )
+        return download(joined_pdfs(files[int(asked) - 1]), f"faktury-{run.seller.mark}-{run.month:%Y-%m}-{asked}.pdf")
+
+    @page("<int:pk>/posted/", permission=ISSUE, post_only=True)
+    def mark_posted(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
+        count = delivery.mark_posted(delivery.for_the_post(run.invoices.all()), timezone.localdate(), user=request.user)
+        return done(request, _("Marked as posted: %(count)s.") % {"count": count}, record_url(run))
+
+    @page("<int:pk>/close/", permission=ISSUE)
+    def close(self, request: HttpRequest, run: BillingRun) -> HttpResponse:
+        left = {
+            _("Blocked points: %(count)s. Their days will be billed with a later month."): run.problems.count(),
+            _("Not delivered: %(count)s."): delivery.undelivered(run.invoices.all()).count(),
+        }
+        blocks = [Note(text % {"count": count}, "warn") for text, count in left.items() if count]
+        about = Note(_("A closed month stays closed. What comes later is shown beside it, and settled by corrections."))
+        title = _("Close the month: %(run)s") % {"run": run}
+        with asking(request, title, StyledForm, about, *blocks, submit=_("Close the month"), back=came_from(request)):
+            closing.close(run, user=request.user)
+            return done(request, _("The month is closed."), reverse("admin:index"))

@@ -4,24 +4,32 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from django import forms
+from django.db.models import Count, QuerySet, Sum
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from billing.documents import numbering
+from billing.documents.issuing import print_soon
 from billing.documents.papers import InvoiceDocument
-from billing.models import Invoice
-from billing.printing import layout
+from billing.models import Invoice, InvoiceFile
+from billing.printing import documents, layout
 from billing.runs import on_demand
+from common.admin import in_bulk
 from common.admin.blocks import Block, Grid, Note, Partial, badge, link_to, record_url, url_of
 from common.admin.forms import PastDayField, StyledForm
 from common.admin.pages import asking, attempt, done, key_in_query, posted, show
+from common.errors import Refusal
+from common.money import ZERO
 from common.polish import formatting
 from common.polish.wording import say
+from common.printing import pdf
 from customers.models import Customer, Point
 
 TONES = {"draft": "info", "held": "warn", "issued": "good"}
 DAYS_BACK_UNASKED = 7
+PDFS_PER_FILE = 500
+PDFS_MADE_WHILE_WAITING = 100
 
 Maker = Callable[[dict[str, Any]], list[InvoiceDocument]]
 
@@ -68,6 +76,27 @@ def invoices_grid(title: Any, invoices: Iterable[Invoice], *, with_customer: boo
         )
     head = [_("Number"), _("Customer") if with_customer else _("Type"), _("Period"), _("State"), _("Gross")]
     return Grid(title, head, rows, 1, **options)
+
+
+def invoice_recipients(text: Any, invoices: QuerySet[Invoice]) -> list[Block]:
+    sums = invoices.order_by().aggregate(count=Count("pk"), amount=Sum("gross", default=ZERO))
+    first = invoices.order_by("pk")[: in_bulk.NAMED]
+    rows = [(each.parties["buyer"]["name"], link_to(each), each.gross) for each in first]
+    agreed = Customer.objects.filter(email_invoices=True).values("pk")
+    return in_bulk.recipients(text, rows, mailed=invoices.filter(customer__in=agreed).count(), **sums)
+
+
+def require_pdfs(keys: Sequence[int]) -> None:
+    if (missing := documents.unprinted().filter(pk__in=keys).count()) > PDFS_MADE_WHILE_WAITING:
+        print_soon()
+        raise Refusal(_("PDFs still being made: %(count)s. Try again in a moment.") % {"count": missing})
+    documents.make_pdfs(keys)
+
+
+def joined_pdfs(keys: Sequence[int]) -> bytes:
+    require_pdfs(keys)
+    stored = InvoiceFile.objects.in_bulk(keys)
+    return pdf.joined(documents.read(stored[key]) for key in keys)
 
 
 def preview_and_issue(

@@ -159,7 +159,10 @@ def prepare_corrections(request: Any, effects: Sequence[Effect]) -> None:
         corrections.refresh(customer, today=timezone.localdate())
     # The rest get their drafts when they are opened or issued.
     fixes = list(Fix.objects.filter(customer__in=keys[:2]))
-    address = record_url(fixes[0]) if len(keys) == 1 and fixes else url_of(Fix)
+    address = url_of(Fix)
+    if len(keys) == 1 and fixes:
+        is_plain = fixes[0].state == Fix.State.READY and fixes[0].net and not any(each.note for each in effects)
+        address = record_url(fixes[0], "issue" if is_plain else "change")
     messages.warning(
         request, format_html("{} {}", _("Issued invoices need correcting."), link(address, _("Review the corrections")))
     )

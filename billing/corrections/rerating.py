@@ -30,7 +30,10 @@ from common.polish import formatting
 from common.polish.phrases import Phrase, phrase
 from common.polish.wording import say
 
-WRONG_BUYER = gettext_lazy("It is made out to another customer than the contract's. A supervisor will decide.")
+WRONG_BUYER = gettext_lazy(
+    "It is made out to another customer than the contract's. A supervisor will decide. "
+    "For a new tenant, go back and use “Hand over”."
+)
 _PRICES = phrase("changed prices or contract terms")
 
 

@@ -2,6 +2,7 @@ from billing.models.charge import Charge
 from billing.models.comparison import ExternalInvoice
 from billing.models.invoice import Invoice, InvoiceFile, InvoiceLine, InvoicePeriod, NumberSeries, RemadeFile
 from billing.models.note import DebitNote
+from billing.models.posted import Posted
 from billing.models.proof import Proof
 from billing.models.run import BillingRun, Problem, RunPart
 from billing.models.standing import BilledPeriod, Difference, Fix, Waiver
@@ -20,6 +21,7 @@ __all__ = [
     "InvoiceLine",
     "InvoicePeriod",
     "NumberSeries",
+    "Posted",
     "Problem",
     "Proof",
     "RemadeFile",

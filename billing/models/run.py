@@ -15,6 +15,8 @@ class BillingRun(Record):
     seller = models.ForeignKey(Seller, models.PROTECT, related_name="runs", verbose_name=_("seller"))
     month = MonthField(_("month"))
     calculated_at = models.DateTimeField(_("last calculated"), null=True)
+    closed_at = models.DateTimeField(null=True)
+    closed_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.PROTECT, null=True, related_name="+", db_index=False)
 
     seller_path = "seller"
 

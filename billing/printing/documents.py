@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 from typing import Any
 
 from django.core.files.base import ContentFile
@@ -48,11 +49,11 @@ def render(paper: InvoiceDocument, extras: dict[str, Any] | None = None) -> byte
     return filling.from_html(html_of(paper, extras))
 
 
-def _rendered(loaded: Sequence[InvoiceDocument]) -> Iterator[tuple[Invoice, bytes]]:
+def _rendered(loaded: Sequence[InvoiceDocument], **more: Any) -> Iterator[tuple[Invoice, bytes]]:
     extras = [find(loaded) for find in hooks.print_extras]
     for paper in loaded:
         own = {name: value for found in extras for name, value in found.get(paper.invoice.pk, {}).items()}
-        yield paper.invoice, render(paper, own)
+        yield paper.invoice, render(paper, own | more)
 
 
 def make_pdfs(keys: Sequence[int]) -> int:
@@ -113,3 +114,11 @@ def pdf_of(invoice: Invoice) -> bytes:
     if file is None:
         raise Refusal(_("%(number)s: the PDF is not released until KSeF has the invoice.") % {"number": invoice.number})
     return read(file)
+
+
+def duplicate_of(invoice: Invoice, today: date) -> bytes:
+    """The same content, marked as a duplicate of that day (VAT act art. 106l). It is not stored."""
+    if not invoice.is_issued:
+        raise Refusal(_("Only an issued invoice has a duplicate."))
+    pdf_of(invoice)  # refuses one that is not released
+    return next(_rendered(papers.load([invoice]), duplicate_of=today))[1]

@@ -19,6 +19,7 @@ from common.polish.formatting import number
 from common.printing.amounts import in_words, payment_code
 from common.printing.letterhead import letterhead
 from common.printing.pictures import qr_code, rectangles
+from customers.parties import addressee
 
 UNITS = {"month": gettext_lazy("mo."), "day": gettext_lazy("d."), "item": gettext_lazy("item")}
 READ_BY = {
@@ -198,6 +199,12 @@ def _vat_steps(paper: InvoiceDocument, *, first: int) -> list[str]:
     ]
 
 
+def _sum_name(invoice: Invoice, extras: dict[str, Any]) -> str:
+    if invoice.to_pay >= 0:
+        return "Do zapłaty"
+    return "Nadpłata" if invoice.number and "set_off" not in extras else "Zmniejszenie należności"
+
+
 def page_context(paper: InvoiceDocument, extras: dict[str, Any]) -> dict[str, Any]:
     invoice, parties = paper.invoice, paper.invoice.parties
     sections = sections_of(paper)
@@ -216,7 +223,7 @@ def page_context(paper: InvoiceDocument, extras: dict[str, Any]) -> dict[str, An
         "number": invoice.number or "PROJEKT",
         "transfer_title": invoice.number or "numer faktury",
         "buyer": buyer,
-        "addressee": buyer.get("unit") or buyer,
+        "addressee": addressee(parties),
         "vat_steps": _vat_steps(paper, first=len(sections[0]["steps"]) + 1) if len(sections) == 1 else [],
         "parties": parties,
         "corrected_on": corrected and formatting.day(date.fromisoformat(corrected["issue_date"])),
@@ -230,6 +237,7 @@ def page_context(paper: InvoiceDocument, extras: dict[str, Any]) -> dict[str, An
         "other_tables": other_tables(paper),
         "totals": invoice.rate_totals,
         "to_pay": invoice.to_pay,
+        "sum_name": _sum_name(invoice, extras),
         "amount": abs(invoice.to_pay),
         "in_words": in_words(abs(invoice.to_pay)),
         "qr": code and qr_code(code),

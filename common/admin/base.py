@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 from typing import Any
 
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.core.exceptions import PermissionDenied
 from django.db import models
 from django.db.models.deletion import get_candidate_relations_to_delete
@@ -18,7 +18,7 @@ from unfold import admin as unfold
 from common import access
 from common.admin import audit, extensions, forms
 from common.admin.blocks import Block, Button, Facts, Note, record_url
-from common.admin.pages import allowed, guarded, show
+from common.admin.pages import Asking, allowed, guarded, is_from_dashboard, show
 from common.admin.paging import RecordPaginator
 from common.db import counting
 from common.errors import Refusal
@@ -91,7 +91,7 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
     show_add_link = False
     show_full_result_count = False
     list_per_page = 50
-    list_filter_sheet = True
+    show_facets = admin.ShowFacets.NEVER
     empty_value_display = "–"
 
     add_label: Any = ""
@@ -187,10 +187,16 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
     def _serve(
         self, view: Callable[..., HttpResponse], request: HttpRequest, pk: int | None = None, **rest: Any
     ) -> HttpResponse:
+        if pk is not None and request.user.has_perm(self.permission("view")) and (instead := self.gone(request, pk)):
+            return instead
         record = [] if pk is None else [get_object_or_404(self.get_queryset(request), pk=pk)]
         if record and request.method == "POST" and not access.may_change(record[0], request.user):
             raise Refusal(str(access.SHARED))
         return view(request, *record, **rest)
+
+    def gone(self, request: HttpRequest, key: Any) -> HttpResponse | None:
+        """What to show for a record that is no more, in place of a 404."""
+        return None
 
     # What a page shows around its list or form
 
@@ -205,7 +211,7 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
 
     def pieces(self, request: HttpRequest, record: Any) -> dict[str, Any]:
         pieces = [*self.record_pieces(request, record), *extensions.pieces_for(request, record)]
-        pieces.sort(key=lambda piece: not (isinstance(piece, Facts) and not piece.title))  # the summary first
+        pieces.sort(key=lambda piece: 0 if isinstance(piece, Facts) and not piece.title else getattr(piece, "rank", 9))
         return self.arrange(request, pieces)
 
     def arrange(self, request: HttpRequest, pieces: list[Block | Button]) -> dict[str, Any]:
@@ -218,7 +224,16 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         around = self.arrange(request, list(self.list_pieces(request))) if self.has_view_permission(request) else {}
         title = str(self.opts.verbose_name_plural).capitalize()
-        return super().changelist_view(request, {**around, "title": title, **(extra_context or {})})
+        try:
+            return super().changelist_view(request, {**around, "title": title, **(extra_context or {})})
+        except Asking as question:
+            return question.response
+        except Refusal as refusal:
+            messages.error(request, str(refusal))
+            return redirect(request.get_full_path())
+
+    def response_post_save_add(self, request: HttpRequest, obj: Any) -> HttpResponse:
+        return redirect("admin:index") if is_from_dashboard(request) else super().response_post_save_add(request, obj)
 
     def render_change_form(
         self, request: HttpRequest, context: dict[str, Any], *args: Any, **kwargs: Any
@@ -236,7 +251,7 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
             context["title"] = self.add_label
         if record and self.has_delete_permission(request, record):
             context["buttons"].append(Button(_("Delete"), record_url(record, "delete"), "delete"))
-        context |= {"show_save_and_add_another": record is None, "show_delete": False}
+        context |= {"show_save_and_add_another": record is None, "show_delete": False, "show_save_and_continue": False}
         return super().render_change_form(request, context, *args, **kwargs)
 
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
@@ -265,6 +280,8 @@ class PageAdmin(RecordAdmin):
     shown_at = ""  # the relation whose page stands for a record's own
 
     def change_view(self, request: HttpRequest, object_id: str, *args: Any, **kwargs: Any) -> HttpResponse:
+        if self.has_view_permission(request) and (instead := self.gone(request, object_id)):
+            return instead
         record = self.viewable(request, object_id)
         if self.shown_at:
             return redirect(record_url(getattr(record, self.shown_at)))

@@ -36,6 +36,7 @@ class Grid:
     foot: Sequence[Any] = ()
     more_url: str = ""
     note: Any = ""
+    rank: int = 9  # on a record's page, lower ones come first
 
     @property
     def text_columns(self) -> int:

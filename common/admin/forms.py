@@ -1,5 +1,6 @@
 """Form fields that read what a Polish clerk types, and a base for forms outside the model admin."""
 
+from collections.abc import Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from typing import Any
@@ -117,6 +118,15 @@ _STYLED = {
 
 class StyledForm(forms.Form):
     """Gives plain widgets the admin's look, and lists only the records that the user may see."""
+
+    sections: Sequence[Any] = ()  # as `section` makes them
+
+    def in_sections(self) -> Iterator[tuple[Any, list[forms.BoundField], bool]]:
+        """Each section's title, its fields, and whether it is folded. One with a value or an error is not."""
+        for title, part in self.sections:
+            fields = [self[name] for name in part["fields"] if name in self.fields]
+            is_in_use = self.is_bound and any(each.errors or each.name in self.changed_data for each in fields)
+            yield title, fields, "collapse" in part["classes"] and not is_in_use
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)

@@ -1,5 +1,6 @@
 """Pages beyond a model's list and form. Each names the permission that it needs."""
 
+import hashlib
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -12,7 +13,7 @@ from django.core.exceptions import PermissionDenied
 from django.db.models import Model
 from django.http import HttpRequest, HttpResponse, HttpResponseNotAllowed
 from django.shortcuts import get_object_or_404, redirect, render
-from django.urls import get_script_prefix, resolve
+from django.urls import get_script_prefix, resolve, reverse
 from django.utils.http import content_disposition_header, url_has_allowed_host_and_scheme
 from django.utils.translation import gettext as _
 
@@ -21,6 +22,7 @@ from common.errors import Refusal
 from common.importing.exporter import export_records
 from common.tables.writer import CONTENT_TYPES
 
+HOME = {"then": "dashboard"}
 Row = TypeVar("Row", bound=Model)
 View = TypeVar("View", bound=Callable[..., HttpResponse])
 
@@ -68,10 +70,13 @@ def guarded(view: Callable[..., HttpResponse], route: Route) -> Callable[..., Ht
     return admin.site.admin_view(checked)
 
 
+def came_from(request: HttpRequest) -> str:
+    address = request.headers.get("Referer", "")
+    return address if url_has_allowed_host_and_scheme(address, {request.get_host()}) else reverse("admin:index")
+
+
 def go_back(request: HttpRequest) -> HttpResponse:
-    came_from = request.headers.get("Referer", "")
-    is_ours = url_has_allowed_host_and_scheme(came_from, {request.get_host()})
-    return redirect(came_from if is_ours and came_from != request.build_absolute_uri() else "admin:index")
+    return redirect("admin:index" if came_from(request) == request.build_absolute_uri() else came_from(request))
 
 
 def allowed(request: HttpRequest, buttons: Iterable[Button]) -> list[Button]:
@@ -127,7 +132,24 @@ def attempt(form: forms.BaseForm, act: Callable[[], HttpResponse | None]) -> Htt
 
 def done(request: HttpRequest, message: Any, url: str) -> HttpResponse:
     messages.success(request, message)
-    return redirect(url)
+    return redirect("admin:index" if is_from_dashboard(request) else url)
+
+
+def is_from_dashboard(request: HttpRequest) -> bool:
+    """The dashboard's links carry `HOME`, so that a finished step leads back to the next."""
+    return HOME.items() <= request.GET.dict().items()
+
+
+def carried_on(request: HttpRequest, *besides: str) -> list[tuple[str, str]]:
+    return [(name, value) for name in request.POST for value in request.POST.getlist(name) if name not in besides]
+
+
+def require_sure(request: HttpRequest, title: Any, blocks: Sequence[Block], *, submit: Any, about: Any) -> None:
+    """Asks before a POST takes effect, and again if `about`, what the question rests on, has changed since."""
+    seen = hashlib.sha256(repr(about).encode()).hexdigest()[:16]
+    if request.POST.get("_sure") != seen:
+        carried, back = [*carried_on(request, "_sure"), ("_sure", seen)], came_from(request)
+        raise Asking(show(request, title, blocks, submit=submit, carried=carried, back=back))
 
 
 def download(content: bytes, name: str) -> HttpResponse:
@@ -164,5 +186,21 @@ def asking(request: HttpRequest, title: Any, form: Any, *blocks: Block | None, *
     raise Asking(show(request, title, blocks, form=form, **{"submit": _("Save"), "back": "../change/", **more}))
 
 
-def exported(request: HttpRequest, name: str, columns: Mapping[str, Any], records: Iterable[Any]) -> HttpResponse:
+def wants_words(request: HttpRequest) -> bool:
+    return request.GET.get("format") == "readable"
+
+
+def exported(
+    request: HttpRequest, name: str, columns: Mapping[str, Any], records: Iterable[Any], **choices: Any
+) -> HttpResponse:
+    """`choices` are those of the columns that hold codes."""
+    if wants_words(request):
+        words = {column: dict(each.choices) for column, each in choices.items()}
+        records = ({key: worded(value, words.get(key, {})) for key, value in each.items()} for each in records)
     return download(export_records(columns, records, chosen_format(request)), f"{name}.{chosen_format(request)}")
+
+
+def worded(value: Any, words: Mapping[str, Any]) -> Any:
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    return str(words.get(value, value)) if isinstance(value, str) else value

@@ -16,7 +16,7 @@ from django.utils.translation import gettext as _
 from common import access, consequences
 from common.admin.base import RecordAdmin
 from common.admin.blocks import Block, Grid, Note, link
-from common.admin.pages import Asking, show
+from common.admin.pages import Asking, carried_on, show
 from common.consequences import Effect
 from common.db.locks import lock_facts
 from common.errors import Refusal
@@ -58,7 +58,7 @@ def effect_blocks(request: HttpRequest, effects: Sequence[Effect]) -> list[Block
 def require_confirmation(request: HttpRequest, effects: list[Effect]) -> None:
     """Call inside `confirmed`, after the change is made. Else it is undone, and the typed values are carried along."""
     if effects and CONFIRMED not in request.POST:
-        typed = [(name, value) for name in request.POST for value in request.POST.getlist(name)]
+        typed = carried_on(request)
         title, blocks = _("Consequences for issued invoices"), effect_blocks(request, effects)
         more: dict[str, Any] = {"submit": _("Save and prepare corrections"), "back": request.get_full_path()}
         raise Asking(show(request, title, blocks, carried=[*typed, (CONFIRMED, "1")], **more))

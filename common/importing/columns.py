@@ -27,6 +27,7 @@ class Column(Field):
         self.model_field = found
         self.through = through
         self.aliases = aliases
+        self.stands_for = ""
         self.required = not self.model_field.blank and not self.model_field.has_default()
         attribute = f"{through}__{name}" if through else name
         super().__init__(attribute=attribute, column_name=name, widget=widget or widget_for(self.model_field))
@@ -44,7 +45,7 @@ class Column(Field):
         for language in ("pl", "en"):
             with translation.override(language):
                 labels.append(self.label)
-        return Heading(self.column_name, (*labels, *self.aliases), self.required, self.widget.number)
+        return Heading(self.column_name, (*labels, *self.aliases), self.required, self.widget.number, self.stands_for)
 
     def holder(self, record: Any) -> Any:
         return getattr(record, self.through) if self.through else record

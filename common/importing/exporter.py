@@ -5,6 +5,7 @@ from typing import Any
 from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from common.importing.columns import Column
 from common.importing.kinds import reports, resources
 from common.tables import writer
 
@@ -19,11 +20,17 @@ def export_kind(kind: str, file_format: str, *, as_of: date) -> bytes:
     return writer.write(file_format, dataset.headers, dataset)
 
 
-def export_selection(kind: str, selection: QuerySet[Any], file_format: str) -> bytes:
+def export_selection(kind: str, selection: QuerySet[Any], file_format: str, *, in_words: bool = False) -> bytes:
     """The records of a list page, under their labels, for people."""
     resource = resources()[kind]()
     dataset = resource.export(resource.get_queryset().filter(pk__in=selection.order_by().values("pk")))
-    return writer.write(file_format, [column.label for column in resource.fields.values()], dataset, for_excel=True)
+    columns = list(resource.fields.values())
+    rows = (list(map(_worded, columns, row)) for row in dataset) if in_words else dataset
+    return writer.write(file_format, [column.label for column in columns], rows, for_excel=True)
+
+
+def _worded(column: Column, value: Any) -> Any:
+    return column.shown(value) if column.model_field.choices or isinstance(value, bool) else value
 
 
 def export_records(columns: Mapping[str, Any], records: Iterable[dict[str, Any]], file_format: str) -> bytes:
@@ -37,9 +44,16 @@ def _flat(columns: Mapping[str, Any], records: Iterable[dict[str, Any]]) -> Iter
 
 
 def template(kind: str) -> bytes:
-    columns = list(resources()[kind].file_columns().values())
-    guide = [
-        [column.label, _("required") if column.required else _("optional"), column.description] for column in columns
-    ]
-    text_columns = [index for index, column in enumerate(columns) if column.widget.is_text]
-    return writer.to_xlsx([column.label for column in columns], [], text_columns=text_columns, guide=guide)
+    return blank_workbook({"Dane": resources()[kind].file_columns()})
+
+
+def blank_workbook(sheets: Mapping[str, Mapping[str, Column]]) -> bytes:
+    """A header for each sheet, and one more sheet that describes the columns."""
+    blanks, guide = [], []
+    for name, columns in sheets.items():
+        texts = [index for index, column in enumerate(columns.values()) if column.widget.is_text]
+        blanks.append(writer.Sheet(name, [column.label for column in columns.values()], [], texts))
+        guide += [[""], [name.upper()]] if len(sheets) > 1 else []
+        for column in columns.values():
+            guide.append([column.label, _("required") if column.required else _("optional"), column.description])
+    return writer.to_workbook(blanks, guide=guide)

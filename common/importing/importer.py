@@ -1,6 +1,8 @@
 """Importing one file: all of it, or nothing."""
 
 from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from textwrap import shorten
 from typing import Any
@@ -14,11 +16,25 @@ from common import consequences
 from common.db.collisions import is_collision
 from common.db.locks import lock_facts
 from common.errors import Refusal
+from common.importing import mapping as maps
 from common.importing.kinds import resources
 from common.importing.resource import Entry, TableResource
-from common.tables.reader import Table, read_table
+from common.tables.reader import MissingColumns, Table, Unpacked, read_table, unpack
+from common.writing import by_field
 
 MAX_ERRORS_SHOWN = 50
+
+
+class BadRows(Refusal):
+    """`errors` are all of them, by row number; the reasons name only the first."""
+
+    def __init__(self, name: str, table: Table, errors: list[tuple[int, ValidationError]]) -> None:
+        self.errors = sorted(errors, key=lambda each: each[0])
+        shown = self.errors[:MAX_ERRORS_SHOWN]
+        reasons = [reason for number, error in shown for reason in _reasons(name, table, number, error)]
+        if len(errors) > MAX_ERRORS_SHOWN:
+            reasons.append(_("More rows with errors: %(count)s.") % {"count": len(errors) - MAX_ERRORS_SHOWN})
+        super().__init__(*reasons)
 
 
 @dataclass
@@ -26,6 +42,7 @@ class Outcome:
     resource: TableResource
     table: Table
     effects: list[consequences.Effect] = field(default_factory=list)
+    mapping: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def new(self) -> int:
@@ -66,14 +83,39 @@ class Outcome:
 
 
 def import_file(
-    kind: str, content: bytes, *, name: str, replace: bool = False, dry_run: bool = False, user: Any = None
+    kind: str,
+    content: bytes | Unpacked,
+    *,
+    name: str,
+    replace: bool = False,
+    dry_run: bool = False,
+    user: Any = None,
+    mapping: Mapping[str, str] | None = None,
 ) -> Outcome:
-    """Raises Refusal, with a reason for each bad cell, and then stores nothing."""
-    resource = resources()[kind](replace=replace, user=user, source=name)
+    """Raises Refusal, with a reason for each bad cell, and then stores nothing. `mapping` is header to column."""
+    resource = resources()[kind]
+    with named(name):
+        file = unpack(content)
+        used = maps.checked(resource, file, mapping) if mapping else maps.recalled(resource, file)
+        table = read_table(file, resource.headings(), used)
+    outcome = import_table(resource(replace=replace, user=user, source=name), table, name=name, dry_run=dry_run)
+    if mapping and not dry_run:
+        maps.remember(resource, file, used)
+    outcome.mapping = used
+    return outcome
+
+
+@contextmanager
+def named(name: str) -> Iterator[None]:
+    """Puts a file's name before each reason of a refusal."""
     try:
-        table = read_table(content, [column.heading() for column in resource.file_columns().values()])
+        yield
     except Refusal as refusal:
-        raise Refusal(*(f"{name}: {reason}" for reason in refusal.reasons)) from refusal
+        same = MissingColumns if isinstance(refusal, MissingColumns) else Refusal
+        raise same(*(f"{name}: {reason}" for reason in refusal.reasons)) from refusal
+
+
+def import_table(resource: TableResource, table: Table, *, name: str, dry_run: bool = False) -> Outcome:
     try:
         with transaction.atomic():
             lock_facts()  # before the rows are checked against what is stored
@@ -81,7 +123,8 @@ def import_file(
             errors = _parse(resource, outcome.table)
             if not (errors or resource.late_errors):
                 outcome.effects = resource.save()
-            _refuse(name, outcome.table, errors + resource.late_errors)
+            if errors or resource.late_errors:
+                raise BadRows(name, outcome.table, errors + resource.late_errors)
             transaction.set_rollback(dry_run)
     except (IntegrityError, OperationalError) as error:
         if not (isinstance(error, IntegrityError) or is_collision(error)):
@@ -101,21 +144,9 @@ def _parse(resource: TableResource, table: Table) -> list[tuple[int, ValidationE
     return [(table.numbers[row.number - 1], row.error) for row in result.invalid_rows]
 
 
-def _refuse(name: str, table: Table, errors: list[tuple[int, ValidationError]]) -> None:
-    if errors:
-        errors.sort(key=lambda each: each[0])
-        reasons = [
-            reason for number, error in errors[:MAX_ERRORS_SHOWN] for reason in _reasons(name, table, number, error)
-        ]
-        if len(errors) > MAX_ERRORS_SHOWN:
-            reasons.append(_("More rows with errors: %(count)s.") % {"count": len(errors) - MAX_ERRORS_SHOWN})
-        raise Refusal(*reasons)
-
-
 def _reasons(name: str, table: Table, number: int, error: ValidationError) -> list[str]:
-    by_column = error.message_dict if hasattr(error, "error_dict") else {NON_FIELD_ERRORS: error.messages}
     reasons = []
-    for column, messages in by_column.items():
+    for column, messages in by_field(error).items():
         place = {"file": name, "row": number, "column": table.titles.get(column, column), "cause": " ".join(messages)}
         if column == NON_FIELD_ERRORS:
             reasons.append(_("%(file)s, row %(row)s: %(cause)s") % place)

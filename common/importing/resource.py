@@ -10,6 +10,7 @@ from typing import Any, ClassVar
 from django.core.exceptions import ValidationError
 from django.db.models import CharField, Model, QuerySet
 from django.utils import timezone
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from import_export.resources import ModelResource
 from tablib import Dataset
@@ -22,7 +23,7 @@ from common.importing.lookalikes import Lookalikes
 from common.models import Searchable
 from common.polish.formatting import plain
 from common.scope import everyone
-from common.tables.reader import Table
+from common.tables.reader import Heading, Table
 from common.writing import Invalid, Mistake, Writer
 
 CELLS_KEPT = 20_000
@@ -38,6 +39,10 @@ class Entry:
     before: dict[str, Any] = field(default_factory=dict)
     note: str = ""  # why the record waits for review
     warning: str = ""
+
+
+def not_found(kind: Any, code: str) -> str:
+    return _("Not found: %(kind)s “%(code)s”. Check the code, or add that record first.") % {"kind": kind, "code": code}
 
 
 class Index:
@@ -57,10 +62,7 @@ class Index:
 
     def find(self, code: str) -> Any:
         if code not in self.records:
-            raise ValueError(
-                _("Not found: %(kind)s “%(code)s”. Check the code, or add that record first.")
-                % {"kind": self.name, "code": code}
-            )
+            raise ValueError(not_found(self.name, code))
         return self.records[code]
 
 
@@ -69,6 +71,7 @@ class TableResource(ModelResource):
     title: ClassVar[Any] = ""
     columns: ClassVar[dict[str, Column]]
     key: ClassVar[tuple[str, ...]] = ("code",)
+    verbs: ClassVar[tuple[str, ...]] = ("add", "change")
     # Whether a row that contradicts a stored record needs the user's word.
     guards_stored_values: ClassVar[bool] = False
 
@@ -81,7 +84,7 @@ class TableResource(ModelResource):
 
     def __init__(self, *, replace: bool = False, user: Any = None, source: str = "") -> None:
         super().__init__()
-        self.fields = deepcopy(self.columns, {id(each.model_field): each.model_field for each in self.columns.values()})
+        self.fields = self.own_copy(self.columns)
         self.key_attributes = [self.fields[name].model_field.attname for name in self.key]
         self.replace = replace
         self.audit = {"user": user, "reason": f"Import: {source}"}
@@ -98,6 +101,25 @@ class TableResource(ModelResource):
     def file_columns(cls) -> dict[str, Column]:
         """The columns of the file, where they are not those of the records."""
         return cls.columns
+
+    @classmethod
+    def headings(cls) -> list[Heading]:
+        return [column.heading() for column in cls.file_columns().values()]
+
+    @staticmethod
+    def own_copy(columns: dict[str, Column]) -> dict[str, Column]:
+        """A widget remembers the column that it surveyed."""
+        return deepcopy(columns, {id(each.model_field): each.model_field for each in columns.values()})
+
+    @classmethod
+    def label(cls) -> str:
+        return capfirst(str(cls.title or cls.model()._meta.verbose_name_plural))
+
+    @classmethod
+    def permissions(cls, *verbs: str) -> list[str]:
+        """Without verbs, those that an import needs."""
+        options = cls.model()._meta
+        return [f"{options.app_label}.{verb}_{options.model_name}" for verb in verbs or cls.verbs]
 
     # What a kind of record may add
 
@@ -244,6 +266,8 @@ class TableResource(ModelResource):
             old = column.export(entry.record)
             if self.guards_stored_values and not self.replace and old is not None:
                 message = _("Another value is stored: %(stored)s. To overwrite it, import with “replace” (--replace).")
+                if self.user:
+                    message = _("Another value is stored: %(stored)s. To overwrite it, choose “Replace stored values”.")
                 raise ValidationError({name: message % {"stored": plain(old)}})
             entry.before[name] = old
             setattr(column.holder(entry.record), name, getattr(column.holder(typed), name))

@@ -33,6 +33,10 @@ _DATES = (
     re.compile(r"(?P<d>\d{1,2})[./] ?(?P<m>\d{1,2})[./] ?" + _YEAR + _TIME),
     re.compile(r"(?P<d>\d{1,2})(?:\.? |[-./])" + _NAMED + _YEAR + _TIME),
 )
+# As in EDIFACT messages: 202402010600+01.
+_OPERATORS_STAMP = re.compile(
+    r"(?P<day>\d{8})T?(?P<hour>\d\d)(?P<minute>\d\d)(?P<second>\d\d)? ?\??(?P<zone>Z|[+-]\d\d(?::?\d\d)?)?"
+)
 _MONTHS = (
     re.compile(r"(?P<y>\d{4})[-./](?P<m>\d{1,2})"),
     re.compile(r"(?P<m>\d{1,2})[-./](?P<y>\d{4})"),
@@ -125,6 +129,9 @@ def _year_and_month(parts: re.Match[str]) -> tuple[int, int]:
 
 
 def _typed_moment(words: str) -> datetime | None:
+    if run := _OPERATORS_STAMP.fullmatch(words):
+        zone = run["zone"] or ""
+        words = f"{run['day']} {run['hour']}:{run['minute']}:{run['second'] or '00'}{zone}{'00' * (len(zone) == 3)}"
     for pattern in _DATES:
         if parts := pattern.fullmatch(words):
             year, month = _year_and_month(parts)
@@ -149,7 +156,9 @@ def day(cell: Any) -> date:
 def reading_day(cell: Any) -> date:
     """A reading stamped 06:00 closes the gas day before."""
     stamp = moment(cell)
-    closes_eve = stamp.time() == GAS_DAY_START or (isinstance(cell, str) and re.search("[ T]24:00", cell))
+    closes_eve = stamp.time() == GAS_DAY_START or (
+        isinstance(cell, str) and re.search(r"[ T]24:00|^\s*\d{8}T?2400", cell)
+    )
     return stamp.date() - DAY if closes_eve else stamp.date()
 
 

@@ -3,8 +3,9 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
@@ -29,6 +30,28 @@ class Heading:
     labels: tuple[str, ...]
     required: bool
     number: str = ""  # "whole", "decimal" or "money", for a column of numbers
+    stands_for: str = ""  # a required column that this one can replace
+
+
+class MissingColumns(Refusal):
+    pass
+
+
+@dataclass(frozen=True)
+class Unpacked:
+    """A workbook's sheets, or else a text: a file that is looked at several times is opened once."""
+
+    sheets: Sequence[tuple[str, workbooks.Grid]] = ()
+    text: str | None = None
+
+    @cached_property
+    def heads(self) -> list[list[Sequence[Any]]]:
+        """The first filled rows of each sheet, or of the text under each delimiter."""
+        grids: list[Iterable[Sequence[Any]]] = [grid for _title, grid in self.sheets]
+        if self.text is not None:
+            head = _SEP_LINE.sub("", self.text[:100_000], 1)
+            grids = [(row for _number, row in _parse(head, each, strict=False)) for each in _DELIMITERS]
+        return [list(islice((row for row in grid if any(map(is_filled, row))), HEADER_WITHIN)) for grid in grids]
 
 
 @dataclass(frozen=True)
@@ -43,23 +66,57 @@ class Table:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_table(content: bytes, headings: Sequence[Heading]) -> Table:
+def unpack(content: bytes | Unpacked) -> Unpacked:
+    if isinstance(content, Unpacked):
+        return content
     limits.check_file_size(len(content))
-    known = {_spelling(label): heading.name for heading in headings for label in (heading.name, *heading.labels)}
+    return (
+        Unpacked(list(workbooks.sheets(content))) if workbooks.is_workbook(content) else Unpacked(text=decode(content))
+    )
+
+
+def _namer(headings: Sequence[Heading], mapping: Mapping[str, str]) -> Callable[[Any], str | None]:
+    """A mapped column is read from its mapped header alone. A header mapped to "" is not read."""
+    own = (heading for heading in headings if heading.name not in mapping.values())
+    known = {spelling(label): heading.name for heading in own for label in (heading.name, *heading.labels)}
+    mapped = {spelling(title): name for title, name in mapping.items()}
 
     def name_of(cell: Any) -> str | None:
-        title = str(cell)
-        return known.get(_spelling(title)) or known.get(_spelling(re.sub(r"\s*[\[(].*[\])]\s*$", "", title)))
+        if (title := spelling(str(cell))) in mapped:
+            return mapped[title] or None
+        return known.get(title) or known.get(spelling(re.sub(r"\s*[\[(].*[\])]\s*$", "", str(cell))))
 
-    if workbooks.is_workbook(content):
-        rows = _workbook_rows(content, name_of, {heading.name for heading in headings if heading.required})
-        return _table(rows, headings, name_of)
-    text, delimiter = _text_and_delimiter(decode(content), name_of)
+    return name_of
+
+
+def names_in(row: Sequence[Any], headings: Sequence[Heading], mapping: Mapping[str, str]) -> list[str | None]:
+    return list(map(_namer(headings, mapping), row))
+
+
+def missing(headings: Sequence[Heading], names: Collection[str | None]) -> list[Heading]:
+    replaced = {heading.stands_for for heading in headings if heading.name in names}
+    return [each for each in headings if each.required and each.name not in names and each.name not in replaced]
+
+
+def columns_found(file: Unpacked, headings: Sequence[Heading], mapping: Mapping[str, str]) -> int:
+    """0 if a required one is missing."""
+    name_of = _namer(headings, mapping)
+    found = (_best_header(enumerate(head), name_of)[0] for head in file.heads)
+    return max((len(names) for names in found if not missing(headings, names)), default=0)
+
+
+def read_table(
+    content: bytes | Unpacked, headings: Sequence[Heading], mapping: Mapping[str, str] | None = None
+) -> Table:
+    file, name_of = unpack(content), _namer(headings, mapping or {})
+    if file.text is None:
+        return _table(_workbook_rows(file, name_of, headings), headings, name_of)
+    text, delimiter = _text_and_delimiter(file.text, name_of)
     limits.check_text(text, delimiter)
     return _table(_parse(text, delimiter, strict=True), headings, name_of, by_commas=delimiter == ",")
 
 
-def _spelling(title: str) -> str:
+def spelling(title: str) -> str:
     return squash(re.sub(r"(?i)\bnr(?![^\W_])", "numer", title))
 
 
@@ -69,12 +126,9 @@ def _best_header(rows: NumberedRows, name_of: Callable[[Any], str | None]) -> tu
     return max(found, key=lambda each: len(each[0]), default=(set(), 0))
 
 
-def _workbook_rows(content: bytes, name_of: Callable[[Any], str | None], required: set[str]) -> NumberedRows:
-    grids = [
-        (_best_header(enumerate(grid[:HEADER_WITHIN]), name_of)[0], title, grid)
-        for title, grid in workbooks.sheets(content)
-    ]
-    complete = [title for names, title, _grid in grids if names >= required]
+def _workbook_rows(file: Unpacked, name_of: Callable[[Any], str | None], headings: Sequence[Heading]) -> NumberedRows:
+    grids = [(_best_header(enumerate(grid[:HEADER_WITHIN]), name_of)[0], title, grid) for title, grid in file.sheets]
+    complete = [title for names, title, _grid in grids if not missing(headings, names)]
     if len(complete) > 1:
         raise Refusal(
             _("Several sheets have these columns: %(sheets)s. Keep one of them in the file.")
@@ -82,8 +136,9 @@ def _workbook_rows(content: bytes, name_of: Callable[[Any], str | None], require
         )
     if not grids:
         return []
-    names, _title, best = max(grids, key=lambda each: (each[0] >= required, len(each[0])))
-    if names >= required:
+    _names, _title, best = max(grids, key=lambda each: (not missing(headings, each[0]), len(each[0])))
+    if complete:
+        required = {each.name for each in headings if each.required or each.stands_for}
         _check_other_sheets(best, {title: grid for _names, title, grid in grids if grid is not best}, name_of, required)
     return enumerate(best, 1)
 
@@ -108,10 +163,10 @@ def _text_and_delimiter(text: str, name_of: Callable[[Any], str | None]) -> tupl
         return text[declared.end() :], declared[1]
     head = text[:100_000]
 
-    def columns_found(delimiter: str) -> int:
+    def known_under(delimiter: str) -> int:
         return len(_best_header(islice(_parse(head, delimiter, strict=False), HEADER_WITHIN), name_of)[0])
 
-    return text, max(_DELIMITERS, key=columns_found)
+    return text, max(_DELIMITERS, key=known_under)
 
 
 def _parse(text: str, delimiter: str, *, strict: bool) -> Iterator[tuple[int, list[str]]]:
@@ -137,17 +192,17 @@ def _table(
     if not filled:
         raise Refusal(_("The file is empty."))
     names, place = _best_header(filled[:HEADER_WITHIN], name_of)
-    missing = [heading for heading in headings if heading.required and heading.name not in names]
-    if missing:
-        raise Refusal(
+    if lacking := missing(headings, names):
+        raise MissingColumns(
             _("These columns are missing from the header: %(columns)s.")
-            % {"columns": ", ".join(f"{heading.name} ({heading.labels[0]})" for heading in missing)}
+            % {"columns": ", ".join(f"{heading.name} ({heading.labels[0]})" for heading in lacking)}
         )
     header_number, header = filled[place]
     places = _places(header_number, header, name_of)
     body = [(number, row) for number, row in filled[place + 1 :] if row != header]
     warnings = []
-    if body and doubts.is_totals(body[-1][1], [places[heading.name] for heading in headings if heading.required]):
+    required = [places[each.name] for each in headings if each.required and each.name in places]
+    if body and doubts.is_totals(body[-1][1], required):
         warnings.append(_("Row %(row)s holds totals and was left out.") % {"row": body.pop()[0]})
     limits.check_rows(len(body), spare=0)
     if by_commas:

@@ -6,7 +6,7 @@ import json
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.serializers.json import DjangoJSONEncoder
 
@@ -21,6 +21,13 @@ CONTENT_TYPES = {
 TEXT_FORMAT = "@"
 
 Rows = Iterable[Sequence[Any]]
+
+
+class Sheet(NamedTuple):
+    name: str
+    header: Sequence[str]
+    rows: Rows
+    text_columns: Iterable[int] = ()
 
 
 class _Encoder(DjangoJSONEncoder):
@@ -57,25 +64,30 @@ def to_xlsx(
     header: Sequence[str], rows: Rows, *, text_columns: Iterable[int] = (), guide: Sequence[Sequence[str]] = ()
 ) -> bytes:
     """`text_columns` are formatted as text all the way down, so that long codes typed there survive."""
+    return to_workbook([Sheet("Dane", header, rows, text_columns)], guide=guide)
+
+
+def to_workbook(sheets: Iterable[Sheet], *, guide: Sequence[Sequence[str]] = ()) -> bytes:
     import openpyxl  # slow to load
     from openpyxl.styles import Font
     from openpyxl.utils import get_column_letter
 
     workbook = openpyxl.Workbook(write_only=True)
-    sheet = workbook.create_sheet("Dane")
-    sheet.freeze_panes = "A2"
-    as_text = set(text_columns)
-    for index, title in enumerate(header):
-        column = sheet.column_dimensions[get_column_letter(index + 1)]
-        column.width = max(len(title) + 3, 18)
-        if index in as_text:
-            column.number_format = TEXT_FORMAT
-    titles = [_xlsx_cell(sheet, title) for title in header]
-    for cell in titles:
-        cell.font = Font(bold=True)
-    sheet.append(titles)
-    for row in rows:
-        sheet.append([_xlsx_cell(sheet, value) for value in row])
+    for name, header, rows, text_columns in sheets:
+        sheet = workbook.create_sheet(name)
+        sheet.freeze_panes = "A2"
+        as_text = set(text_columns)
+        for index, title in enumerate(header):
+            column = sheet.column_dimensions[get_column_letter(index + 1)]
+            column.width = max(len(title) + 3, 18)
+            if index in as_text:
+                column.number_format = TEXT_FORMAT
+        titles = [_xlsx_cell(sheet, title) for title in header]
+        for cell in titles:
+            cell.font = Font(bold=True)
+        sheet.append(titles)
+        for row in rows:
+            sheet.append([_xlsx_cell(sheet, value) for value in row])
     if guide:
         notes = workbook.create_sheet("Opis")
         for letter, width in zip("ABC", (34, 14, 110), strict=True):

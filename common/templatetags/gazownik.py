@@ -29,3 +29,8 @@ def number(value: Any, places: int = 0) -> str:
 @register.filter
 def money(value: Any) -> str:
     return formatting.money(Decimal(value))
+
+
+@register.filter
+def main_first(buttons: list[Any]) -> list[Any]:
+    return sorted(buttons, key=lambda button: not button.primary)

@@ -24,12 +24,14 @@ from customers.contracts.gaps import about_to_end, awaits_final_bill, vacancies
 from customers.contracts.saving import ContractChange, ContractWriter
 from customers.models import Contract, Point, Terms
 from customers.models.contract import in_force_in
-from customers.resources import DATES, FURTHER_TERMS, SPECIAL_TERMS, TERMS
+from customers.resources import DATES, SPECIAL_TERMS, TERMS
+from tariffs.admin.doubts import ask_about_prices, ask_about_records
+from tariffs.price_doubts import doubts_about, rates_of
 
 VACANCIES_SHOWN = 500
 TERMS_FIELDSETS = [
-    section(None, "valid_from", *TERMS, "annual_kwh group distribution_tariff distribution_group"),
-    section(_("Special terms"), *SPECIAL_TERMS, folded=True),
+    section(None, "valid_from", *TERMS, "annual_kwh distribution_tariff"),
+    section(_("Special terms"), "group distribution_group", *SPECIAL_TERMS, folded=True),
 ]
 
 
@@ -76,6 +78,10 @@ class WithTermsAdmin(WrittenAdmin, TransferAdmin):
         record.is_sound = not found
         return found
 
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        ask_about_records(request, [terms for formset in formsets for terms in formset.terms(dropped=False)])
+        super().save_related(request, form, formsets, change)
+
     def _mistakes_in_terms(self, request: HttpRequest, formset: Any) -> list[Mistake]:
         is_sound = getattr(formset.instance, "is_sound", False)
         return self.writer(request).mistakes([self.item_of(formset.instance, [formset])]) if is_sound else []
@@ -107,7 +113,10 @@ class ContractAdmin(WithTermsAdmin):
     search_fields = ["code", "customer__search_text"]
     autocomplete_fields = ["point", "customer"]
     inlines = [TermsInline]
-    fields = ["point", "customer", "code", "start_date", *DATES]
+    fieldsets = [
+        section(None, "point customer start_date end_date"),
+        section(_("More"), "code", *DATES[1:], folded=True),
+    ]
 
     place = column(_("delivery point"), lambda contract: link_to(contract.point))
     holder = column(_("customer"), lambda contract: contract.customer.name)
@@ -169,7 +178,7 @@ class TermsAdmin(WrittenAdmin, TransferAdmin):
     list_select_related = ["point", "tariff"]
     search_fields = ["point__search_text"]
     autocomplete_fields = ["point"]
-    fields = ["point", "valid_from", *TERMS, *FURTHER_TERMS]
+    fieldsets = [section(None, "point", *TERMS_FIELDSETS[0][1]["fields"]), TERMS_FIELDSETS[1]]
 
     def get_queryset(self, request: HttpRequest) -> Any:
         return super().get_queryset(request).exclude(valid_from=None)
@@ -182,6 +191,10 @@ class TermsAdmin(WrittenAdmin, TransferAdmin):
         if day := form.base_fields.get("valid_from"):
             day.required, day.help_text = True, _("The first day of the new terms.")
         return form
+
+    def save_model(self, request: HttpRequest, obj: Terms, form: Any, change: bool) -> None:
+        before = Terms.objects.filter(pk=obj.pk).first() or obj.placed().contract.terms_on(obj.valid_from or date.min)
+        ask_about_prices(request, doubts_about(obj, rates_of(before)))
 
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         point = request.GET.get("point", "")

@@ -33,6 +33,7 @@ class ExchangeForm(StyledForm):
 class MeterAdmin(WrittenAdmin, TransferAdmin):
     writer_class = MeterWriter
     import_kind = "meters"
+    panels_first = True
     add_label = _("Add a meter")
     list_display = ["serial", "point", "customer", "installed_on", "removed_on"]
     list_select_related = ["point"]
@@ -40,9 +41,8 @@ class MeterAdmin(WrittenAdmin, TransferAdmin):
     search_fields = ["serial", "point__search_text", "point__customer__search_text"]
     autocomplete_fields = ["point", "replaces"]
     fieldsets = [
-        section(
-            None, "point serial digits installed_on initial_reading volume_factor replaces removed_on final_reading"
-        )
+        section(None, "point serial digits installed_on initial_reading"),
+        section(_("Removal, and more"), "removed_on final_reading replaces volume_factor", folded=True),
     ]
 
     customer = column(_("customer"), lambda meter: meter.point.holder.name)
@@ -57,7 +57,7 @@ class MeterAdmin(WrittenAdmin, TransferAdmin):
 
     def record_pieces(self, request: HttpRequest, record: Meter) -> Iterable[Block | Button]:
         if not record.removed_on:
-            yield Button(_("Add a reading"), url_of(Reading, "add", meter=record.pk), "speed")
+            yield Button(_("Add a reading"), url_of(Reading, "add", meter=record.pk), "speed", primary=True)
             yield Button(_("Exchange the meter"), record_url(record, "exchange"), "swap_horiz")
         yield readings_grid(record.readings.all(), url_of(Reading, meter=record.pk))
 

@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from common import access
-from common.admin.base import column
+from common.admin.base import column, section
 from common.admin.blocks import Block, Button, Facts, Grid, Note, figure, link_to, url_of
 from common.admin.filters import seller_filter
 from common.admin.pages import done
@@ -44,8 +44,8 @@ class PointAdmin(WithTermsAdmin):
     history_parts = [Contract]
     panels_first = True
     fieldsets = [
-        (_("Details"), {"fields": ["customer", *PLACE]}),
-        (_("Contract"), {"fields": ["start_date", *DATES, "has_recorder"]}),
+        section(_("Details"), "customer", *PLACE, "start_date end_date"),
+        section(_("Billing cycle, and more"), *DATES[1:], "has_recorder", folded=True),
     ]
 
     holder = column(_("customer"), lambda point: point.holder)
@@ -95,7 +95,7 @@ class PointAdmin(WithTermsAdmin):
         contract, meters = record.contract_on(timezone.localdate()), list(record.meters.order_by("-installed_on"))
         working = [meter for meter in meters if not meter.removed_on]
         if working:
-            yield Button(_("Add a reading"), url_of(Reading, "add", meter=working[0].pk), "speed")
+            yield Button(_("Add a reading"), url_of(Reading, "add", meter=working[0].pk), "speed", primary=True)
         else:
             yield Note(_("This point has no working meter."), "warn")
         yield Button(_("Add a meter"), _add_meter_url(record), "add")

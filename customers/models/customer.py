@@ -14,6 +14,7 @@ from tariffs.models import Seller, TariffVersion
 
 # The numbers that we choose begin so, which keeps them clear of those given by an earlier system.
 OWN_ACCOUNTS = "7700"
+POSTAL = ("post_street", "post_postal_code", "post_city")
 
 
 class Customer(Addressed, Searchable, Audited):
@@ -67,6 +68,9 @@ class Customer(Addressed, Searchable, Audited):
     unit_postal_code = PostalCodeField(_("recipient's postal code"), max_length=6, blank=True)
     unit_city = models.CharField(_("recipient's town"), max_length=100, blank=True)
 
+    post_street = models.CharField(_("street for letters"), max_length=120, blank=True)
+    post_postal_code = PostalCodeField(_("postal code for letters"), max_length=6, blank=True)
+    post_city = models.CharField(_("town for letters"), max_length=80, blank=True)
     anonymised_on = models.DateField(_("anonymised on"), null=True, editable=False)
 
     searched = ("code", "name", "nip", "city", "unit_name")
@@ -129,6 +133,8 @@ class Customer(Addressed, Searchable, Audited):
             missing = [name for name in (*unit, "nip") if not getattr(self, name)]
             if missing:
                 raise ValidationError(dict.fromkeys(missing, _("An invoice with a recipient needs this.")))
+        if 0 < len(lacking := [name for name in POSTAL if not getattr(self, name)]) < len(POSTAL):
+            raise ValidationError(dict.fromkeys(lacking, _("An address for letters needs this.")))
         if self.unit_internal_id:
             try:
                 internal_id(self.unit_internal_id)

@@ -9,8 +9,10 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from billing.admin.showing import invoice_recipients
 from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Invoice
+from common.admin import in_bulk
 from common.admin.base import PageAdmin, column, may
 from common.admin.blocks import Block, Button, Facts, Note, badge, record_url, url_of
 from common.admin.extensions import extends
@@ -57,6 +59,20 @@ def _badge(record: Filing) -> str:
     return badge(record.get_state_display(), _TONES.get(record.state, ""))
 
 
+def send_in_bulk(request: HttpRequest, chosen: Any) -> None:
+    chosen, count = chosen.filter(state__in=(State.OUTSIDE, State.REJECTED)), 0
+    invoices = Invoice.objects.filter(pk__in=chosen.order_by().values("pk"))
+    text = _("These go to KSeF, and cannot be taken back from it.")
+    in_bulk.ask_first(request, _("Send to KSeF"), invoice_recipients(text, invoices), submit=_("Send"))
+    for record in chosen.order_by("pk"):
+        try:
+            filing.queue(record.pk)
+            count += 1
+        except Refusal as refusal:
+            messages.error(request, f"{record}: {' '.join(refusal.reasons)}")
+    messages.success(request, _("To be sent: %(count)s.") % {"count": count})
+
+
 class RunFilter(admin.SimpleListFilter):
     """Shown only when a link from the dashboard has set it."""
 
@@ -95,11 +111,7 @@ class FilingAdmin(PageAdmin):
 
     @admin.action(description=_("Send to KSeF"), permissions=["send"])
     def send_chosen(self, request: HttpRequest, chosen: Any) -> None:
-        for record in chosen.filter(state__in=(State.OUTSIDE, State.REJECTED)).order_by("pk"):
-            try:
-                filing.queue(record.pk)
-            except Refusal as refusal:
-                messages.error(request, f"{record}: {' '.join(refusal.reasons)}")
+        send_in_bulk(request, chosen)
 
     def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
         yield Button(_("KSeF connections"), url_of(Connection), "settings")

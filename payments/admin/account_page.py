@@ -1,6 +1,6 @@
 """One customer's money on one page, and the list of those who are overdue."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 from typing import Any
 
 from django.http import HttpRequest, HttpResponse
@@ -81,28 +81,31 @@ def excess_working(excess: Excess) -> list[Block]:
     return interest_blocks(excess.note.accrued, _("What is really due"))
 
 
-def account_view(request: HttpRequest, customer: Customer) -> HttpResponse:
-    arrears = Arrears(customer, timezone.localdate())
-    account, accrued = arrears.account, accrued_of(customer, arrears.today)
-    too_high = {each.entry for each in arrears.excesses}
-    debts = []
-    for debt in account.open_debts:
+def debts_grid(arrears: Arrears, too_high: Container[LedgerEntry] = ()) -> Grid:
+    rows = []
+    for debt in arrears.account.open_debts:
         is_barred = debt.days_overdue(arrears.today) and debt not in arrears.overdue
         mark = _("barred") if is_barred else _("too high") if debt.entry in too_high else ""
         name = format_html("{} {}", link_to(debt.entry), mark and badge(mark, "warn"))
         late = debt.days_overdue(arrears.today) or ""
-        debts.append([name, day(debt.due_date), late, money(debt.entry.amount), money(debt.left)])
+        rows.append([name, day(debt.due_date), late, money(debt.entry.amount), money(debt.left)])
+    head = [_("Document"), _("Due date"), _("Days overdue"), _("Amount"), _("Left to pay")]
+    return Grid(_("To pay"), head, rows, 3, empty=_("Nothing is owed."))
+
+
+def account_view(request: HttpRequest, customer: Customer) -> HttpResponse:
+    arrears = Arrears(customer, timezone.localdate())
+    account, accrued = arrears.account, accrued_of(customer, arrears.today)
     entries = customer.ledger.order_by("-date", "-pk")[:ENTRIES_SHOWN]
     rows = [
         [link_to(each, day(each.date)), each.get_kind_display(), each.number or each.title, signed_money(each.amount)]
         for each in entries
     ]
-    to_pay = [_("Document"), _("Due date"), _("Days overdue"), _("Amount"), _("Left to pay")]
     ledger, more = [_("Date"), _("Kind"), _("Document"), _("Amount")], url_of(LedgerEntry, customer=customer.pk)
     blocks = [
         *map(excess_warning, arrears.excesses),
         Facts("", [(_("Customer"), link_to(customer)), *balance_facts(customer, account)]),
-        Grid(_("To pay"), to_pay, debts, 3, empty=_("Nothing is owed.")),
+        debts_grid(arrears, {each.entry for each in arrears.excesses}),
         _collection(arrears),
         *interest_blocks(accrued),
         Grid(_("Ledger"), ledger, rows, 1, empty=_("None yet."), more_url=more),
@@ -181,11 +184,13 @@ def debtors_view(request: HttpRequest) -> HttpResponse:
         Button(_("Notes that are too high"), url_of(ExcessiveNote), "published_with_changes"),
     ]
     if rows:
-        remind = url_of(Notice, "remind", customers=",".join(map(str, keys)))
-        buttons.insert(0, Button(_("Remind all on this page"), remind, "notifications"))
-    if len(found) > DEBTORS_SHOWN:
-        buttons.append(Button(_("Next page"), f"?page={page + 1}"))
+        listed = {"customers": ",".join(map(str, keys))}
+        buttons[:0] = [
+            Button(_("Remind all on this page"), url_of(Notice, "remind", **listed), "notifications", primary=True),
+            Button(_("Interest notes for this page"), url_of(Notice, "interest", **listed), "percent"),
+        ]
+    onward = Note(link(f"?page={page + 1}", _("Next page")), "plain") if len(found) > DEBTORS_SHOWN else None
     grid = Grid(
         "", [_("Customer"), _("Last letter"), _("Days overdue"), _("Overdue")], rows, 2, empty=_("Nothing is overdue.")
     )
-    return show(request, _("Debts"), [grid], buttons=buttons)
+    return show(request, _("Debts"), [grid, onward], buttons=buttons)

@@ -1,4 +1,3 @@
-import contextlib
 from collections.abc import Iterable
 from typing import Any
 
@@ -10,19 +9,19 @@ from django.shortcuts import redirect
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
+from common.admin import in_bulk
 from common.admin.base import PageAdmin
 from common.admin.blocks import Block, Button, Facts, Note, link_to, record_url, url_of
 from common.admin.filters import seller_filter
 from common.admin.forms import PastDayField, StyledForm
 from common.admin.pages import asking, done, named_in_query, page, posted
 from common.db import bulk
-from common.errors import Refusal
 from common.polish.formatting import day
 from customers.models import Customer
 from letters.admin import letter_link
 from letters.models import Letter
 from payments import collecting, notices, tasks
-from payments.admin import account_page
+from payments.admin import account_page, dunning
 from payments.models import Notice
 from tariffs.models import Seller, TariffVersion
 
@@ -77,11 +76,11 @@ class NoticeAdmin(PageAdmin):
             return redirect(
                 record_url(collecting.remind(named_in_query(request, Customer, "customer"), today, user=request.user))
             )
-        keys, count = [key for key in request.GET["customers"].split(",") if key.isdecimal() and len(key) < 18], 0
-        for customer in Customer.objects.filter(pk__in=keys):
-            with contextlib.suppress(Refusal):  # reminded lately, or paid meanwhile
-                count += bool(collecting.remind(customer, today, user=request.user))
-        return done(request, _("Letters written: %(count)s.") % {"count": count}, url_of(Letter))
+        return dunning.remind_all(request, _named_customers(request))
+
+    @page("interest/", permission=account_page.NOTES, post_only=True)
+    def interest(self, request: HttpRequest) -> HttpResponse:
+        return dunning.charge_all(request, _named_customers(request))
 
     @page("warn/", permission="add", post_only=True)
     def warn(self, request: HttpRequest) -> HttpResponse:
@@ -104,12 +103,9 @@ class NoticeAdmin(PageAdmin):
     def tariff(self, request: HttpRequest) -> HttpResponse:
         version, form = named_in_query(request, TariffVersion, "version"), StyledForm(**posted(request))
         customers = notices.not_told_of(version)
-        about = Note(
-            _("Customers not yet told of %(version)s: %(count)s.") % {"version": version, "count": customers.count()}
-        )
-        with asking(
-            request, _("Notify customers"), form, about, submit=_("Write the letters"), back=record_url(version)
-        ):
+        text = _("Customers not yet told of the present rates of %(version)s.") % {"version": version}
+        blocks, back = _recipients(text, customers), record_url(version)
+        with asking(request, _("Notify customers"), form, *blocks, submit=_("Write the letters"), back=back):
             return _write_to(request, customers, tasks.notify_of_tariff, version.pk)
 
     @page("yearly/", permission="add")
@@ -120,7 +116,21 @@ class NoticeAdmin(PageAdmin):
         with asking(
             request, _("Yearly use notices"), YearForm, about, submit=_("Write the letters"), back=url_of(Notice)
         ) as typed:
-            return _write_to(request, notices.not_told_their_use(**typed), tasks.notify_of_use, typed["year"])
+            customers = notices.not_told_their_use(**typed)
+            in_bulk.ask_first(
+                request, _("Yearly use notices"), _recipients(about.text, customers), submit=_("Write the letters")
+            )
+            return _write_to(request, customers, tasks.notify_of_use, typed["year"])
+
+
+def _named_customers(request: HttpRequest) -> QuerySet[Customer]:
+    keys = request.GET.get("customers", "").split(",")
+    return Customer.objects.filter(pk__in=[key for key in keys if key.isdecimal() and len(key) < 18])
+
+
+def _recipients(text: Any, customers: QuerySet[Customer]) -> list[Block]:
+    rows = [(each, each.email if each.email_invoices else _("to print")) for each in customers[: in_bulk.NAMED]]
+    return in_bulk.recipients(text, rows, count=customers.count(), mailed=customers.filter(email_invoices=True).count())
 
 
 def _write_to(request: HttpRequest, customers: QuerySet[Customer], task: Any, subject: int) -> HttpResponse:

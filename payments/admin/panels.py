@@ -1,4 +1,5 @@
 from collections.abc import Iterable
+from dataclasses import replace
 
 from django.http import HttpRequest
 from django.utils import timezone
@@ -10,19 +11,25 @@ from common.admin.extensions import extends
 from common.polish.formatting import money
 from customers.models import Customer, Point
 from payments.accounts import account_of
-from payments.admin.account_page import address, balance_facts
+from payments.admin.account_page import address, balance_facts, debts_grid
 from payments.admin.collection import resumption_notes
+from payments.collecting import Arrears
 from payments.models import Notice, Suspension
 from tariffs.models import TariffVersion
+
+DEBTS_SHOWN = 8
 
 
 @extends(Customer)
 def customer_account(request: HttpRequest, customer: Customer) -> Iterable[Block | Button]:
     yield Button(_("Account"), address(customer.pk), "account_balance_wallet")
     yield from _suspensions(contract__customer=customer)
-    yield Facts(
-        "", [(_("NIP"), customer.nip or "–"), *balance_facts(customer, account_of(customer.pk, timezone.localdate()))]
-    )
+    arrears = Arrears(customer, timezone.localdate())
+    contacts = [(each.name, each.phone or each.email) for each in customer.contacts.all()[:3]]
+    yield Facts("", [(_("NIP"), customer.nip or "–"), *balance_facts(customer, arrears.account), *contacts])
+    if arrears.account.open_debts:
+        grid = debts_grid(arrears)
+        yield replace(grid, rows=grid.rows[:DEBTS_SHOWN], more_url=address(customer.pk), rank=1)
 
 
 @extends(Point)

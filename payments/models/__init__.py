@@ -2,7 +2,7 @@ from payments.models.bank import Payment, Statement
 from payments.models.collection import Notice, Suspension
 from payments.models.excessive import ExcessiveNote
 from payments.models.ledger import Claimed, LedgerEntry, Restart
-from payments.models.overdue import Overdue
+from payments.models.overdue import Overdue, Unpaid
 from payments.models.rates import CivilRate, EuroRate, InterestRate
 
 __all__ = [
@@ -18,4 +18,5 @@ __all__ = [
     "Restart",
     "Statement",
     "Suspension",
+    "Unpaid",
 ]

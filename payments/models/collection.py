@@ -28,6 +28,8 @@ class Notice(Audited):
     version = models.ForeignKey(
         TariffVersion, models.PROTECT, null=True, related_name="notices", verbose_name=_("tariff version")
     )
+    # A digest of the rates that a notice of a tariff change gave. Empty in those written by the first release.
+    rates = models.CharField(max_length=32, blank=True, editable=False)
     year = models.PositiveSmallIntegerField(_("year"), null=True)
     terminated_on = models.DateField(_("the customer gave notice on"), null=True)
 
@@ -36,7 +38,7 @@ class Notice(Audited):
     class Meta:
         ordering = ["-id"]
         constraints = [
-            models.UniqueConstraint(fields=["customer", "version"], name="one_notice_a_version"),
+            models.UniqueConstraint(fields=["customer", "version", "rates"], name="one_notice_of_the_same_rates"),
             models.UniqueConstraint(fields=["customer", "year"], name="one_use_notice_a_year"),
         ]
         verbose_name = _("notice")

@@ -1,3 +1,5 @@
+import re
+
 from django.utils.translation import gettext as _
 
 from common.errors import Refusal
@@ -26,6 +28,11 @@ def read_statements(content: bytes, *, name: str) -> list[ParsedStatement]:
     if not statements:
         raise Refusal(_("%(file)s: this is no MT940, MT942 or camt statement.") % {"file": name})
     return statements
+
+
+def looks_like_a_statement(content: bytes) -> bool:
+    head = content[:20_000].decode(marked_encoding(content) or "utf-8", "replace")
+    return "BkToCstmr" in head or (":20:" in head and ":25:" in head and bool(re.search(r":(28C?|60[FM]|61):", head)))
 
 
 def _read(content: bytes) -> list[ParsedStatement]:

@@ -62,6 +62,14 @@ def _own_account(seller: Seller, account: str) -> str:
     return next((each for each in own if each == named or (is_short and each.endswith(named))), "")
 
 
+def sellers_named(content: bytes, *, name: str) -> list[Seller]:
+    accounts = sorted({statement.account for statement in read_statements(content, name=name)})
+    if sellers := [seller for seller in Seller.objects.all() if any(_is_of(seller, each) for each in accounts)]:
+        return sellers
+    text = _("%(file)s: none of your sellers has account %(account)s.")
+    raise Refusal(text % {"file": name, "account": ", ".join(accounts)})
+
+
 @transaction.atomic
 def import_statement(content: bytes, *, name: str, seller: Seller, user: Any = None) -> Imported:
     """Other accounts' statements in the file are named and left out. With none of ours it is refused."""

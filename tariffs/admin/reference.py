@@ -2,6 +2,7 @@ from typing import Any
 
 from django import forms
 from django.contrib import admin
+from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 
 from common.admin.base import RecordAdmin, column
@@ -10,13 +11,27 @@ from common.admin.transfers import TransferAdmin
 from common.admin.watching import WatchedAdmin
 from common.money import trimmed
 from common.polish import formatting
+from tariffs.admin.doubts import ask_about_records
 from tariffs.catalogue import check_offer
 from tariffs.models import CalorificValue, ExciseRate, GroupOffer, ReferencePrice, Tariff, VatRate
+from tariffs.models.reference import PLAUSIBLE
 from tariffs.models.tariff import PRICE_FIELDS
+
+
+class CalorificForm(forms.ModelForm):
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if unit := self.fields.get("unit"):
+            unit.required, unit.help_text = False, _("Empty: the one that the value fits.")
+
+    def clean_unit(self) -> str:
+        is_in_mj = self.cleaned_data.get("value", 0) >= PLAUSIBLE["MJ/m3"][0]
+        return self.cleaned_data["unit"] or (CalorificValue.Unit.MJ if is_in_mj else CalorificValue.Unit.KWH)
 
 
 @admin.register(CalorificValue)
 class CalorificValueAdmin(WatchedAdmin, TransferAdmin):
+    form = CalorificForm
     import_kind = "calorific_values"
     add_label = _("Add a calorific value")
     intro = _("The operator publishes a value for each area and month. It turns m³ into kWh.")
@@ -74,6 +89,10 @@ class GroupOfferAdmin(WatchedAdmin):
     list_display = ["name", "tariff", "group", "valid_from", "valid_to", "for_everyone"]
     list_select_related = ["tariff"]
     fields = ["tariff", "name", "group", "valid_from", "valid_to", "for_everyone", *PRICE_FIELDS, "subscription"]
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        ask_about_records(request, [obj])
+        super().save_model(request, obj, form, change)
 
 
 @admin.register(ReferencePrice)

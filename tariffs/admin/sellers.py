@@ -1,10 +1,12 @@
 from collections.abc import Iterable
+from itertools import count
 from typing import Any
 
 from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.html import format_html
+from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 from unfold.widgets import UnfoldBooleanWidget
 
@@ -16,7 +18,9 @@ from common.admin.transfers import TransferAdmin
 from common.errors import Refusal
 from common.polish.formatting import day
 from common.polish.identifiers import spaced_account
+from common.polish.text import fold
 from common.printing.letterhead import logo_uri
+from common.writing import free_code
 from tariffs.models import Seller, TariffVersion
 from tariffs.sellers import store_logo
 
@@ -24,6 +28,15 @@ from tariffs.sellers import store_logo
 class SellerForm(forms.ModelForm):
     new_logo = UploadField(label=_("New logo"), help_text=_("PNG or JPEG, up to 5 MB."), required=False, max_mb=5)
     remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False, widget=UnfoldBooleanWidget)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        if "code" in self.fields and not self.instance.pk:
+            self.fields["code"].required, self.fields["code"].help_text = False, _("Empty: taken from the name.")
+
+    def clean_code(self) -> str:
+        stem = slugify(fold(self.cleaned_data.get("name", ""))).partition("-")[0][:30] or "s"
+        return self.cleaned_data["code"] or free_code(Seller, (f"{stem}{n if n > 1 else ''}" for n in count(1)))
 
     def clean_new_logo(self) -> str:
         upload = self.cleaned_data["new_logo"]
@@ -47,18 +60,20 @@ class SellerAdmin(TransferAdmin):
     search_fields = ["name", "code", "nip"]
     readonly_fields = ["current_logo"]
     fieldsets = [
-        section(None, "name code nip street postal_code city bank_account email phone"),
+        section(None, "name nip street postal_code city bank_account email phone"),
         section(
             _("Invoices"),
-            "mark current_logo new_logo remove_logo footer efficiency_url",
+            "code mark current_logo new_logo remove_logo footer efficiency_url",
             "vat_rounding settles_by_correction review_above",
+            folded=True,
         ),
         section(
             _("Customer service"),
             "has_portal bonifikata_outside_vat warns_before_suspension complaint_stays_suspension",
+            folded=True,
         ),
-        section(_("Payments"), "virtual_account_prefix statement_accounts"),
-        section(_("Households"), "sends_households debt_years refund_years keep_years"),
+        section(_("Payments"), "virtual_account_prefix statement_accounts", folded=True),
+        section(_("Households"), "sends_households debt_years refund_years keep_years", folded=True),
     ]
 
     account = column(_("bank account"), lambda seller: spaced_account(seller.bank_account))
@@ -71,7 +86,8 @@ class SellerAdmin(TransferAdmin):
         if obj and not self.has_change_permission(request, obj):
             hidden |= {"new_logo", "remove_logo"}
         return [
-            (name, {"fields": [each for each in part["fields"] if each not in hidden]}) for name, part in self.fieldsets
+            (name, part | {"fields": [each for each in part["fields"] if each not in hidden]})
+            for name, part in self.fieldsets
         ]
 
     def has_add_permission(self, request: HttpRequest) -> bool:

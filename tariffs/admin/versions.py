@@ -3,27 +3,34 @@ from collections.abc import Iterable
 from typing import Any
 
 from django import forms
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.utils import timezone
+from django.utils.html import escape
+from django.utils.text import capfirst, slugify
 from django.utils.translation import gettext_lazy as _
 from unfold.forms import PaginationInlineFormSet
 
 from common import access
+from common.admin import uploads
 from common.admin.base import FormInline, TableInline, column, section
 from common.admin.blocks import Block, Button, Note, badge, record_url, url_of
-from common.admin.forms import AmountField, DayField, StyledForm, UploadField
+from common.admin.forms import AmountField, DayField, NumberField, StyledForm, UploadField
 from common.admin.pages import asking, done, page, posted
 from common.admin.watching import WatchedAdmin, confirmed, require_confirmation
 from common.consequences import ImpactCheck
 from common.errors import Refusal
 from common.polish import formatting
+from common.polish.text import fold
 from common.tables.decoding import decode
+from tariffs.admin.doubts import ask_about_prices
 from tariffs.catalogue import in_force
 from tariffs.files import BUILT_IN, read_tariff
 from tariffs.models import Seller, Tariff, TariffBonifikata, TariffCharge, TariffFee, TariffGroup, TariffVersion
 from tariffs.models import tariff as parts
+from tariffs.price_doubts import doubts_about_groups, last_rates, rates_of
 from tariffs.versions import copy_version, replace_parts, start_tariff, store_tariff
 from tariffs.wage_table import AVERAGE_WAGES, items_from_wage
 
@@ -42,10 +49,30 @@ class NewForm(StyledForm):
     seller = forms.ModelChoiceField(
         Seller.objects.all(), label=_("Seller"), required=False, help_text=_("Not needed for a distribution tariff.")
     )
-    kind = forms.ChoiceField(label=_("Kind"), choices=Tariff.Kind.choices)
-    name = forms.CharField(label=_("Name"), max_length=120, help_text=_("Printed on invoices."))
-    code = forms.CharField(label=_("Code"), max_length=40, help_text=_("A short name used in files."))
+    kind = forms.ChoiceField(label=_("Kind"), choices=Tariff.Kind.choices, initial=Tariff.Kind.SALE)
+    name = forms.CharField(label=_("Name"), max_length=120, initial="Cennik", help_text=_("Printed on invoices."))
+    code = forms.CharField(label=_("Code"), max_length=40, required=False, help_text=_("Empty: taken from the name."))
     valid_from = DayField(label=_("Valid from"))
+    group = forms.CharField(label=_("Group"), max_length=20, initial="W", required=False)
+    price_exempt, price_heating, subscription = (
+        NumberField(label=capfirst(label), required=False, min_value=0, max_digits=11, decimal_places=5)
+        for label in (_("exempt price (gr/kWh)"), _("heating price (gr/kWh)"), _("subscription (zł a month)"))
+    )
+    sections = [
+        section(_("Price list"), "seller name valid_from"),
+        section(_("Net prices, the same for every customer"), "price_exempt price_heating subscription"),
+        section(_("More"), "kind code group", folded=True),
+    ]
+
+    def clean(self) -> dict[str, Any]:
+        """The arguments of `start_tariff`."""
+        typed = dict(self.cleaned_data)
+        rates = {name: typed.pop(name, None) for name in ("price_exempt", "price_heating", "subscription")}
+        group = TariffGroup(code=typed.pop("group", "") or "W", **rates)
+        if rates_of(group) and not self.errors:
+            group.check_rates(typed["kind"])
+            typed["groups"] = [group]
+        return typed | {"code": typed.get("code") or slugify(fold(typed.get("name", "")))[:40] or "cennik"}
 
 
 class CopyForm(StyledForm):
@@ -55,6 +82,12 @@ class CopyForm(StyledForm):
 
 class WageForm(StyledForm):
     wage = AmountField(label=_("Last year's average wage (zł)"), min_value=1)
+
+
+def _asked_seller(request: HttpRequest) -> Any:
+    """Or the only one."""
+    sellers = Seller.objects.all()[:2]
+    return request.GET.get("seller") or (sellers[0] if len(sellers) == 1 else None)
 
 
 def _kept(formset: Any) -> list[Any]:
@@ -78,11 +111,15 @@ class GroupInline(FormInline):
     model = TariffGroup
     formset = GroupFormSet
 
-    def get_fields(self, request: HttpRequest, obj: Any = None) -> list[Any]:
-        limits = [parts.GROUP_LIMITS[:3], parts.GROUP_LIMITS[3:]]
+    template = "tariffs/groups.html"
+    extra = 1
+
+    def get_fieldsets(self, request: HttpRequest, obj: Any = None) -> list[Any]:
+        """The grid's columns, and what is folded under each row."""
         if obj and obj.tariff.kind == Tariff.Kind.DISTRIBUTION:
-            return ["code", parts.DISTRIBUTION_RATES, *limits]
-        return [("code", "subscription"), parts.PRICE_FIELDS, parts.INDEX_FIELDS, *limits]
+            return [section(None, "code", *parts.DISTRIBUTION_RATES), section(_("Limits"), *parts.GROUP_LIMITS)]
+        rare = section(_("Limits, or a price from an index"), *parts.GROUP_LIMITS, *parts.INDEX_FIELDS)
+        return [section(None, "code", *parts.PRICE_FIELDS, "subscription"), rare]
 
 
 class ChargeFormSet(PaginationInlineFormSet):
@@ -146,8 +183,14 @@ class TariffVersionAdmin(WatchedAdmin):
             section(_("Clause numbers quoted on invoices"), *(f"clause_{each}" for each in topics), folded=True),
         ]
 
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        groups = [each.instance for formset in formsets if formset.model is TariffGroup for each in _kept(formset)]
+        ask_about_prices(request, doubts_about_groups(groups, last_rates(form.instance)))
+        super().save_related(request, form, formsets, change)
+
     def response_add(self, request: HttpRequest, obj: Any, post_url_continue: Any = None) -> HttpResponse:
-        return done(request, _("The version is saved. Now add its groups."), record_url(obj))
+        messages.success(request, _("The version is saved. Now add its groups."))
+        return redirect(record_url(obj))
 
     @admin.display(description=_("state"))
     def state(self, version: TariffVersion) -> str:
@@ -168,21 +211,34 @@ class TariffVersionAdmin(WatchedAdmin):
 
     @page("new/", permission="add change")
     def new(self, request: HttpRequest) -> HttpResponse:
-        form = NewForm(initial={"seller": request.GET.get("seller")}, **posted(request))
-        about = Note(_("Next come its groups and charges, with a trial bill to check them by."), "plain")
+        form = NewForm(initial={"seller": _asked_seller(request)}, **posted(request))
+        about = _("For several groups or a price from an index, leave the prices empty: their grid comes next.")
+        buttons = [Button(_("Load a tariff"), f"{url_of(TariffVersion, 'load')}?{request.GET.urlencode()}", "upload")]
         with (
-            asking(request, _("Set up a price list"), form, about, back=url_of(TariffVersion)) as typed,
+            asking(
+                request,
+                _("Set up a price list"),
+                form,
+                Note(about, "plain"),
+                buttons=buttons,
+                back=url_of(TariffVersion),
+            ) as typed,
             transaction.atomic(),
         ):
             version = start_tariff(**typed)
             if not access.may_change(version, request.user):
                 raise Refusal(str(access.SHARED))
-            return self.response_add(request, version)
+            if "groups" not in typed:
+                return self.response_add(request, version)
+            ask_about_prices(request, doubts_about_groups(typed["groups"], {}))
+            return done(request, _("The price list is saved."), record_url(version))
 
     @page("load/", permission="add change")
     def load(self, request: HttpRequest) -> HttpResponse:
         # A file field cannot be carried through the page of consequences; its text can.
-        form = LoadForm(initial={"seller": request.GET.get("seller")}, **posted(request))
+        form = LoadForm(initial={"seller": _asked_seller(request)}, **posted(request))
+        if dropped := uploads.waiting(request):
+            form.fields["file"].help_text = _("Already sent: %(file)s.") % {"file": escape(dropped.name)}
         with (
             confirmed(request),
             asking(request, _("Load a tariff"), form, submit=_("Load"), back=url_of(TariffVersion)) as typed,
@@ -190,6 +246,8 @@ class TariffVersionAdmin(WatchedAdmin):
             upload, built_in = typed["file"], typed["built_in"]
             if "text" in request.POST:
                 content, name = request.POST["text"].encode(), "TOML"
+            elif dropped and not (upload or built_in):
+                content, name = dropped.content, dropped.name
             elif bool(upload) == bool(built_in):
                 raise Refusal(str(_("Choose either a built-in tariff or a file.")))
             else:
@@ -200,6 +258,7 @@ class TariffVersionAdmin(WatchedAdmin):
                     raise Refusal(str(access.SHARED))
             request.POST = request.POST.copy()  # type: ignore[assignment]
             request.POST["text"] = decode(content)  # type: ignore[misc]
+            ask_about_prices(request, loaded.doubts)
             require_confirmation(request, loaded.effects)
             return done(request, loaded.summary, record_url(loaded.version))
 

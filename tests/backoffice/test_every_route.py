@@ -31,7 +31,7 @@ NOT_PAGES = {"autocomplete", "view_on_site"}
 LEAST_ROLE = (
     (r"^auth_|^tariffs_seller_(add|delete|import)|^einvoices_connection_(add|delete|check|set_up)", "administrator"),
     (
-        r"_(changelist|change|history|export|pdf|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers|vacant)$|^(search|changes)$",
+        r"_(changelist|change|history|export|pdf|duplicate|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers|vacant)$|^(search|changes)$",
         "viewer",
     ),
     (r"^tariffs_(calorificvalue|indexvalue|referenceprice)_(add|import)", "clerk"),

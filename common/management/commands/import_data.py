@@ -1,3 +1,4 @@
+import argparse
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,13 @@ from common.importing.importer import import_file
 from common.importing.kinds import resources
 
 
+def _pair(typed: str) -> tuple[str, str]:
+    header, _sign, column = typed.rpartition("=")
+    if not header.strip():
+        raise argparse.ArgumentTypeError(_("Write it like LOC_ID=point."))
+    return header.strip(), column.strip()
+
+
 class Command(commands.Command):
     help = "Import a CSV, XLSX, XLS or ODS file: all of it, or nothing."
     objects_between_collections = 2_000_000  # an import keeps nearly all that it makes until its end
@@ -18,9 +26,18 @@ class Command(commands.Command):
         parser.add_argument("file")
         parser.add_argument("--dry-run", action="store_true", help="check the file and store nothing")
         parser.add_argument("--replace", action="store_true", help="overwrite stored values that the file contradicts")
+        parser.add_argument(
+            "--map",
+            action="append",
+            default=[],
+            type=_pair,
+            metavar="HEADER=column",
+            help="read a column from another header, and remember that for such files",
+        )
 
     def handle(self, *args: Any, kind: str, file: str, dry_run: bool, replace: bool, **options: Any) -> None:
-        outcome = import_file(kind, commands.read_input(file), name=Path(file).name, replace=replace, dry_run=dry_run)
+        content, mapping = commands.read_input(file), dict(options["map"])
+        outcome = import_file(kind, content, name=Path(file).name, replace=replace, dry_run=dry_run, mapping=mapping)
         if outcome.table.ignored:
             self.tell(_("Columns not used: %(columns)s.") % {"columns": ", ".join(outcome.table.ignored)})
         for entry in outcome.noted:

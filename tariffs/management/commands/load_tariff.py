@@ -21,6 +21,8 @@ class Command(commands.Command):
         is_built_in = source in BUILT_IN and not Path(source).is_file()
         content = BUILT_IN[source].read_bytes() if is_built_in else commands.read_input(source)
         loaded = store_tariff(read_tariff(content, name=source), seller=seller_by_code(seller) if seller else None)
+        for doubt in loaded.doubts:
+            self.tell(doubt)
         if loaded.effects:
             self.tell(_("Billed periods that this changes: %(count)s. Run `correct`.") % {"count": len(loaded.effects)})
         self.stdout.write(loaded.summary)
