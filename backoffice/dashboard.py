@@ -33,6 +33,7 @@ from payments.collecting import complaint_about
 from payments.debtors import total_overdue
 from payments.models import ExcessiveNote, LedgerEntry, Payment, Statement, Suspension
 from payments.statements.gaps import after_gaps
+from reports.models import HandedOver
 from tariffs.models import CalorificValue, Seller, TariffGroup, TariffVersion
 
 
@@ -137,6 +138,8 @@ def _attention(request: HttpRequest, today: date) -> Iterator[tuple[Any, Any, st
     yield _("Corrections to issue"), count(Fix.objects.all()), url_of(Fix), "warn"
     inherited = upgrading.waiting(Fix.objects.all())
     yield _("To decide after the upgrade"), count(inherited), url_of(Fix, origin="upgrade"), "warn"
+    outdated = HandedOver.objects.filter(is_outdated=True).values("seller", "month").distinct()
+    yield _("Months to send to the accountant again"), count(outdated), url_of(HandedOver, is_outdated__exact=1), "warn"
     filings = Filing.objects.all()
     yield _("Rejected by KSeF"), count(filings.filter(state="rejected")), url_of(Filing, state__exact="rejected"), "bad"
     yield _("Invoices not in KSeF"), count(overdue_outside(filings)), url_of(Filing, state__exact="outside"), "warn"

@@ -11,7 +11,6 @@ from django.utils.translation import gettext_lazy as _
 
 from billing.admin.invoices import InvoiceAdmin
 from billing.admin.showing import PDFS_PER_FILE, invoice_recipients, joined_pdfs, require_pdfs, status_of
-from billing.corrections.amending import standing_of
 from billing.models import Invoice
 from billing.printing import delivery, documents, mailing
 from common.admin import in_bulk

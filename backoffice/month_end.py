@@ -27,6 +27,8 @@ from customers.unread import areas_supplied, meters_unread
 from einvoices.deadlines import DUTY_BEGINS
 from einvoices.models import Connection, Environment, Filing
 from letters.models import Mail
+from reports.admin.choosing import query_of
+from reports.models import HandedOver
 from tariffs import index_checks
 from tariffs.catalogue import in_force, series_of
 from tariffs.indices import days_of
@@ -76,7 +78,7 @@ def month_end_of(seller: Seller, month: date) -> MonthEnd:
     run = seller.runs.filter(month=month).first()
     by_status = run.invoices.order_by().values_list("status").annotate(Count("pk")) if run else ()
     counts = Counter(dict(by_status))
-    sending = _sending(run, counts["issued"])
+    sending = [*_sending(run, counts["issued"]), _accounts(seller, month, is_next=bool(counts["issued"]))]
     if run and closing.is_closed(run):
         issued = Step(
             _("Issuing"), "done", _counted(_("Issued: %(count)s."), counts["issued"]), record_url(run), _("Open")
@@ -296,3 +298,13 @@ def _delivery(run: BillingRun, released: int) -> Step:
         printing, posted = record_url(run, "print", on_paper=1), record_url(run, "mark_posted", **HOME)
         return Step(title, "todo", " ".join(texts), printing, _("Print"), posted, _("They are in the post"))
     return Step(title, "todo", texts[0], url_of(Mail), _("Open"), record_url(run, "print"), _("Print"))
+
+
+def _accounts(seller: Seller, month: date, *, is_next: bool) -> Step:
+    title, url = _("Accounts"), url_of(HandedOver, "month", **query_of(seller, month))
+    outdated = list(HandedOver.objects.filter(seller=seller, month=month).values_list("is_outdated", flat=True))
+    if any(outdated):
+        return Step(title, "todo", _("Changed since it was handed over."), url, _("Open"))
+    if outdated:
+        return Step(title, "done", _("Handed over."), url, _("Open"))
+    return Step(title, "todo", _("Files not handed over."), url, _("Open")) if is_next else Step(title, "later", "")

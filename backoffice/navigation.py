@@ -19,17 +19,23 @@ MENU: dict[Any, list[tuple[Any, str, str]]] = {
         (_("Customers"), "business", "customers.customer"),
         (_("Delivery points"), "location_on", "customers.point"),
         (_("Contracts"), "contract", "customers.contract"),
-        (_("Meters"), "gas_meter", "customers.meter"),
         (_("Cases"), "support_agent", "complaints.complaint"),
     ],
     _("Money"): [
         (_("Payments"), "payments", "payments.payment"),
         (_("Debts"), "hourglass_bottom", "payments.ledgerentry:debtors"),
-        (_("Registers"), "table_view", "payments.ledgerentry:registers"),
+        (_("Accounts"), "folder_zip", "reports.handedover:month"),
     ],
 }
 FOLDED_MENU: dict[Any, list[tuple[Any, str, str]]] = {
+    _("Reports"): [
+        (_("Registers"), "table_view", "payments.ledgerentry:registers"),
+        (_("Reconciliation"), "balance", "reports.handedover:reconciliation"),
+        (_("Operator's invoice"), "fact_check", "reports.operatorinvoice:compare"),
+        (_("Margin"), "monitoring", "reports.purchase:report"),
+    ],
     _("More"): [
+        (_("Meters"), "gas_meter", "customers.meter"),
         (_("Rebates (bonifikaty)"), "redeem", "complaints.bonifikata"),
         (_("Index values"), "show_chart", "tariffs.indexvalue"),
         (_("Letters"), "description", "letters.letter"),

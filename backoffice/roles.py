@@ -21,7 +21,7 @@ _GRANTS = {
         "customers.customer customers.point customers.contract customers.meter": _EDIT,
         "customers.contact customers.terms customers.reading customers.estimate customers.overrunwaiver": _ALL,
         "tariffs.calorificvalue tariffs.indexvalue": _EDIT,
-        "billing.charge billing.externalinvoice": _ALL,
+        "billing.charge billing.externalinvoice reports.operatorinvoice reports.purchase": _ALL,
         "billing.invoices": "issue",
         "tariffs.referenceprice complaints.complaint complaints.bonifikata letters.letter letters.mail": _EDIT,
         "payments.payment payments.notice payments.eurorate": _EDIT,

@@ -76,3 +76,7 @@ class PointCodeField(NormalisedField):
 
 class AreaField(NormalisedField):
     normalise = staticmethod(str.upper)
+
+
+class TaxOfficeField(NormalisedField):
+    normalise = staticmethod(identifiers.tax_office)

@@ -1,1 +1,1 @@
-"""What the accountant and the owner read. It has no models."""
+"""What the accountant and the owner read."""

@@ -1,5 +1,3 @@
-from collections import defaultdict
-from collections.abc import Iterable
 from decimal import Decimal
 from itertools import chain
 from typing import Any
@@ -14,9 +12,10 @@ from common.admin.blocks import Block, Grid, Note
 from common.admin.forms import MonthField, StyledForm
 from common.admin.pages import exported, show
 from common.admin.transfers import export_buttons
-from common.days import Period, add_months
+from common.days import add_months
 from common.polish.formatting import money, month, plain
-from reports.registers import AGED, EXCISE, REGISTERS, VAT, Record, Register
+from reports.registers import EXCISE, REGISTERS, VAT, Record, days_of_register, with_totals
+from reports.vat import only
 from tariffs.models import Seller
 
 SHOWN = 100
@@ -27,20 +26,6 @@ class RegisterForm(StyledForm):
     register = forms.ChoiceField(label=_("Register"), choices=[(kind, each.title) for kind, each in REGISTERS.items()])
     seller = forms.ModelChoiceField(Seller.objects.all(), label=_("Seller"), empty_label=None)
     month = MonthField(label=_("Month"))
-
-
-def _summary(register: Register, records: Iterable[Record]) -> list[Record]:
-    """Totals: by rate for VAT, by taxed or not for excise, and of all."""
-    by = "vat_rate" if register is VAT else "taxed" if register is EXCISE else ""
-    sums: dict[Any, Record] = defaultdict(lambda: dict.fromkeys(register.summed, 0))
-    for record in records:
-        for key in (*([record[by]] if by and record[by] is not None else []), "all"):
-            for name in register.summed:
-                if record[name] is not None:
-                    sums[key][name] += record[name]
-    whole, first = sums.pop("all", dict.fromkeys(register.summed, 0)), next(iter(register.columns))
-    rows = [*({by: key, **sums[key]} for key in sorted(sums, reverse=True)), whole]
-    return [{**dict.fromkeys(register.columns), first: str(_("Total")), **row} for row in rows]
 
 
 def _cell(value: Any) -> str:
@@ -56,20 +41,14 @@ def registers_view(request: HttpRequest) -> HttpResponse:
         about = Note(_("Each register is checked against the ledger, and downloads as XLSX or CSV."), "plain")
         return show(request, _("Registers"), [about], filters=form)
     typed = form.cleaned_data
-    kind, seller, days = typed["register"], typed["seller"], Period.month(typed["month"])
-    register, sellers = REGISTERS[kind], Seller.objects.filter(pk=seller.pk)
-    if register is AGED:
-        days = Period(days.first, max(min(days.last, today), days.first))
-    records = list(register.records(sellers, days))
-    summary = _summary(register, records)
+    kind, seller, register = typed["register"], typed["seller"], REGISTERS[typed["register"]]
+    sellers, days = only(seller), days_of_register(register, typed["month"], today)
+    summary: list[Record] = []
+    every = with_totals(register, register.records(sellers, days), summary)
     if "format" in request.GET:
-        return exported(
-            request,
-            f"{kind}-{seller.mark}-{days.first:%Y-%m}",
-            register.columns,
-            chain(records, summary),
-            type=Invoice.Type,
-        )
+        name = f"{kind}-{seller.mark}-{days.first:%Y-%m}"
+        return exported(request, name, register.columns, chain(every, summary), type=Invoice.Type)
+    records = [record for place, record in enumerate(every) if place <= SHOWN]
     amounts = {
         "register": money(Decimal(summary[-1][register.tied])),
         "ledger": money(register.in_ledger(sellers, days)),

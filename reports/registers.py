@@ -1,7 +1,7 @@
 """The accountant's registers. Each is records under columns, and names the total that ties it to the ledger."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -10,11 +10,10 @@ from typing import Any
 from django.db.models import Q, QuerySet, Sum
 from django.utils.translation import gettext_lazy as _
 
-from billing import hooks
 from billing.documents import papers
 from billing.inputs.loading import ReferenceData
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
-from common.days import Period
+from common.days import Period, month_end
 from common.db import bulk
 from common.errors import Refusal
 from common.money import ZERO, to_grosz, total, trimmed
@@ -24,6 +23,7 @@ from payments.accounts import accounts_of
 from payments.interest import Interest
 from payments.interest_notes import missing_rates
 from payments.models import LedgerEntry
+from reports import vat
 from tariffs.models import Seller
 
 Record = dict[str, Any]
@@ -68,25 +68,28 @@ def _buyer(invoice: Invoice) -> Record:
 
 
 def vat_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
-    """The tax point is the issue date."""
-    invoices = _issued(sellers, issue_date__range=(days.first, days.last))
-    for part in bulk.chunks(invoices.order_by("issue_date", *_BY_NUMBER).iterator(), PART):
-        official = hooks.official_numbers_of([invoice.pk for invoice in part])
-        for invoice in part:
-            for row in invoice.rate_totals:
-                yield {
-                    "seller": invoice.seller.code,
-                    "month": f"{invoice.issue_date:%Y-%m}",
-                    "number": invoice.number,
-                    "ksef_number": official.get(invoice.pk),
-                    "type": invoice.type,
-                    "issue_date": invoice.issue_date,
-                    **_buyer(invoice),
-                    "vat_rate": row.rate,
-                    "net": row.net,
-                    "vat": row.vat,
-                    "gross": row.gross,
-                }
+    for sale in vat.sales(sellers, days):
+        invoice = sale.invoice
+        for row in invoice.rate_totals:
+            yield {
+                "seller": invoice.seller.code,
+                "month": f"{sale.month:%Y-%m}",
+                "number": invoice.number,
+                "ksef_number": sale.ksef_number,
+                "type": invoice.type,
+                "issue_date": invoice.issue_date,
+                **_buyer(invoice),
+                "vat_rate": row.rate,
+                "net": row.net,
+                "vat": row.vat,
+                "gross": row.gross,
+            }
+
+
+def _taxed(sellers: QuerySet[Seller], days: Period) -> Decimal:
+    return _ledger_sum(
+        sellers, Q(vat.in_register(sellers, days, key="invoice", day="date"), kind__in=LedgerEntry.OF_INVOICES)
+    )
 
 
 def excise_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
@@ -229,6 +232,26 @@ def group_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
         yield {"seller": seller, "tariff": tariff, "group": group, **row}
 
 
+def with_totals(register: Register, records: Iterable[Record], totals: list[Record]) -> Iterator[Record]:
+    """The records, one at a time. After the last, `totals` has their sums: by rate or by taxed or not, and of all."""
+    by = "vat_rate" if register is VAT else "taxed" if register is EXCISE else ""
+    sums: dict[Any, Record] = defaultdict(lambda: dict.fromkeys(register.summed, 0))
+    for record in records:
+        for key in (*([record[by]] if by and record[by] is not None else []), "all"):
+            for name in register.summed:
+                if record[name] is not None:
+                    sums[key][name] += record[name]
+        yield record
+    whole, first = sums.pop("all", dict.fromkeys(register.summed, 0)), next(iter(register.columns))
+    rows = [*({by: key, **sums[key]} for key in sorted(sums, reverse=True)), whole]
+    totals += [{**dict.fromkeys(register.columns), first: str(_("Total")), **row} for row in rows]
+
+
+def days_of_register(register: Register, month: date, today: date) -> Period:
+    """Debts are aged to today at the latest."""
+    return Period(month, max(min(month_end(month), today), month)) if register is AGED else Period.month(month)
+
+
 def _net(lines: list[InvoiceLine]) -> Decimal:
     return total(line.net for line in lines)
 
@@ -279,7 +302,7 @@ _EXCISE = _columns(
 )
 _AGED = _columns(f"customer buyer {' '.join(AGES)} overpaid balance", customer=_("Code"), buyer=_("Customer"))
 _GROUPS = _columns("seller tariff group m3 kwh amount")
-VAT = Register(_("VAT sales register"), _VAT, vat_records, ("net", "vat", "gross"), "gross", _invoiced)
+VAT = Register(_("VAT sales register"), _VAT, vat_records, ("net", "vat", "gross"), "gross", _taxed)
 EXCISE = Register(_("Excise register"), _EXCISE, excise_records, ("m3", "gj", "excise", "gross"), "gross", _falling_due)
 AGED = Register(_("Aged debt"), _AGED, aged_records, (*AGES, "overpaid", "balance"), "balance", _owed)
 GROUPS = Register(_("Sales by tariff group"), _GROUPS, group_records, ("m3", "kwh", "amount"), "amount", _invoiced)

@@ -15,6 +15,7 @@ class SellerResource(TableResource):
     kind = "sellers"
     columns = columns_of(Seller, "code name nip street postal_code city bank_account vat_rounding email phone")
     columns |= {name: Column(Seller, name, Code()) for name in ("virtual_account_prefix", "statement_accounts")}
+    columns |= columns_of(Seller, "tax_office")
 
     def check(self, entry: Entry) -> None:
         if entry.is_new and access.seller_ids(self.user) is not None:

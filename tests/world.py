@@ -22,6 +22,7 @@ from customers.models import Customer, Meter, Point, Reading, Terms
 from letters.models import Letter
 from letters.writing import write_letter
 from payments.models import Suspension
+from reports.reconciling import reconcile
 from tariffs.files import BUILT_IN, read_tariff
 from tariffs.models import CalorificValue, Seller, TariffCharge
 from tariffs.models.tariff import PRICE_FIELDS
@@ -192,3 +193,18 @@ def paid_by(customer):
 def faults(**scope):
     with translation.override("en"):
         return [str(fault).replace("\xa0", " ") for fault in verifying.verify(verifying.Scope(**scope)).first]
+
+
+def unreconciled():
+    """The months whose receivables or VAT register do not agree with their documents."""
+    issued = (
+        Invoice.objects.exclude(issue_date=None)
+        .order_by()
+        .values_list("seller", "issue_date__year", "issue_date__month")
+    )
+    return [
+        (key, year, month, proof.title, proof.difference)
+        for key, year, month in issued.distinct()
+        for proof in reconcile(Seller.objects.get(pk=key), date(year, month, 1))[:2]
+        if proof.difference
+    ]

@@ -126,6 +126,7 @@ def new_seller(
         bank_account=invented.invented_account(number),
         email=f"biuro-{code}@example.com",
         has_portal=True,
+        tax_office="0202",
         footer="Dokument demonstracyjny: NIP, rachunek, odbiorcy i odczyty są zmyślone.",
     )
     content = tariff_file.encode() or BUILT_IN[code].read_bytes()

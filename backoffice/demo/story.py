@@ -4,6 +4,7 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
+from backoffice.demo.books import add_books
 from backoffice.demo.history import DemoSeller, new_seller
 from backoffice.demo.invented import TRADES, Trade
 from backoffice.demo.market import add_market
@@ -46,6 +47,7 @@ def fill_demo(today: date) -> None:
     shorter = {**recent, "first_month": add_months(open_month, -6)}
     _federal_mogul(new_seller(3, "federal-mogul", "Federal-Mogul Gorzyce", ("39-432", "Gorzyce"), **shorter))
     add_market(open_month, today)
+    add_books(open_month)
 
 
 def _energomedia(demo: DemoSeller) -> None:

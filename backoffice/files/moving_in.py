@@ -54,12 +54,12 @@ class Move:
     refused_codes: set[str] = field(default_factory=set)
 
 
-def _columns(kind: str) -> dict[str, Column]:
+def columns_in(kind: str) -> dict[str, Column]:
     return price_sheet.COLUMNS if kind == PRICES else resources()[kind].file_columns()
 
 
 def template() -> bytes:
-    return exporter.blank_workbook({title: _columns(kind) for kind, title in SHEETS.items()})
+    return exporter.blank_workbook({title: columns_in(kind) for kind, title in SHEETS.items()})
 
 
 def is_whole_seller(file: Unpacked) -> bool:
@@ -87,7 +87,7 @@ def move_in(content: bytes, *, name: str, user: Any = None, replace: bool = Fals
             with named(title):
                 if user and not user.has_perms(needed):
                     raise Refusal(_("Your role may not import this."))
-                table = read_table(Unpacked([(title, grid)]), [each.heading() for each in _columns(kind).values()])
+                table = read_table(Unpacked([(title, grid)]), [each.heading() for each in columns_in(kind).values()])
             _import_sheet(move, kind, title, table, {"user": user, "replace": replace, "source": name})
         except Refusal as refusal:
             move.problems += refusal.reasons

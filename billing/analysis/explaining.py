@@ -4,9 +4,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from django.db.models import OuterRef, Q, Subquery, Sum
+from django.db.models import Q
 
-from billing.models import BilledPeriod, InvoiceLine
+from billing.analysis.statistics import with_gas
+from billing.models import BilledPeriod
 from common.days import Period, add_months, month_end, month_of
 from common.money import ZERO, round_half_up, to_grosz, total
 from customers.models import Customer
@@ -42,7 +43,11 @@ class Causes(NamedTuple):
 
 def causes(bill: Bill, before: Bill) -> Causes:
     gas = bill.gas - before.gas
-    use = to_grosz(before.gas * (bill.kwh - before.kwh) / before.kwh) if before.kwh else gas
+    use = (
+        to_grosz(before.gas * (bill.kwh - before.kwh) / before.kwh)
+        if before.kwh and before.price != bill.price
+        else gas
+    )
     return Causes(use, gas - use, bill.other - before.other)
 
 
@@ -54,9 +59,7 @@ def latest_bills(customer: Customer) -> list[Bill | None]:
         return []
     wanted = [months[0], months[1] if len(months) > 1 else None, add_months(months[0], -12)]
     within = Q(*(Q(last_day__range=(month, month_end(month))) for month in wanted if month), _connector=Q.OR)
-    gas = InvoiceLine.objects.filter(period=OuterRef("standing"), kind="gas", is_before=False).order_by()
-    sums = gas.values("period").annotate(sum=Sum("net")).values("sum")
-    rows = list(billed.filter(within).annotate(gas=Subquery(sums)).only("first_day", "last_day", "kwh", "net", "basis"))
+    rows = list(with_gas(billed.filter(within)).only("first_day", "last_day", "kwh", "net", "basis"))
     return [_bill([each for each in rows if month_of(each.last_day) == month]) for month in wanted]
 
 

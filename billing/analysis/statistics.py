@@ -5,9 +5,9 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from django.db.models import Max, QuerySet, Sum
+from django.db.models import Max, OuterRef, QuerySet, Subquery, Sum
 
-from billing.models import BilledPeriod, SalesTally
+from billing.models import BilledPeriod, InvoiceLine, SalesTally
 from common.days import add_months, month_of
 from common.money import ZERO
 from tariffs.models import Seller
@@ -38,3 +38,9 @@ def sales_by_month(sellers: Sequence[Seller]) -> dict[date, tuple[int, Decimal]]
     tallies = SalesTally.objects.filter(is_forecast=False, seller__in=sellers)
     days = tallies.values("last_day").annotate(billed=Sum("periods")).filter(billed__gt=0).order_by("-last_day")
     return _by_month(tallies, days.values_list("last_day", flat=True).first())
+
+
+def with_gas(billed: QuerySet[BilledPeriod]) -> Any:
+    """Adds `gas`: the net of each period's gas lines, as corrected. None if it has none."""
+    lines = InvoiceLine._base_manager.filter(period=OuterRef("standing"), kind="gas", is_before=False).order_by()
+    return billed.annotate(gas=Subquery(lines.values("period").annotate(sum=Sum("net")).values("sum")))

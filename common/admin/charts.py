@@ -39,3 +39,22 @@ def line_chart(title: Any, values: Mapping[date, Decimal], unit: str) -> Partial
     return Partial(
         "admin/blocks/line.html", {"title": title, "unit": unit, "path": path, "days": (last - first).days + 1, **words}
     )
+
+
+def paired_chart(title: Any, values: Mapping[date, tuple[Any, Any]], unit: str, names: tuple[Any, Any]) -> Partial:
+    """Two bars for each month, on one scale."""
+    top = max([*(value for pair in values.values() for value in pair), 1])
+    months = [
+        (
+            f"{month:%m.%y}",
+            [
+                (f"{name}: {formatting.number(value)} {unit}", max(to_whole(Decimal(value) * 100 / top), 0))
+                for name, value in zip(names, pair, strict=True)
+            ],
+        )
+        for month, pair in values.items()
+    ]
+    return Partial(
+        "admin/blocks/pairs.html",
+        {"title": title, "top": f"{formatting.number(top)} {unit}", "names": names, "months": months},
+    )

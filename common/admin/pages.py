@@ -19,7 +19,7 @@ from django.utils.translation import gettext as _
 
 from common.admin.blocks import Block, Button
 from common.errors import Refusal
-from common.importing.exporter import export_records
+from common.importing.exporter import export_records, in_words
 from common.tables.writer import CONTENT_TYPES
 
 HOME = {"then": "dashboard"}
@@ -194,13 +194,5 @@ def exported(
     request: HttpRequest, name: str, columns: Mapping[str, Any], records: Iterable[Any], **choices: Any
 ) -> HttpResponse:
     """`choices` are those of the columns that hold codes."""
-    if wants_words(request):
-        words = {column: dict(each.choices) for column, each in choices.items()}
-        records = ({key: worded(value, words.get(key, {})) for key, value in each.items()} for each in records)
+    records = in_words(records, **choices) if wants_words(request) else records
     return download(export_records(columns, records, chosen_format(request)), f"{name}.{chosen_format(request)}")
-
-
-def worded(value: Any, words: Mapping[str, Any]) -> Any:
-    if isinstance(value, bool):
-        return _("yes") if value else _("no")
-    return str(words.get(value, value)) if isinstance(value, str) else value

@@ -30,9 +30,9 @@ class TransferAdmin(RecordAdmin):
 
     @page("export/", permission="view")
     def export(self, request: HttpRequest) -> HttpResponse:
-        file_format, in_words = chosen_format(request), wants_words(request)
+        file_format, readable = chosen_format(request), wants_words(request)
         return download(
-            exporter.export_selection(self.import_kind, listed(self, request), file_format, in_words=in_words),
+            exporter.export_selection(self.import_kind, listed(self, request), file_format, readable=readable),
             f"{self.import_kind}.{file_format}",
         )
 

@@ -1,4 +1,4 @@
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from typing import Any
 
@@ -20,12 +20,12 @@ def export_kind(kind: str, file_format: str, *, as_of: date) -> bytes:
     return writer.write(file_format, dataset.headers, dataset)
 
 
-def export_selection(kind: str, selection: QuerySet[Any], file_format: str, *, in_words: bool = False) -> bytes:
+def export_selection(kind: str, selection: QuerySet[Any], file_format: str, *, readable: bool = False) -> bytes:
     """The records of a list page, under their labels, for people."""
     resource = resources()[kind]()
     dataset = resource.export(resource.get_queryset().filter(pk__in=selection.order_by().values("pk")))
     columns = list(resource.fields.values())
-    rows = (list(map(_worded, columns, row)) for row in dataset) if in_words else dataset
+    rows = (list(map(_worded, columns, row)) for row in dataset) if readable else dataset
     return writer.write(file_format, [column.label for column in columns], rows, for_excel=True)
 
 
@@ -37,6 +37,15 @@ def export_records(columns: Mapping[str, Any], records: Iterable[dict[str, Any]]
     return writer.write(
         file_format, [str(label) for label in columns.values()], _flat(columns, records), for_excel=True
     )
+
+
+def in_words(records: Iterable[dict[str, Any]], **choices: Any) -> Iterator[dict[str, Any]]:
+    """With the screens' words for yes, no, and the codes in the columns that `choices` name."""
+    words = {name: {code: str(label) for code, label in each.choices} for name, each in choices.items()}
+    answers = {True: _("yes"), False: _("no")}
+    for record in records:
+        coded = {name: labels.get(record[name], record[name]) for name, labels in words.items() if name in record}
+        yield record | coded | {name: answers[value] for name, value in record.items() if isinstance(value, bool)}
 
 
 def _flat(columns: Mapping[str, Any], records: Iterable[dict[str, Any]]) -> Iterable[list[Any]]:

@@ -62,3 +62,9 @@ def point_code(value: str) -> str:
             _("The check digit of point code %(value)s is wrong. Look for a typing error.") % {"value": value}
         )
     return value
+
+
+def tax_office(value: str) -> str:
+    if not re.fullmatch("[0-9]{3,4}", value):
+        raise ValueError(_("A tax office's code has 4 digits."))
+    return value.zfill(4)  # a spreadsheet drops the zero of 0202

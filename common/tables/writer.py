@@ -6,6 +6,7 @@ import json
 from collections.abc import Iterable, Sequence
 from datetime import date
 from decimal import Decimal
+from itertools import chain, islice
 from typing import Any, NamedTuple
 
 from django.core.serializers.json import DjangoJSONEncoder
@@ -76,17 +77,20 @@ def to_workbook(sheets: Iterable[Sheet], *, guide: Sequence[Sequence[str]] = ())
     for name, header, rows, text_columns in sheets:
         sheet = workbook.create_sheet(name)
         sheet.freeze_panes = "A2"
-        as_text = set(text_columns)
+        as_text, rows = set(text_columns), iter(rows)
+        first = list(islice(rows, 50))
         for index, title in enumerate(header):
             column = sheet.column_dimensions[get_column_letter(index + 1)]
-            column.width = max(len(title) + 3, 18)
+            column.width = min(
+                max(len(title) + 3, 18, *(len(str(row[index])) + 2 for row in first if len(row) == len(header))), 70
+            )
             if index in as_text:
                 column.number_format = TEXT_FORMAT
         titles = [_xlsx_cell(sheet, title) for title in header]
         for cell in titles:
             cell.font = Font(bold=True)
         sheet.append(titles)
-        for row in rows:
+        for row in chain(first, rows):
             sheet.append([_xlsx_cell(sheet, value) for value in row])
     if guide:
         notes = workbook.create_sheet("Opis")

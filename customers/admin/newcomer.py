@@ -95,15 +95,14 @@ class NewcomerForm(StyledForm):
 
 
 def _usual() -> dict[str, Any]:
-    """What has only one possible value, and the area of the last point."""
+    """What has only one possible value."""
     lists: dict[str, Any] = {"seller": Seller.objects.all(), "terms_tariff": Tariff.objects.filter(kind="sale")}
+    lists["point_calorific_area"] = Point.objects.order_by().values_list("calorific_area", flat=True).distinct()
     usual = {name: found[0] for name, rows in lists.items() if len(found := rows[:2]) == 1}
     groups = TariffGroup.objects.filter(version__tariff=usual.get("terms_tariff"))
     if len(kinds := {kind for group in groups for kind in group.prices}) == 1:
         usual["terms_price_kind"] = kinds.pop()
-    return usual | {
-        "point_calorific_area": Point.objects.order_by("pk").values_list("calorific_area", flat=True).last()
-    }
+    return usual
 
 
 def newcomer_view(request: HttpRequest) -> HttpResponse:

@@ -6,9 +6,9 @@ from django import forms
 from django.contrib import admin
 from django.http import HttpRequest
 from django.utils.html import format_html
-from django.utils.text import slugify
+from django.utils.text import capfirst, slugify
 from django.utils.translation import gettext_lazy as _
-from unfold.widgets import UnfoldBooleanWidget
+from unfold.widgets import UnfoldAdminTextInputWidget, UnfoldBooleanWidget
 
 from common import access
 from common.admin.base import column, section
@@ -22,21 +22,36 @@ from common.polish.text import fold
 from common.printing.letterhead import logo_uri
 from common.writing import free_code
 from tariffs.models import Seller, TariffVersion
+from tariffs.models.seller import TRADER
 from tariffs.sellers import store_logo
 
 
+class BirthdayField(forms.DateField):
+    """`DayField` takes no day before 1990."""
+
+    def __init__(self, **kwargs: Any) -> None:
+        widget = UnfoldAdminTextInputWidget({"placeholder": _("DD.MM.YYYY")})
+        super().__init__(input_formats=["%d.%m.%Y", "%Y-%m-%d"], widget=widget, **kwargs)
+
+
 class SellerForm(forms.ModelForm):
+    trader_born_on = BirthdayField(label=capfirst(_("sole trader's date of birth")), required=False)
     new_logo = UploadField(label=_("New logo"), help_text=_("PNG or JPEG, up to 5 MB."), required=False, max_mb=5)
     remove_logo = forms.BooleanField(label=_("Remove the logo"), required=False, widget=UnfoldBooleanWidget)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if "optima_base" in self.fields:
+            self.fields["optima_base"].required = False
         if "code" in self.fields and not self.instance.pk:
             self.fields["code"].required, self.fields["code"].help_text = False, _("Empty: taken from the name.")
 
     def clean_code(self) -> str:
         stem = slugify(fold(self.cleaned_data.get("name", ""))).partition("-")[0][:30] or "s"
         return self.cleaned_data["code"] or free_code(Seller, (f"{stem}{n if n > 1 else ''}" for n in count(1)))
+
+    def clean_optima_base(self) -> str:
+        return self.cleaned_data["optima_base"] or self.instance.optima_base
 
     def clean_new_logo(self) -> str:
         upload = self.cleaned_data["new_logo"]
@@ -73,6 +88,7 @@ class SellerAdmin(TransferAdmin):
             folded=True,
         ),
         section(_("Payments"), "virtual_account_prefix statement_accounts", folded=True),
+        section(_("Accounts"), "tax_office optima_base", *TRADER, folded=True),
         section(_("Households"), "sends_households debt_years refund_years keep_years", folded=True),
     ]
 

@@ -3,13 +3,16 @@ from itertools import count
 from typing import Any
 
 from django.conf import settings
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator, RegexValidator
 from django.db import models
 from django.utils.translation import gettext_lazy as _
 
-from common.fields import AccountField, MonthField, NipField
+from common.fields import AccountField, MonthField, NipField, TaxOfficeField
 from common.models import Addressed, Audited, flag
 from common.polish.text import squash
+
+TRADER = ("trader_first_name", "trader_last_name", "trader_born_on")
 
 
 def _years(label: Any, usual: int, help_text: Any) -> "models.PositiveSmallIntegerField[int, int]":
@@ -83,6 +86,16 @@ class Seller(Addressed, Audited):
     debt_years = _years(_("a debt is barred after (years)"), 2, _("Counted from the end of the year when it fell due."))
     refund_years = _years(_("an overcharge is refunded for (years)"), 6, _("Even if the tariff names fewer."))
     keep_years = _years(_("documents are kept for (years)"), 6, _("Counted from the end of the year of the last one."))
+    tax_office = TaxOfficeField(_("tax office's code"), max_length=4, blank=True, help_text=_("4 digits, for JPK."))
+    trader_first_name = models.CharField(_("sole trader's first name"), max_length=30, blank=True)
+    trader_last_name = models.CharField(_("sole trader's surname"), max_length=81, blank=True)
+    trader_born_on = models.DateField(_("sole trader's date of birth"), null=True, blank=True)
+    optima_base = models.CharField(
+        _("accounts database in Optima"),
+        max_length=5,
+        default="KSIEG",
+        help_text=_("Its identifier. Ask the accountant."),
+    )
     users = models.ManyToManyField(settings.AUTH_USER_MODEL, related_name="sellers", blank=True, editable=False)
 
     seller_path = "pk"
@@ -99,6 +112,10 @@ class Seller(Addressed, Audited):
         if not self.mark:
             self.choose_mark(taken=set(Seller._base_manager.values_list("mark", flat=True)))
         super().save(*args, **kwargs)
+
+    def clean(self) -> None:
+        if 0 < len(lacking := [name for name in TRADER if not getattr(self, name)]) < len(TRADER):
+            raise ValidationError(dict.fromkeys(lacking, _("A sole trader's JPK needs this.")))
 
     def choose_mark(self, *, taken: Collection[str]) -> None:
         stem = squash(self.name).encode("ascii", "ignore").decode()[:3].upper() or "S"

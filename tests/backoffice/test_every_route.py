@@ -19,6 +19,8 @@ from complaints.models import Complaint
 from customers.models import Customer, Meter, Point
 from einvoices.models import Connection, Outage
 from tariffs.models import Seller, TariffVersion
+from tests import world
+from tests.reports import readers
 from tests.world import day
 
 pytestmark = [pytest.mark.django_db, pytest.mark.xdist_group("demo")]
@@ -31,7 +33,7 @@ NOT_PAGES = {"autocomplete", "view_on_site"}
 LEAST_ROLE = (
     (r"^auth_|^tariffs_seller_(add|delete|import)|^einvoices_connection_(add|delete|check|set_up)", "administrator"),
     (
-        r"_(changelist|change|history|export|pdf|duplicate|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers|vacant)$|^(search|changes)$",
+        r"_(changelist|change|history|export|pdf|duplicate|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers|month|download|reconciliation|vacant)$|^(search|changes)$",
         "viewer",
     ),
     (r"^tariffs_(calorificvalue|indexvalue|referenceprice)_(add|import)", "clerk"),
@@ -199,3 +201,21 @@ def test_every_page_has_few_queries_no_dead_link_and_nothing_inline(demo, signed
                 }.items()
     for link in dict(links).values():
         assert client.get(link, follow=True).status_code == 200, link
+
+
+@pytest.mark.skipif(not readers.VALIDATOR.exists(), reason="the JPK schema is not here")
+def test_every_demo_month_reconciles_and_its_jpk_fits_the_schema(demo, tmp_path):
+    assert world.unreconciled() == []
+    for seller in Seller.objects.all():
+        for month in range(2, 13):
+            world.command(
+                "export_books",
+                "jpk",
+                "--seller",
+                seller.code,
+                "--month",
+                f"2026-{month:02}",
+                "--output",
+                tmp_path / "jpk",
+            )
+            assert readers.schema_faults(tmp_path / "jpk") == "", (seller, month)

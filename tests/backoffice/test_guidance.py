@@ -50,7 +50,9 @@ def test_an_area_is_not_asked_for_if_its_points_are_billed_without_it():
 
 def test_the_first_steps_ask_for_the_value_of_the_points_own_area(clerk):
     point(JANUARY, calorific_area="B")
-    assert links(clerk.get("/")).count("/tariffs/calorificvalue/add/?area=B&month=01.2024") == 2  # and the month's step
+    assert (
+        links(clerk.get("/")).count("/tariffs/calorificvalue/add/?area=B&month=01.2024&then=dashboard") == 2
+    )  # and the month's step
 
 
 def test_the_ksef_step_opens_only_its_own_months_invoices(clerk):
@@ -65,7 +67,7 @@ def test_printing_is_offered_while_mail_waits(clerk):
     world.command("bill", "--month", "2024-01", "--issue", "--issue-date", "2024-02-05")
     assert step(6).state == "todo"
     dashboard = clerk.get("/", {"seller": world.seller().pk, "month": "2024-01"})
-    assert f"/billing/billingrun/{BillingRun.objects.get().pk}/print/" in links(dashboard)
+    assert f"/billing/billingrun/{BillingRun.objects.get().pk}/print/?on_paper=1" in links(dashboard)
 
 
 @pytest.mark.parametrize(("days", "is_asked"), [(7, False), (8, True)])

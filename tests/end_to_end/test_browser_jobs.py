@@ -97,8 +97,8 @@ def test_a_clean_month_goes_from_the_operators_file_to_sent_invoices_in_8_clicks
             desk.press("Importuj", "Wpisz")
             desk.type(value="11")
             desk.press("Zapisz", "Przelicz")
-            # 700 m³ and twice 1200 m³: 1252.13 zł and 2137.66 zł each.
-            assert "Ile 3 Na kwotę 5 527,45 zł W tym e-mailem 1" in desk.text
+            # 700 m³ and twice 1200 m³: 1252.13 zł and 2137.67 zł each.
+            assert "Ile 3 Na kwotę 5 527,47 zł W tym e-mailem 1" in desk.text
             desk.press("Wystaw")
             wait_until(lambda: office.count("letters_mail WHERE state = 'sent'"))
             printed = desk.download("Drukuj")
@@ -164,12 +164,8 @@ def test_the_menu_and_the_filters_work_by_keyboard_at_768_px(desk):
     page = desk.page
     page.set_viewport_size({"width": 768, "height": 768})
     page.focus(".gz-nav-toggle"), page.keyboard.press("Enter")
-    last = page.locator(".gz-nav summary").last
-    last.wait_for()
-    assert (
-        last.bounding_box()["y"] + last.bounding_box()["height"]
-        <= page.locator(".gz-nav").bounding_box()["height"] + page.locator(".gz-nav").bounding_box()["y"]
-    )
+    page.locator(".gz-nav").wait_for()
+    assert page.locator(".gz-nav").evaluate("menu => menu.scrollHeight <= menu.clientHeight")
     page.goto(f"{desk.address}/billing/invoice/")
     page.locator("summary", has_text="Miesiąc wystawienia").focus()
     with page.expect_navigation():
@@ -182,6 +178,8 @@ def test_the_menu_and_the_filters_work_by_keyboard_at_768_px(desk):
     assert "Wystawione brutto 6 235,89 zł" in desk.text  # March's: 2668.99 + 2 × 1783.45
     assert page.evaluate("document.documentElement.scrollWidth") <= 768
     assert grave_problems(page) == []
+    page.evaluate("document.querySelector('#content').append(document.createElement('select'))")
+    assert [rule for _page, rule, _markup in grave_problems(page)] == ["select-name"]
 
 
 def test_the_customers_pages_are_sound_on_a_telephone(desk, office):

@@ -232,7 +232,7 @@ class Story(RuleBasedStateMachine):
         for _round in range(3):
             self.decide_and_correct(self.chance.randrange(2))
             self.bill(estimate=False)
-        assert (Fix.objects.count(), world.faults()) == (0, [])
+        assert (Fix.objects.count(), world.faults(), world.unreconciled()) == (0, [], [])
 
     def count(self):
         documents = Invoice.objects.filter(status="issued").values_list("type", "reason")

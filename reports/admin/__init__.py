@@ -1,0 +1,3 @@
+from reports.admin import books, margin, operator
+
+__all__ = ["books", "margin", "operator"]

@@ -1,0 +1,1 @@
+"""A month's sales as files for the accountant."""
