@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -16,7 +17,9 @@ from benchmarks import seed
 from benchmarks.copies import grown
 from benchmarks.installation import Cost, Installation
 from benchmarks.memory import MemoryWatch
+from benchmarks.reporting import REPORTS
 from benchmarks.results import Result, Try, growth, of_y, rate
+from common.days import month_end
 from common.tables.limits import MAX_FILE_MB, MAX_ROWS, MB
 
 MEMORY_LIMIT_MB = 500
@@ -216,6 +219,28 @@ def memory(bench: Bench) -> Iterator[Result]:
     )
 
 
+def books(bench: Bench) -> Iterator[Result]:
+    """The month is one that JPK covers, so the invoices are issued late."""
+    points, seconds = bench.size(100_000), defaultdict(list)
+    with bench.seed.copy() as billed:
+        seed.read_month(billed, seed.POINTS)
+        billed.manage(*seed.bill(), "--issue-date", "2026-02-02", "--no-pdf")
+        billed.sql("UPDATE tariffs_seller SET tax_office = '0202', email = 'biuro@example.com'")
+        for size in (points // 10, points):
+            with grown(billed, size) as site:
+                days = {"first_day": seed.MONTH, "last_day": month_end(seed.MONTH), "net": "100.00"}
+                seed.load(site, "operator_invoices", ({"point": f"P{n:06}", **days} for n in range(1, size + 1)))
+                for name in REPORTS:
+                    seconds[name].append(cost := bench.noted(site.python("-m", "benchmarks.reporting", name)))
+                    if size == points:
+                        ratio = cost.seconds / seconds[name][0].seconds
+                        measured = f"{cost.peak_mb:.0f} MB; {ratio:.1f} times that of {size // 10:,}"
+                        is_reached = cost.peak_mb < MEMORY_LIMIT_MB and ratio <= 12
+                        yield Result(
+                            f"{name}, {size:,} invoices", cost.seconds, measured, "500 MB; 12 times", is_reached
+                        )
+
+
 PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
-    part.__name__: part for part in (pdf, run, year, readings, screens, collective, limits, backups, memory)
+    part.__name__: part for part in (pdf, run, year, readings, screens, collective, limits, backups, memory, books)
 }

@@ -59,7 +59,7 @@ def test_a_dropped_workbook_brings_a_seller_and_leads_to_the_parallel_run(signed
     client = signed_in("administrator")
     shown = client.post("/files/drop/", {"file": SimpleUploadedFile("a.xlsx", workbook(rows()))}, follow=True)
     assert ("Nowe: 2." in words(shown), Seller.objects.count()) == (True, 0)
-    assert "2 762,00 zł 2 762,00 zł 0,00 zł" in words(submit(client, shown))  # 11 000 kWh × 25 gr + 12 zł
+    assert "2 762,00 zł2 762,00 zł0,00 zł" in words(submit(client, shown))  # 11 000 kWh × 25 gr + 12 zł
     assert (Customer.objects.count(), TariffVersion.objects.count()) == (2, 2)
     again = moving_in.move_in(workbook(rows()), name="a.xlsx")
     assert ("Nowe: 0. Zmienione: 0." in again.summaries["Odczyty"], TariffVersion.objects.count()) == (True, 2)

@@ -14,7 +14,7 @@ def test_an_indexed_price_list_is_set_up_and_billed(installation, page, tmp_path
         page.goto(f"{address}/tariffs/tariffversion/"), press(page, "Ułóż cennik")
         type_in(page, seller="Energomedia sp. z o.o.", name="Cennik giełdowy", code="spot", valid_from="01.01.2024")
         press(page, "Zapisz")
-        add_row(page, "groups"), add_row(page, "charges")
+        add_row(page, "charges")
         type_in(
             page,
             groups__0__code="S",

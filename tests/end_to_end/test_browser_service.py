@@ -39,8 +39,8 @@ def test_from_a_customers_complaint_through_a_late_answer_to_the_credit_on_the_n
         press(page, "Zapisz"), press(page, "Przyznaj lub odmów"), press(page, "Zapisz decyzję")
         assert "przyznajemy Państwu bonifikatę w kwocie 51,27 zł" in downloaded_text(page, "Decyzja o bonifikacie")
 
-        menu(page, "Pulpit"), press(page, "Przelicz"), press(page, "Przelicz")
-        press(page, "Wystaw faktury"), press(page, "Wystaw"), press(page, "FV/ENE/")
+        menu(page, "Pulpit"), press(page, "Przelicz")
+        press(page, "Wystaw"), press(page, "Wystawione faktury"), press(page, "FV/ENE/")
         text = downloaded_text(page, "Pobierz PDF")
         assert "Bonifikata: zwłoka w odpowiedzi" in text
         assert "Do zapłaty 1 720,39 zł" in text  # (1449.96 − 51.27) × 1.23
