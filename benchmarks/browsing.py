@@ -19,7 +19,7 @@ from common.days import add_months
 
 # Downloads, and addresses that are not pages.
 SKIPPED = re.compile(
-    r"(^|_)(export|pdf|print|xml|upo|attachment|personal_data|logout|login|autocomplete|view_on_site|app_list)$"
+    r"(^|_)(export|pdf|duplicate|print|xml|upo|attachment|personal_data|logout|login|autocomplete|view_on_site|app_list)$"
 )
 WORDS = ("zrodelko", "K000007", "nic-takiego-1")
 ASKED = f"?point=1&meter=1&customer=1&seller=1&month={seed.MONTH:%m.%Y}"
@@ -32,6 +32,8 @@ FURTHER = (
     "/customers/reading/?of_seller=1",
     "/customers/reading/?p=1000",
     "/customers/point/?of_seller=1",
+    "/billing/invoice/?payment=overdue",
+    "/billing/invoice/?payment=paid&month=2025-11",
     "/payments/ledgerentry/?of_seller=1",
     "/einvoices/filing/?state__exact=outside",
     "/einvoices/filing/?state__exact=outside&of_run=1",
@@ -65,7 +67,8 @@ def addresses() -> Iterator[str]:
         elif name == "search":
             yield from (f"{route}?q={word}" for word in WORDS)
         else:
-            yield route + (ASKED if owner and not name.endswith("_compare") else "")
+            is_report = name.endswith("_compare") or name.startswith("reports_")  # `books` times those
+            yield route + (ASKED if owner and not is_report else "")
     yield from FURTHER
     for model, field in (("reading", "meter"), ("meter", "point"), ("point", "customer")):
         yield f"/autocomplete/?app_label=customers&model_name={model}&field_name={field}&term=000007"

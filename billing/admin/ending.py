@@ -32,7 +32,9 @@ class EndForm(DialsForm, IssueForm):
 
 def ending_view(request: HttpRequest, point: Point, contract: Contract) -> HttpResponse:
     """The first press shows the bill under the form, and the second issues it if nothing has changed."""
-    initial = {"last_day": contract.end_date or timezone.localdate()}
+    initial: dict[str, Any] = {"last_day": contract.end_date or timezone.localdate()}
+    stored = Reading.objects.filter(meter__point=point, date=initial["last_day"]).values_list("meter", "value")
+    initial |= {f"meter_{key}": value for key, value in stored}
     form = EndForm(point, initial=initial, seller_id=contract.customer.seller_id, kinds=["invoice"], **posted(request))
     facts = [
         (_("Address"), point.address),

@@ -1,7 +1,6 @@
 """The trial bill on a tariff version's page."""
 
 from collections.abc import Iterable
-from decimal import Decimal
 from typing import Any
 
 from django import forms
@@ -16,7 +15,7 @@ from common.admin.blocks import Block, Grid, Note, Partial
 from common.admin.extensions import extends
 from common.admin.forms import MonthField, NumberField, StyledForm, WholeField
 from common.days import Period, month_of
-from common.money import to_grosz, trimmed
+from common.money import total, trimmed
 from common.polish.formatting import money, month, number
 from common.polish.wording import say
 from tariffs.catalogue import series_of, version_of
@@ -52,7 +51,7 @@ def _usual(version: TariffVersion, group: Group) -> dict[str, Any]:
     return {f"trial-{name}": value for name, value in values.items()}
 
 
-def _grid(bill: Bill) -> Grid:
+def _grid(bill: Bill, rounding: str) -> Grid:
     rows: list[list[Any]] = [
         [
             say(line.name),
@@ -62,7 +61,7 @@ def _grid(bill: Bill) -> Grid:
         ]
         for line in bill.lines
     ]
-    vat = to_grosz(bill.net * bill.vat_rate / Decimal(100))
+    vat = total(row.vat for row in bill.vat_table(rounding))
     rows += [[_("Net"), "", "", money(bill.net)], [f"VAT {number(trimmed(bill.vat_rate))}%", "", "", money(vat)]]
     head, foot = (
         [_("Item"), _("Quantity"), _("Net price (zł)"), _("Amount")],
@@ -82,9 +81,11 @@ def trial_bill(request: HttpRequest, stored: TariffVersion) -> Iterable[Block]:
         del form.fields["index_value"]
     result: Block | None = None
     if form.is_valid():
-        typed = dict(form.cleaned_data)
+        typed, seller = dict(form.cleaned_data), stored.tariff.seller
         try:
-            result = _grid(quote(version, groups[typed.pop("group")], **typed))
+            result = _grid(
+                quote(version, groups[typed.pop("group")], **typed), seller.vat_rounding if seller else "total"
+            )
         except (Blocked, NotInTariff) as obstacle:
             result = Note(say(obstacle.reason), "warn")
     yield Partial("billing/trial.html", {"form": form, "result": result})

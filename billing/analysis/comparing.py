@@ -15,7 +15,6 @@ from billing.rating import facts
 from billing.rating.blocked import Blocked
 from billing.rating.engine import rate
 from billing.rating.results import Bill
-from billing.rating.totals import Amount, vat_table
 from common.days import add_months, month_end, month_of
 from common.db import bulk
 from common.money import ZERO, total
@@ -138,5 +137,5 @@ def compare_some(externals: Sequence[ExternalInvoice], reference: ReferenceData)
             yield Compared(external, None, problem=say(blocked.reason))
         else:
             rounding = contracts[key].customer.seller.vat_rounding
-            table = vat_table((Amount(line.net, line.vat_rate) for line in bill.lines), rounding=rounding)
+            table = bill.vat_table(rounding)
             yield Compared(external, bill, total(row.gross for row in table))

@@ -1,6 +1,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from billing.rating.totals import Amount, RateTotal, vat_table
 from billing.rating.usage import MeterUse, Usage
 from common.days import Period
 from common.money import to_grosz, total
@@ -53,6 +54,9 @@ class Bill:
     @property
     def net(self) -> Decimal:
         return total(line.net for line in self.lines)
+
+    def vat_table(self, rounding: str) -> list[RateTotal]:
+        return vat_table((Amount(line.net, line.vat_rate) for line in self.lines), rounding=rounding)
 
     def net_of(self, kind: str) -> Decimal:
         return total(line.net for line in self.lines if line.kind == kind)

@@ -186,7 +186,7 @@ class TableResource(ModelResource):
     # The steps of django-import-export
 
     def get_import_id_fields(self) -> list[str]:
-        return list(self.key)
+        return [name for name in self.key if self.fields[name].required]
 
     def get_import_fields(self) -> list[Column]:
         return list(self.fields.values())

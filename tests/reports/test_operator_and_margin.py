@@ -68,6 +68,14 @@ def test_days_billed_twice_or_by_one_side_are_listed_largest_first_and_claimed(b
     assert [(row[0], row[8]) for row in claim[1:4]] == [("A", 500), ("=B", 119.35), ("Razem", 619.35)]
 
 
+def test_a_file_needs_no_numbers_and_changes_nothing_the_second_time(billed):
+    counts = [
+        imported("operator_invoices", "point,first_day,last_day,net", f"P1,{JANUARY},371").new for _try in range(2)
+    ]
+    first = json.loads(world.command("export_data", "operator_check")[0])[0]
+    assert (counts, list(first.values())) == ([1, 0], ["P1", "2024-01-01", "2024-01-31", "371.00", "370.00", "1.00"])
+
+
 def test_our_side_is_taken_as_corrected(billed):
     world.change(Reading.objects.get(meter__serial="M1"), value=900)
     world.correct()
