@@ -100,7 +100,7 @@ def test_a_workbook_has_words_or_codes(three, clerk, name, cells):
 def test_reminders_are_confirmed_first_and_spare_whoever_may_have_paid(three, clerk):
     Payment.objects.create(code="X", seller=world.seller(), date=day("2024-03-01"), amount="1783.45", title="gaz")
     asked = act(clerk, "remind")
-    assert ("Na dopasowanie czeka wpłata" in words(asked), Letter.objects.count()) == (True, 0)
+    assert ("Na przypisanie czeka wpłata" in words(asked), Letter.objects.count()) == (True, 0)
     assert dict(asked.context["blocks"][1].items) == {
         "Ile": "1",
         "Na kwotę": "1\xa0000,00\xa0zł",
