@@ -9,17 +9,19 @@ from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from django.http import HttpRequest, HttpResponse
+from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp import admin as totp_admin
 from django_otp.plugins.otp_totp.models import TOTPDevice
 from unfold import forms as unfold_forms
 from unfold import widgets
 
+from api.models import Token
 from backoffice import invoice_list
 from backoffice.roles import ROLES
 from common import access
 from common.admin.base import RecordAdmin, column, section
-from common.admin.blocks import Block, Button, record_url
+from common.admin.blocks import Block, Button, record_url, url_of
 from common.admin.pages import done, page
 from tariffs.models import Seller, SellerLimit
 
@@ -106,6 +108,10 @@ class UserAdmin(auth_admin.UserAdmin, RecordAdmin):  # type: ignore[misc]
                 SellerLimit.objects.get_or_create(user=obj)
             else:
                 SellerLimit.objects.filter(user=obj).delete()
+
+    def list_pieces(self, request: HttpRequest) -> Iterable[Block | Button]:
+        yield from super().list_pieces(request)
+        yield Button(capfirst(_("API tokens")), url_of(Token), "vpn_key", "api.change_token")
 
     def record_pieces(self, request: HttpRequest, record: User) -> Iterable[Block | Button]:
         yield Button(_("Set a new password"), "../password/", "key", "auth.change_user")

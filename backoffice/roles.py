@@ -42,6 +42,7 @@ _GRANTS = {
         "tariffs.seller": _ALL,
         "einvoices.connection": "change",
         "auth.user": "view add change",
+        "api.token": _EDIT,
     },
 }
 

@@ -46,7 +46,7 @@ HOPELESS_SECONDS = 1.5
 def routes(patterns: Any, prefix: str = "/") -> Iterator[tuple[str, str]]:
     for pattern in patterns:
         if isinstance(pattern, URLResolver):
-            if pattern.namespace != "portal":
+            if pattern.namespace not in ("portal", "api"):
                 yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
         elif pattern.name and not getattr(getattr(pattern.callback, "route", None), "post_only", False):
             yield pattern.name, prefix + str(pattern.pattern)

@@ -2,6 +2,8 @@ from collections.abc import Iterator
 from datetime import date
 from typing import Any
 
+from django.db.models import Q
+
 from common.db import bulk
 from common.importing.columns import columns_of
 from common.importing.kinds import Report, add_report, importable
@@ -36,9 +38,9 @@ class ComplaintResource(TableResource):
                 grant_if_automatic(case, user=self.user)
 
 
-def _records(as_of: date) -> Iterator[dict[str, Any]]:
+def case_records(as_of: date, among: Q | None = None) -> Iterator[dict[str, Any]]:
     resource = ComplaintResource()
-    for part in bulk.chunks(resource.get_queryset().order_by("pk").iterator(), 2000):
+    for part in bulk.chunks(resource.get_queryset().filter(among or Q()).order_by("pk").iterator(), 2000):
         items = Items(case.customer_id for case in part)
         for case in part:
             delay = items.delay(case, as_of)
@@ -47,5 +49,6 @@ def _records(as_of: date) -> Iterator[dict[str, Any]]:
 
 
 add_report(
-    "complaints", Report(dict.fromkeys([*ComplaintResource.columns, "deadline", "days_late", "bonifikata"]), _records)
+    "complaints",
+    Report(dict.fromkeys([*ComplaintResource.columns, "deadline", "days_late", "bonifikata"]), case_records),
 )

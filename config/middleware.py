@@ -59,7 +59,8 @@ def request_size_limit(get_response: View) -> View:
 
     def middleware(request: HttpRequest) -> HttpResponse:
         length = request.headers.get("Content-Length", "")
-        if length.isdecimal() and int(length) > (MAX_FILE_MB + 5) * MB:
+        is_page = not request.path_info.startswith("/api/")  # the API has its own limit, and answers in JSON
+        if is_page and length.isdecimal() and int(length) > (MAX_FILE_MB + 5) * MB:
             return render(request, "413.html", {"limit": MAX_FILE_MB}, status=413)
         return get_response(request)
 

@@ -19,6 +19,7 @@ def health(request: HttpRequest) -> HttpResponse:
 urlpatterns = [
     path("health/", health, name="health"),
     path("language/", set_language, name="set_language"),
+    path("api/v1/", include("api.urls")),
     path("klient/", include("portal.urls")),
     path("", admin.site.urls),
 ]

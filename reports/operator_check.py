@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -20,6 +21,7 @@ from common.tables import writer
 from customers.models import Contract, Point
 from reports.models import OperatorInvoice
 from reports.spreading import share, without
+from reports.vat import ALL
 from tariffs.models import Seller
 
 KINDS = ("distribution_variable", "distribution_fixed", "capacity_overrun")
@@ -69,7 +71,7 @@ class Compared:
         return dict(zip(COLUMNS, values, strict=True))
 
 
-def compare(seller: Seller, days: Period) -> Iterator[Compared]:
+def compare(seller: Seller, days: Period, among: Q = ALL) -> Iterator[Compared]:
     """The operator's items that end on these days; then our days that it left out, in the months that it billed."""
     items = narrowed(OperatorInvoice.objects.order_by("first_day", "pk"), Reach([seller.pk]))
     asked = items.filter(last_day__range=(days.first, days.last))
@@ -79,7 +81,7 @@ def compare(seller: Seller, days: Period) -> Iterator[Compared]:
     reach = Period(min(spans).first, max(each.last for each in spans))
     unbilled = list(without(reach, spans))
     covered = [own for each in without(reach, unbilled) if (own := each.clipped(days.first, days.last))]
-    points = Point.objects.filter(pk__in=Contract.objects.filter(customer__seller=seller).values("point"))
+    points = Point.objects.filter(among, pk__in=Contract.objects.filter(customer__seller=seller).values("point"))
     for part in bulk.chunks(list(points.order_by("pk").values_list("pk", "code")), POINTS_AT_ONCE):
         codes, theirs = dict(part), defaultdict(list)
         for item in items.filter(point__in=codes, last_day__gte=reach.first, first_day__lte=reach.last):

@@ -67,8 +67,8 @@ def _buyer(invoice: Invoice) -> Record:
     }
 
 
-def vat_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
-    for sale in vat.sales(sellers, days):
+def vat_records(sellers: QuerySet[Seller], days: Period, among: Q = vat.ALL) -> Iterator[Record]:
+    for sale in vat.sales(sellers, days, among):
         invoice = sale.invoice
         for row in invoice.rate_totals:
             yield {
@@ -92,10 +92,10 @@ def _taxed(sellers: QuerySet[Seller], days: Period) -> Decimal:
     )
 
 
-def excise_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
+def excise_records(sellers: QuerySet[Seller], days: Period, among: Q = vat.ALL) -> Iterator[Record]:
     """Each sale, in the month of its payment term. A forecast sells no gas yet: its settlement has all the m³."""
     reference = ReferenceData()
-    invoices = _issued(sellers, due_date__range=(days.first, days.last)).select_related("corrects")
+    invoices = _issued(sellers, due_date__range=(days.first, days.last)).filter(among).select_related("corrects")
     for part in bulk.chunks(invoices.order_by("due_date", *_BY_NUMBER).iterator(), PART):
         for paper in papers.load(part):
             invoice = paper.invoice
@@ -162,13 +162,13 @@ def _sales(period: InvoicePeriod, rate: Any) -> Iterator[Record]:
         }
 
 
-def _accounts(sellers: QuerySet[Seller], as_of: date) -> Iterator[tuple[list[Customer], dict[int, Any]]]:
-    for part in bulk.chunks(Customer.objects.filter(seller__in=sellers).order_by("code").iterator(), PART):
+def _accounts(sellers: QuerySet[Seller], as_of: date, among: Q) -> Iterator[tuple[list[Customer], dict[int, Any]]]:
+    for part in bulk.chunks(Customer.objects.filter(among, seller__in=sellers).order_by("code").iterator(), PART):
         yield part, accounts_of([customer.pk for customer in part], as_of)
 
 
-def aged_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
-    for customers, accounts in _accounts(sellers, days.last):
+def aged_records(sellers: QuerySet[Seller], days: Period, among: Q = vat.ALL) -> Iterator[Record]:
+    for customers, accounts in _accounts(sellers, days.last, among):
         for customer in customers:
             account, ages = accounts[customer.pk], dict.fromkeys(AGES, ZERO)
             for debt in account.open_debts:
@@ -183,8 +183,8 @@ def aged_records(sellers: QuerySet[Seller], days: Period) -> Iterator[Record]:
                 }
 
 
-def balance_records(as_of: date) -> Iterator[Record]:
-    for customers, accounts in _accounts(Seller.objects.all(), as_of):
+def balance_records(as_of: date, among: Q = vat.ALL) -> Iterator[Record]:
+    for customers, accounts in _accounts(Seller.objects.all(), as_of, among):
         interest = Interest(list(accounts.values()))
         for customer in customers:
             accrued = interest.accrued(

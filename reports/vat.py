@@ -15,6 +15,7 @@ from reports.models import TaxMonth
 from tariffs.models import Seller
 
 PART = 1000
+ALL = Q()
 # Outside KSeF; issued in an announced failure; on its way to KSeF, and to be reported again once it has its number.
 OUTSIDE, IN_FAILURE, PENDING = "BFK", "OFF", "DI"
 MARKS = (OUTSIDE, IN_FAILURE, PENDING)
@@ -111,10 +112,10 @@ def marks_of(issued: Mapping[int, Any]) -> dict[int, str]:
     return marks | _numbers(list(issued))
 
 
-def sales(sellers: QuerySet[Seller], days: Period) -> Iterator[Sale]:
+def sales(sellers: QuerySet[Seller], days: Period, among: Q = ALL) -> Iterator[Sale]:
     """A correction of the buyer's details has no amounts, and is not among them."""
     months, owners = moved(sellers), sellers.in_bulk()
-    for part in bulk.chunks(documents_of(sellers, days).iterator(), PART):
+    for part in bulk.chunks(documents_of(sellers, days).filter(among).iterator(), PART):
         issued: dict[int, Any] = {each.pk: each.issue_date for each in part}
         marks = marks_of(issued)
         for invoice in (each for each in part if each.vat_table):

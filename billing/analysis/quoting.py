@@ -38,7 +38,24 @@ def quote(
     reference.load_indices([tried])
     if group.index and index_value is not None:
         reference.indices[group.index.code.casefold()] = Series(monthly={month_of(month): index_value})
-    point = facts.Point(
+    point = _imagined(terms, days, reference)
+    bill = engine.rate_usage(point, days, Usage.even(days, m3), factor, basis="actual")
+    own = (line for line in bill.lines if not (is_distribution and line.kind in ("gas", "subscription")))
+    return replace(bill, lines=tuple(own))
+
+
+def quote_terms(terms: facts.Terms, days: Period, *, m3: int | None, factor: Decimal | None, kwh: int | None) -> Bill:
+    """Under the versions in force on those days, for a contract that begins with them. Raises Blocked."""
+    reference = ReferenceData()
+    reference.load_indices([each for each in (terms.tariff, terms.second_tariff) if each])
+    # Energy is rated as that many m³ of 1 kWh each, and the step that would say so is left out.
+    usage = Usage.even(days, m3 or kwh or 0)
+    bill = engine.rate_usage(_imagined(terms, days, reference), days, usage, factor or Decimal(1), basis="actual")
+    return bill if factor else replace(bill, steps=())
+
+
+def _imagined(terms: facts.Terms, days: Period, reference: ReferenceData) -> facts.Point:
+    return facts.Point(
         code="",
         start=days.first,
         terms=(terms,),
@@ -48,6 +65,3 @@ def quote(
         vat_rates=reference.vat_rates,
         indices=reference.indices,
     )
-    bill = engine.rate_usage(point, days, Usage.even(days, m3), factor, basis="actual")
-    own = (line for line in bill.lines if not (is_distribution and line.kind in ("gas", "subscription")))
-    return replace(bill, lines=tuple(own))

@@ -31,13 +31,13 @@ class Sheet(NamedTuple):
     text_columns: Iterable[int] = ()
 
 
-class _Encoder(DjangoJSONEncoder):
+class Encoder(DjangoJSONEncoder):
     def default(self, o: Any) -> Any:
         return f"{o:f}" if isinstance(o, Decimal) else super().default(o)
 
 
 def to_json(records: Iterable[dict[str, Any]]) -> bytes:
-    return json.dumps(list(records), cls=_Encoder, ensure_ascii=False, indent=1).encode() + b"\n"
+    return json.dumps(list(records), cls=Encoder, ensure_ascii=False, indent=1).encode() + b"\n"
 
 
 def to_csv(header: Sequence[str], rows: Rows, *, for_excel: bool = False) -> bytes:

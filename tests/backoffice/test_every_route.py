@@ -1,5 +1,6 @@
 """Every route of the back office, as every role, on the demo's data."""
 
+import json
 import re
 
 import pytest
@@ -13,8 +14,11 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import URLResolver, get_resolver
 from lxml import html
 
+from api.listings import listings
+from api.models import Token
 from backoffice.demo.story import fill_demo
 from billing import runs
+from billing.models import BillingRun, Invoice
 from complaints.models import Complaint
 from customers.models import Customer, Meter, Point
 from einvoices.models import Connection, Outage
@@ -31,7 +35,10 @@ FOR_ANY_STAFF = {"index", "app_list", "jsi18n", "password_change", "password_cha
 NOT_PAGES = {"autocomplete", "view_on_site"}
 # The least role for a route, by the first pattern that matches its name. The last one makes it the clerk's.
 LEAST_ROLE = (
-    (r"^auth_|^tariffs_seller_(add|delete|import)|^einvoices_connection_(add|delete|check|set_up)", "administrator"),
+    (
+        r"^auth_|^api_token|^tariffs_seller_(add|delete|import)|^einvoices_connection_(add|delete|check|set_up)",
+        "administrator",
+    ),
     (
         r"_(changelist|change|history|export|pdf|duplicate|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers|month|download|reconciliation|vacant)$|^(search|changes)$",
         "viewer",
@@ -52,6 +59,7 @@ def demo(django_db_setup, django_db_blocker):
         fill_demo(day("2026-12-20"))
         runs.work_through(runs.run_for(Seller.objects.get(code="energomedia"), day("2026-11-01")), runs.RunOptions())
         Connection.objects.create(seller=Seller.objects.get(code="energomedia"))  # not connected, so nothing is sent
+        Token.issue(User.objects.create_user("crm", is_staff=True))
         Outage.objects.create(first_day=day("2026-06-01"), last_day=day("2026-06-02"))
         yield
         transaction.set_rollback(True)
@@ -62,7 +70,7 @@ def routes(patterns=None, prefix="/"):
         if not isinstance(pattern, URLResolver):
             if pattern.name and pattern.name not in NOT_PAGES:
                 yield pattern.name, prefix + str(pattern.pattern), pattern.callback
-        elif pattern.namespace != "portal":
+        elif pattern.namespace not in ("portal", "api"):
             yield from routes(pattern.url_patterns, prefix + str(pattern.pattern))
 
 
@@ -134,7 +142,7 @@ def test_a_viewer_changes_nothing_through_a_records_form_or_a_lists_actions(demo
     for name, route, _view in routes():
         if (
             name.endswith("_change")
-            and not name.startswith(("auth", "password"))
+            and not name.startswith(("auth", "password", "api"))
             and (address := address_of(name, route))
         ):
             with CaptureQueriesContext(connection) as captured:
@@ -219,3 +227,65 @@ def test_every_demo_month_reconciles_and_its_jpk_fits_the_schema(demo, tmp_path)
                 tmp_path / "jpk",
             )
             assert readers.schema_faults(tmp_path / "jpk") == "", (seller, month)
+
+
+API_POSTS = {"sellers": "administrator", "opening_balances": "supervisor", "quotes": "viewer"}
+
+
+def api_routes(seller):
+    """Each method and address of the description, with the least role for it."""
+    for route, methods in Client().get("/api/v1/openapi.json").json()["paths"].items():
+        kind, records = route.split("/")[3], BillingRun if "/runs/" in route else Invoice
+        address = route.replace("{id}", str(records.objects.filter(seller=seller).order_by("pk").first().pk))
+        yield from (
+            (method, address, "viewer" if method == "get" else API_POSTS.get(kind, "clerk")) for method in methods
+        )
+
+
+@pytest.mark.parametrize("role", [None, "no role", *ROLES])
+def test_each_route_of_the_api_is_open_to_its_roles_and_no_other(demo, signed_in, role):
+    session = signed_in(role or "administrator")  # a browser's session is no token
+    headers = {"Authorization": f"Bearer {Token.issue(session.user)}"} if role else {}
+    bodies = {
+        "/api/v1/runs/": {"seller": "efengaz", "month": "2020-01"},
+        "/api/v1/quotes/": {
+            "seller": "efengaz",
+            "tariff": "efengaz",
+            "capacity": 9,
+            "price_kind": "exempt",
+            "kwh": 1,
+            "from": "2026-01-01",
+            "to": "2026-01-31",
+        },
+    }
+    found = list(api_routes(Seller.objects.get(code="efengaz")))
+    for method, address, least in found:
+        may = role in ROLES and ROLES.index(role) >= ROLES.index(least)
+        answer = session.generic(
+            method.upper(), address, json.dumps(bodies.get(address, [])), "application/json", headers=headers
+        )
+        assert answer.status_code in ((200, 202) if may else (403,) if role else (401,)), (method, address)
+    assert len(found) > 45
+
+
+def test_a_limited_token_reaches_nothing_of_another_seller(demo, signed_in):
+    user = signed_in("administrator", sellers=[Seller.objects.get(code="federal-mogul")]).user
+    client = Client(headers={"Authorization": f"Bearer {Token.issue(user)}"})
+    for method, address, _least in api_routes(Seller.objects.get(code="energomedia")):
+        if method == "get":
+            answer = client.get(address, {} if re.search(r"/\d", address[7:]) else {"limit": 500})
+            assert answer.status_code == (404 if re.search(r"/\d", address[7:]) else 200), address
+            assert not re.search("energomedia|DEMO-ENE-0|G-ENE|/ENE/|DEMO-001", answer.content.decode()), address
+
+
+def test_each_list_of_the_api_is_its_export_in_pages_of_few_queries(demo, signed_in):
+    client = Client(headers={"Authorization": f"Bearer {Token.issue(signed_in('viewer').user)}"})
+    for kind in listings():
+        address, records = f"/api/v1/{kind}/?limit=200", []
+        while address:
+            with CaptureQueriesContext(connection) as captured:
+                page = client.get(address).json()
+            assert len(captured) <= 25, kind
+            address, records = page["next"], records + page["results"]
+        exported = json.loads(world.command("export_data", kind)[0])
+        assert sorted(map(json.dumps, records)) == sorted(map(json.dumps, exported)), kind

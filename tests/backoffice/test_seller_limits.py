@@ -47,6 +47,7 @@ def test_a_user_whose_last_seller_is_deleted_sees_none_until_the_limit_is_lifted
 def test_every_model_with_pages_belongs_to_a_seller_or_is_known_to_be_shared():
     shared = {model.__name__ for model in admin.site._registry if not hasattr(model, "seller_path")}
     assert shared == {
+        "Token",
         "CalorificValue",
         "VatRate",
         "ExciseRate",
