@@ -64,9 +64,7 @@ _PAYMENT: dict[str, tuple[Any, Any]] = {
         for each in PaymentState
     },
 }
-_DELIVERY = {
-    "none": (_("not delivered"), lambda request: Q(pk__in=delivery.undelivered(Invoice.objects.all()).values("pk")))
-}
+_DELIVERY = {"none": (_("not delivered"), lambda request: delivery.is_undelivered())}
 
 
 def _standing(invoice: Invoice) -> Standing:
@@ -124,7 +122,9 @@ class InvoiceListAdmin(InvoiceAdmin):
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
         response: Any = super().changelist_view(request, extra_context)
         if listing := (getattr(response, "context_data", None) or {}).get("cl"):
-            response.context_data["panels"].append(_totals(listing.queryset))
+            response.context_data["panels"].append(
+                _totals(listing.queryset if listing.multi_page else _listed(listing))
+            )
         return response
 
     @page("export/", permission="view")
@@ -172,14 +172,16 @@ def _few(chosen: QuerySet[Invoice]) -> QuerySet[Invoice]:
     return released
 
 
+def _listed(listing: Any) -> QuerySet[Invoice]:
+    """The rows of a list's only page, without searching for them again."""
+    return Invoice.objects.filter(pk__in=[each.pk for each in listing.result_list])
+
+
 def _totals(invoices: QuerySet[Invoice]) -> Facts:
     """Of all that the filters leave, on every page of the list. Drafts count for nothing."""
     issued, today = invoices.filter(status=Invoice.Status.ISSUED).order_by(), timezone.localdate()
-    sums = issued.aggregate(gross=Sum("gross", default=ZERO))
-    unpaid = Unpaid.objects.filter(invoice__in=issued.values("pk")) if invoices.query.where else Unpaid.objects.all()
-    sums |= unpaid.aggregate(
-        open=Sum("left", default=ZERO), late=Sum("left", filter=Q(due_date__lt=today), default=ZERO)
-    )
+    late = Sum("unpaid__left", filter=Q(unpaid__due_date__lt=today), default=ZERO)
+    sums = issued.aggregate(all=Sum("gross", default=ZERO), open=Sum("unpaid__left", default=ZERO), late=late)
     labels = (_("Issued, gross"), _("Settled"), _("Left to pay"), _("Overdue"))
-    amounts = (sums["gross"], sums["gross"] - sums["open"], sums["open"], sums["late"])
+    amounts = (sums["all"], sums["all"] - sums["open"], sums["open"], sums["late"])
     return Facts("", list(zip(labels, map(money, amounts), strict=True)))

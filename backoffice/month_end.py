@@ -287,13 +287,16 @@ def _delivery(run: BillingRun, released: int) -> Step:
         text = _("PDFs cannot be stored (%(cause)s). They will be made when the storage works again.")
         return Step(title, "todo", text % {"cause": fault}, record_url(run), _("Open"))
     invoices = run.invoices.all()
-    if not (left := delivery.undelivered(invoices).count()):
+    on_paper = counting.count_up_to(left := delivery.for_the_post(invoices), counting.CAP)
+    texts = [_("To print and post: %(count)s.") % {"count": counting.shown(on_paper)}] if on_paper else []
+    if on_paper <= counting.CAP:
+        others = delivery.undelivered(invoices).exclude(
+            pk__in=list(left.order_by().values_list("pk", flat=True)) if on_paper else []
+        )
+        if waiting := counting.count_up_to(others, counting.CAP):
+            texts.append(_("Waiting for the mail or for KSeF: %(count)s.") % {"count": counting.shown(waiting)})
+    if not texts:
         return Step(title, "done", _("All sent or posted."))
-    on_paper, texts = delivery.for_the_post(invoices).count(), []
-    if on_paper:
-        texts.append(_counted(_("To print and post: %(count)s."), on_paper))
-    if left > on_paper:
-        texts.append(_counted(_("Waiting for the mail or for KSeF: %(count)s."), left - on_paper))
     if on_paper:
         printing, posted = record_url(run, "print", on_paper=1), record_url(run, "mark_posted", **HOME)
         return Step(title, "todo", " ".join(texts), printing, _("Print"), posted, _("They are in the post"))

@@ -6,12 +6,14 @@ import platform
 import sys
 import tempfile
 import time
+from contextlib import nullcontext
 from pathlib import Path
 from statistics import median
 
 from benchmarks import results, seed
-from benchmarks.installation import ROOT, Installation
-from benchmarks.parts import PARTS, Bench
+from benchmarks.bench import TRIES, Bench
+from benchmarks.installation import ROOT, Installation, postgres
+from benchmarks.parts import PARTS
 
 
 def arguments() -> argparse.Namespace:
@@ -19,6 +21,8 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(PARTS)}; default: all")
     parser.add_argument("--yardstick", type=Path, default=ROOT / "benchmarks" / "baseline.py", metavar="FILE")
     parser.add_argument("--shrink", type=int, default=1, metavar="N", help="divide the sizes by N, for a quick look")
+    parser.add_argument("--postgres", action="store_true", help="for pdf, run, readings and screens")
+    parser.add_argument("--tries", type=int, default=TRIES, metavar="N")
     given = parser.parse_args()
     if unknown := [name for name in given.parts if name not in PARTS]:
         parser.error(f"no such part: {', '.join(unknown)}")
@@ -31,10 +35,16 @@ def arguments() -> argparse.Namespace:
 
 def main() -> None:
     given, start = arguments(), time.perf_counter()
-    print(f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, SQLite.")
+    database = "PostgreSQL" if given.postgres else "SQLite"
+    print(f"{os.cpu_count()} cores ({platform.machine()}), Python {platform.python_version()}, {database}.")
     print(f"\n{results.HEADER}", flush=True)
-    with tempfile.TemporaryDirectory(prefix="gazownik-benchmark-") as folder:
-        bench = Bench(seed.plant(Installation(Path(folder) / "seed")), given.yardstick, given.shrink)
+    with (
+        tempfile.TemporaryDirectory(prefix="gazownik-benchmark-") as folder,
+        postgres() if given.postgres else nullcontext("") as server,
+    ):
+        bench = Bench(
+            seed.plant(Installation(Path(folder) / "seed")), given.yardstick, given.shrink, server, given.tries
+        )
         print(f"Y = {bench.y:.3f} s at the start.", file=sys.stderr)
         for name in given.parts or PARTS:
             for result in PARTS[name](bench):

@@ -19,7 +19,7 @@ from common.days import add_months
 
 # Downloads, and addresses that are not pages.
 SKIPPED = re.compile(
-    r"(^|_)(export|pdf|duplicate|print|xml|upo|attachment|personal_data|logout|login|autocomplete|view_on_site|app_list)$"
+    r"(^|_)(export|pdf|duplicate|workbook|print|xml|upo|attachment|personal_data|logout|login|autocomplete|view_on_site|app_list)$"
 )
 WORDS = ("zrodelko", "K000007", "nic-takiego-1")
 ASKED = f"?point=1&meter=1&customer=1&seller=1&month={seed.MONTH:%m.%Y}"

@@ -1,79 +1,26 @@
 """The measurements. Each starts from its own copy of the seed, and checks that the work was done."""
 
 import json
-import math
-import os
-import subprocess
-import sys
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
-from pathlib import Path
-from statistics import mean, median
+from statistics import median
 from typing import Any
 
-from benchmarks import seed
+from benchmarks import mixed, seed
+from benchmarks.bench import MEMORY_LIMIT_MB, Bench
 from benchmarks.copies import grown
 from benchmarks.installation import Cost, Installation
+from benchmarks.kills import kills
 from benchmarks.memory import MemoryWatch
 from benchmarks.reporting import REPORTS
 from benchmarks.results import Result, Try, growth, of_y, rate
 from common.days import month_end
 from common.tables.limits import MAX_FILE_MB, MAX_ROWS, MB
 
-MEMORY_LIMIT_MB = 500
 LEVEL_WITHIN = 1.1
 REFUSED_WITHIN_SECONDS = 5
 SLOW_PAGES_SHOWN = 5
-FRESH_SECONDS = 5
-TRIES = 5
 YEAR = 12
-
-
-@dataclass
-class Bench:
-    seed: Installation
-    yardstick: Path
-    shrink: int
-    peaks: list[float] = field(default_factory=list)
-    samples: list[float] = field(default_factory=list)
-    sampled_at: float = -math.inf
-
-    @property
-    def y(self) -> float:
-        """A shared machine's speed drifts, so Y is the mean of the yardstick before and after the latest work."""
-        if time.monotonic() - self.sampled_at > FRESH_SECONDS:
-            self._sample()
-        return mean(self.samples[-2:])
-
-    def _sample(self) -> float:
-        self.samples.append(float(subprocess.check_output([sys.executable, self.yardstick])))
-        self.sampled_at = time.monotonic()
-        return self.samples[-1]
-
-    def tries(self, original: Installation, work: Callable[[Installation], Cost]) -> list[Try]:
-        """Each on a fresh copy, between two runs of the yardstick."""
-        made = []
-        for _ in range(TRIES):
-            with original.copy() as site:
-                os.sync()  # or the work would wait for the copy to reach the disk
-                before, cost, after = self._sample(), self.noted(work(site)), self._sample()
-            made.append(Try(cost.seconds, mean([before, after])))
-        return made
-
-    def size(self, points: int) -> int:
-        return max(points // self.shrink // seed.POINTS, 1) * seed.POINTS
-
-    def noted(self, cost: Cost) -> Cost:
-        self.peaks.append(cost.peak_mb)
-        return cost
-
-    def peak(self) -> Iterator[Result]:
-        if peak := max(self.peaks, default=0):
-            yield Result(
-                "Largest process in all of the above", None, f"{peak:.0f} MB", "under 500 MB", peak < MEMORY_LIMIT_MB
-            )
 
 
 def _months(bench: Bench, original: Installation, points: int, *, pdf: bool, months_later: int = 0) -> list[Try]:
@@ -89,7 +36,8 @@ def _months(bench: Bench, original: Installation, points: int, *, pdf: bool, mon
         # The copied invoices have used their numbers, and count as printed.
         site.sql("UPDATE billing_numberseries SET used = (SELECT MAX(sequence) FROM billing_invoice)")
         site.sql("INSERT INTO billing_invoicefile (invoice_id, name, sha256) SELECT id, '', '' FROM billing_invoice")
-        return bench.tries(site, work)
+        with bench.placed(site) as placed:
+            return bench.tries(placed, work)
 
 
 def pdf(bench: Bench) -> Iterator[Result]:
@@ -125,7 +73,7 @@ def readings(bench: Bench) -> Iterator[Result]:
         site.expect("customers_reading", points * seed.EARLIER_MONTHS + rows)
         return cost
 
-    with grown(bench.seed, points) as site:
+    with grown(bench.seed, points) as built, bench.placed(built) as site:
         yield rate(f"Importing {rows:,} readings", bench.tries(site, work), count=rows, each="a row", divisor=500)
 
 
@@ -135,7 +83,7 @@ def screens(bench: Bench) -> Iterator[Result]:
         seed.read_month(billed, seed.POINTS)
         billed.manage(*seed.bill(), "--no-pdf")
         seed.load(billed, "payments", seed.payments())
-        with grown(billed, points) as site:
+        with grown(billed, points) as built, bench.placed(built) as site:
             site.expect("customers_reading", 10 * points)
             pages = _pages(bench, site)
         few = {page["address"]: page["queries"] for page in _pages(bench, billed, once=True) if page["is_shown"]}
@@ -156,22 +104,27 @@ def _pages(bench: Bench, site: Installation, *, once: bool = False) -> list[dict
 
 
 def collective(bench: Bench) -> Iterator[Result]:
-    seconds: dict[int, list[float]] = {20: [], 200: []}
-    with grown(bench.seed, 200) as few, few.copy() as many:
-        sites = {20: few, 200: many}
-        for points, site in sites.items():
-            seed.read_month(site, points)
-            site.sql("UPDATE customers_customer SET collective = 1 WHERE id = 1")
-            for table in ("customers_point", "customers_contract"):
-                site.sql(f"UPDATE {table} SET customer_id = 1 WHERE id <= {points}")
-            site.manage(*seed.bill(), "--no-pdf")
+    """Drafts, since KSeF takes no XML of 2,000 points. Each try is a new process, with no stencil yet."""
+    seconds = {}
+    for points in (200, 2000):
+        with Installation(bench.seed.folder.with_name("collective")) as site:
+            mixed.plant(site, points, together=points, months=0)
+            mixed.read(site, points, range(1))
+            site.manage("bill", "--month", f"{mixed.MONTH:%Y-%m}", "--accept-warnings")
             site.expect("billing_invoice", 1)
             site.expect("billing_invoiceperiod", points)
-        for _ in range(TRIES):
-            for points, site in sites.items():
-                with site.copy() as unprinted:
-                    seconds[points].append(float(bench.noted(unprinted.python("-m", "benchmarks.rendering")).output))
-    yield growth("The PDF of one invoice for 200 points against one for 20", *map(median, seconds.values()))
+            seconds[points] = median(
+                float(bench.noted(site.python("-m", "benchmarks.rendering")).output) for _ in range(bench.count)
+            )
+        if points == 200:
+            yield Result(
+                "The PDF of one invoice for 200 mixed points",
+                seconds[200],
+                of_y(seconds[200], bench.y),
+                "25 Y",
+                seconds[200] <= 25 * bench.y,
+            )
+    yield growth("That for 2,000 points against it", *seconds.values())
 
 
 def limits(bench: Bench) -> Iterator[Result]:
@@ -242,5 +195,20 @@ def books(bench: Bench) -> Iterator[Result]:
 
 
 PARTS: dict[str, Callable[[Bench], Iterator[Result]]] = {
-    part.__name__: part for part in (pdf, run, year, readings, screens, collective, limits, backups, memory, books)
+    part.__name__: part
+    for part in (
+        mixed.book,
+        mixed.whole,
+        kills,
+        pdf,
+        run,
+        year,
+        readings,
+        screens,
+        collective,
+        limits,
+        backups,
+        memory,
+        books,
+    )
 }

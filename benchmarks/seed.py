@@ -31,13 +31,17 @@ def bill(months_later: int = 0) -> tuple[object, ...]:
     return "bill", "--month", f"{month:%Y-%m}", "--issue", "--issue-date", add_months(month, 1), "--accept-warnings"
 
 
-def plant(site: Installation) -> Installation:
+def open_shop(site: Installation) -> None:
     site.manage("migrate", "-v0")
-    seller = {"code": "gaz", "name": "Gaz Próbny sp. z o.o.", "nip": invented_nip(1), **_address(0)}
+    seller = {"code": "gaz", "name": "Gaz Próbny sp. z o.o.", "nip": invented_nip(1), **address(0)}
     load(site, "sellers", [seller | {"bank_account": invented_account(1)}])
     site.manage("load_tariff", "energomedia", "--seller", "gaz")
     (tariff := site.folder / "osd.toml").write_text(DISTRIBUTION)
     site.manage("load_tariff", tariff)
+
+
+def plant(site: Installation) -> Installation:
+    open_shop(site)
     months = (add_months(START, place) for place in range(24))
     load(
         site,
@@ -45,9 +49,9 @@ def plant(site: Installation) -> Installation:
         ({"area": "A", "month": f"{m:%Y-%m}", "value": "40.5", "unit": "MJ/m3"} for m in months),
     )
     numbers = range(1, POINTS + 1)
-    load(site, "customers", map(_customer, numbers))
+    load(site, "customers", map(customer, numbers))
     load(site, "points", map(_point, numbers))
-    load(site, "meters", map(_meter, numbers))
+    load(site, "meters", map(meter, numbers))
     load(site, "readings", readings(POINTS, range(EARLIER_MONTHS)))
     return site
 
@@ -83,6 +87,10 @@ def bill_and_pay_months(site: Installation, count: int) -> None:
     end = EARLIER_MONTHS + count
     load(site, "readings", readings(POINTS, range(EARLIER_MONTHS, end), shared=end))
     site.manage(*bill(count - 1), "--no-pdf")
+    pay_all(site)
+
+
+def pay_all(site: Installation) -> None:
     billed = site.sql(
         "SELECT invoice.id, code, issue_date, printf('%d.%02d', gross / 100, gross % 100), number"
         " FROM billing_invoice invoice JOIN customers_customer customer ON customer.id = customer_id ORDER BY 1"
@@ -97,17 +105,17 @@ def payments() -> Iterator[Record]:
         yield {"code": f"W{number:06}", "customer": f"K{number:06}", "date": add_months(MONTH, 2), "amount": "1000.00"}
 
 
-def _address(number: int) -> Record:
+def address(number: int) -> Record:
     return {"street": f"ul. {STREETS[number % len(STREETS)]} {number + 1}", "postal_code": "90-001", "city": "Łódź"}
 
 
-def _customer(number: int) -> Record:
+def customer(number: int) -> Record:
     return {
         "code": f"K{number:06}",
         "seller": "gaz",
         "name": f"{TRADES[(number - 1) % len(TRADES)].name} {NAMES[number % len(NAMES)]} sp. z o.o.",
         "nip": invented_nip(100 + number),
-        **_address(number),
+        **address(number),
     }
 
 
@@ -116,7 +124,7 @@ def _point(number: int) -> Record:
     return {
         "code": f"P{number:06}",
         "customer": f"K{number:06}",
-        **_address(number),
+        **address(number),
         "calorific_area": "A",
         "tariff": "energomedia",
         "capacity": trade.capacity,
@@ -127,7 +135,7 @@ def _point(number: int) -> Record:
     }
 
 
-def _meter(number: int) -> Record:
+def meter(number: int) -> Record:
     return {
         "serial": f"G{number:06}",
         "point": f"P{number:06}",

@@ -42,7 +42,7 @@ def in_state(state: str, day: date) -> Q:
     """`standing_of`, as a condition on invoices, for today or later."""
     rows = Unpaid.objects.values("invoice")
     if state == PaymentState.PAID:
-        return Q(~Exists(rows.filter(invoice=OuterRef("pk"))), status=Invoice.Status.ISSUED)
+        return Q(~Exists(rows.filter(invoice=OuterRef("pk"))), issue_date__isnull=False)  # an index has the date
     if state == PaymentState.OVERDUE:
         return Q(pk__in=rows.filter(due_date__lt=day))
     return Q(pk__in=rows.filter(due_date__gte=day, is_begun=state == PaymentState.PARTLY_PAID))

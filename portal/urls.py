@@ -9,6 +9,7 @@ urlpatterns = [
     path("<slug:mark>/link/<slug:token>/", views.enter, name="enter"),
     path("<slug:mark>/wyloguj/", views.sign_out, name="sign_out"),
     path("<slug:mark>/faktury/<int:pk>/", views.invoice_pdf, name="invoice"),
+    path("<slug:mark>/zestawienia/<int:pk>/", views.invoice_workbook, name="workbook"),
     path("<slug:mark>/odczyty/", views.readings, name="readings"),
     path("<slug:mark>/sprawy/", views.case_list, name="cases"),
     path("<slug:mark>/sprawy/nowa/", views.new_case, name="new_case"),

@@ -11,8 +11,10 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from billing.analysis.statistics import use_by_month
+from billing.documents import papers
 from billing.models import BilledPeriod
 from billing.printing import documents
+from billing.printing.workbook import workbook_of
 from common.admin.charts import bar_chart
 from common.admin.pages import download, posted
 from common.money import total
@@ -93,6 +95,12 @@ def home(request: HttpRequest, customer: Customer) -> HttpResponse:
 def invoice_pdf(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
     invoice = get_object_or_404(documents.released(customer.invoices.all()), pk=pk)
     return download(documents.pdf_of(invoice), f"{invoice.file_stem}.pdf")
+
+
+@for_customers
+def invoice_workbook(request: HttpRequest, customer: Customer, pk: int) -> HttpResponse:
+    invoice = get_object_or_404(documents.released(customer.invoices.all()), pk=pk)
+    return download(workbook_of(papers.load([invoice])[0]), f"{invoice.file_stem}.xlsx")
 
 
 @for_customers

@@ -21,6 +21,7 @@ from billing.documents.issuing import print_soon
 from billing.models import BillingRun, Fix, Invoice, Problem, RemadeFile
 from billing.models.posted import Posted
 from billing.printing import documents, mailing
+from billing.printing.workbook import workbook_of
 from billing.runs import holds, monthly, on_demand
 from common.admin.base import PageAdmin, may
 from common.admin.blocks import Block, Button, Facts, Note, link_to, record_url, url_of
@@ -114,6 +115,7 @@ class InvoiceAdmin(PageAdmin):
             yield Button(_("Send by e-mail"), record_url(record, "send"), "mail")
         if record.is_issued:
             yield Button(_("Duplicate"), record_url(record, "duplicate"), "content_copy")
+        yield Button(_("Download the workbook"), record_url(record, "workbook"), "table_view")
         if remade := RemadeFile.objects.filter(file=record.pk).last():
             text = _("The stored PDF was lost. It was made again from this invoice on %(moment)s.")
             yield Note(text % {"moment": formatting.moment(remade.made_at)})
@@ -151,6 +153,10 @@ class InvoiceAdmin(PageAdmin):
     @page("<int:pk>/duplicate/", permission="view")
     def duplicate(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
         return download(documents.duplicate_of(invoice, timezone.localdate()), f"{invoice.file_stem}-duplikat.pdf")
+
+    @page("<int:pk>/workbook/", permission="view")
+    def workbook(self, request: HttpRequest, invoice: Invoice) -> HttpResponse:
+        return download(workbook_of(papers.load([invoice])[0]), f"{invoice.file_stem}.xlsx")
 
     @page("end-contract/", permission=HAND_OVER)
     def end_contract(self, request: HttpRequest) -> HttpResponse:

@@ -18,9 +18,13 @@ def _mailed(*states: str) -> Q:
     return Q(pk__in=Mail.objects.filter(state__in=states, invoice_id__isnull=False).values("invoice_id"))
 
 
-def undelivered(invoices: QuerySet[Invoice]) -> QuerySet[Invoice]:
+def is_undelivered() -> Q:
     sent = Mail.objects.filter(invoice_id=OuterRef("pk"), state=Mail.State.SENT)
-    return invoices.filter(~Exists(sent), status=Invoice.Status.ISSUED, posted=None)
+    return Q(~Exists(sent), status=Invoice.Status.ISSUED, posted=None)
+
+
+def undelivered(invoices: QuerySet[Invoice]) -> QuerySet[Invoice]:
+    return invoices.filter(is_undelivered())
 
 
 def for_the_post(invoices: QuerySet[Invoice]) -> QuerySet[Invoice]:

@@ -1,6 +1,6 @@
 """A paper as the texts that the printed page and the screen both show."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
@@ -13,6 +13,7 @@ from billing.documents.papers import InvoiceDocument
 from billing.documents.sections import CHART_MONTHS
 from billing.models import Invoice, InvoiceLine, InvoicePeriod
 from common.days import add_months, month_of
+from common.db import bulk
 from common.money import to_grosz, total, trimmed
 from common.polish import formatting
 from common.polish.formatting import number
@@ -32,6 +33,7 @@ READ_BY = {
     "final": gettext_lazy("at removal"),
 }
 CHART_HEIGHT = 100
+ROWS_A_PART = 15
 
 
 @dataclass(frozen=True)
@@ -186,6 +188,43 @@ def other_tables(paper: InvoiceDocument) -> list[dict[str, Any]]:
     return _tables(paper.lines_of(None), is_correction=is_correction, name_point=len(paper.periods) != 1)
 
 
+def _in_parts(tables: list[dict[str, Any]]) -> Iterator[list[dict[str, Any]]]:
+    """Each small enough for a page. A table's sum stands under its last part."""
+    for table in tables:
+        *earlier, last = list(bulk.chunks(table["rows"], ROWS_A_PART)) or [[]]
+        yield from ([table | {"rows": rows, "net": ""}] for rows in earlier)
+        yield [table | {"rows": last}]
+
+
+def point_sums(paper: InvoiceDocument) -> list[tuple[InvoicePeriod, int, Decimal]]:
+    """Each period's kWh and net. On a correction they are differences."""
+    lines = paper.lines_by_period()
+    return [
+        (each, each.kwh - each.details.get("before", {}).get("kwh", 0), total(line.net for line in lines[id(each)]))
+        for each in paper.periods
+    ]
+
+
+def _summary(paper: InvoiceDocument) -> list[tuple[str, ...]]:
+    sums, others = point_sums(paper), paper.lines_of(None)
+    rows = [
+        (
+            f"{each.point_code}, {each.details['address']}",
+            formatting.period(each.period),
+            each.group,
+            f"{number(kwh)} kWh",
+            formatting.money(net),
+        )
+        for each, kwh, net in sums
+    ]
+    if others:
+        rows.append(("Pozostałe pozycje", "", "", "", formatting.money(total(line.net for line in others))))
+    return [
+        *rows,
+        ("Razem", "", "", f"{number(sum(each[1] for each in sums))} kWh", formatting.money(paper.invoice.net)),
+    ]
+
+
 def _vat_steps(paper: InvoiceDocument, *, first: int) -> list[str]:
     if any(line.fixed_vat is not None for line in paper.lines):
         words = _("VAT at %(rate)s%%, less that already charged on forecasts: %(vat)s zł. With it: %(gross)s zł.")
@@ -234,7 +273,9 @@ def page_context(paper: InvoiceDocument, extras: dict[str, Any]) -> dict[str, An
         "days": formatting.period(invoice.period),
         "sections": sections,
         "is_single": len(sections) == 1,
-        "other_tables": other_tables(paper),
+        "other_tables": (others := other_tables(paper)),
+        "other_parts": list(_in_parts(others)),
+        "summary": _summary(paper) if len(sections) > 1 else [],
         "totals": invoice.rate_totals,
         "to_pay": invoice.to_pay,
         "sum_name": _sum_name(invoice, extras),

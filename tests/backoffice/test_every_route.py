@@ -40,7 +40,7 @@ LEAST_ROLE = (
         "administrator",
     ),
     (
-        r"_(changelist|change|history|export|pdf|duplicate|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers|month|download|reconciliation|vacant)$|^(search|changes)$",
+        r"_(changelist|change|history|export|pdf|duplicate|workbook|print|hint|find|compare|what_if|xml|upo|report|attachment|account|debtors|registers|month|download|reconciliation|vacant)$|^(search|changes)$",
         "viewer",
     ),
     (r"^tariffs_(calorificvalue|indexvalue|referenceprice)_(add|import)", "clerk"),

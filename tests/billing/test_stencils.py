@@ -3,6 +3,7 @@
 import io
 import re
 
+import openpyxl
 import pypdfium2
 import pytest
 import zxingcpp
@@ -151,3 +152,29 @@ def test_stencils_can_be_turned_off(settings, monkeypatch):
     monkeypatch.setattr(filling, "stencilled", None)
     point({"2024-01-31": 1000})
     assert "1 783,45 zł" in world.printed(bill("2024-01", "2024-02-05")[0])
+
+
+@pytest.mark.django_db
+def test_a_large_collective_invoice_sums_up_first_and_is_set_as_weasyprint_sets_it(clerk):
+    buyer = world.customer(collective=True)
+    for number in range(1, 41):
+        world.point({"2024-01-31": 1000}, of=buyer, street="ul. Bardzo Długa" * (1 + number % 5))
+    (invoice,) = world.bill("2024-01", "2024-02-05")
+    markup = documents.html_of(papers.load([invoice])[0])
+    stencilled, whole = (
+        [" ".join(page.extract_text().split()) for page in PdfReader(io.BytesIO(each)).pages]
+        for each in (filling.stencilled(markup), pdf.from_html(markup))
+    )
+    assert [sorted(page.replace(" ", "")) for page in stencilled] == [sorted(page.replace(" ", "")) for page in whole]
+    assert all(
+        each in stencilled[0] for each in ("71 338,03 zł", "Zestawienie punktów", f"1/{len(whole)}")
+    )  # 40 × 1449.96 × 1.23
+    text = " ".join(stencilled)
+    assert (text.count("11 000 kWh 1 449,96 zł"), text.count("JAK TO POLICZYLIŚMY")) == (40, 40)
+    assert text.index("Razem 440 000 kWh 57 998,40 zł") < text.index("Punkt poboru P1,")
+    book = openpyxl.load_workbook(io.BytesIO(clerk.get(f"/billing/invoice/{invoice.pk}/workbook/").content))
+    assert [[row[-1] for row in list(sheet.values)[1:]] for sheet in book] == [
+        [1449.96] * 40,
+        [1439.9, 10.06] * 40,
+        [1000] * 40,
+    ]

@@ -1,7 +1,7 @@
 """WeasyPrint lays out a skeleton and paints all but its text. This is the only code that reads WeasyPrint's boxes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -32,6 +32,9 @@ class Page:
     height: float
     lines: tuple[Line, ...]
     frames: tuple[Frame, ...]
+    used: float  # the height of its content
+    room: float  # and the height that it could have
+    painted: bytes = b""  # the operators of all but texts and varying pictures
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,8 @@ class Stencil:
     pages: tuple[Page, ...]
     title: str
     info: dict[str, Any]
+    first_page: bytes  # its reference
+    blank_page: dict[str, Any]  # and its dictionary without the contents, for making further ones
 
 
 def lines_of(skeleton: str) -> list[Line]:
@@ -58,10 +63,23 @@ def cut(skeleton: str) -> Stencil:
                 box.text = ""
         stencils = []
         title = blanks.as_pattern(document.metadata.title or "")
-        document.write_pdf(
-            finisher=lambda _document, file: stencils.append(Stencil(_objects(file), pages, title, dict(file.info)))
-        )
+        document.write_pdf(finisher=lambda _document, file: stencils.append(_stencil(file, pages, title)))
     return stencils[0]
+
+
+def _stencil(file: Any, pages: tuple[Page, ...], title: str) -> Stencil:
+    first = file.objects[file.pages["Kids"][0]]
+    operators = _referred(file, first["Contents"]).stream
+    painted = b"\n".join(each if isinstance(each, bytes) else str(each).encode() for each in operators)
+    blank_page = {name: first[name] for name in ("Type", "Parent", "MediaBox", "Resources")}
+    return Stencil(
+        _objects(file),
+        (replace(pages[0], painted=painted), *pages[1:]),
+        title,
+        dict(file.info),
+        first.reference,
+        blank_page,
+    )
 
 
 def _objects(file: Any) -> tuple[bytes, ...]:
@@ -110,7 +128,8 @@ def _page(page: Any) -> Page:
         for box in _inside(page._page_box, boxes.ReplacedBox)
         if (number := box.element.get(blanks.PICTURE_NUMBER))
     )
-    return Page(page.height, tuple(filter(None, lines)), tuple(frames))
+    root = page._page_box.children[0]
+    return Page(page.height, tuple(filter(None, lines)), tuple(frames), root.margin_height(), page._page_box.height)
 
 
 def _line(line: Any, block: Any) -> Line | None:
