@@ -67,12 +67,13 @@ def _every(model: Any) -> Callable[[Asked], QuerySet[Any]]:
     return lambda asked: model.objects.all()
 
 
-def _exported(kind: type[TableResource]) -> Callable[[Q, Asked], Iterable[dict[str, Any]]]:
+def _of_import(kind: type[TableResource]) -> Listing:
     def records(page: Q, asked: Asked) -> Iterable[dict[str, Any]]:
         resource = kind()
         return resource.export(resource.get_queryset().filter(page).order_by("pk")).dict
 
-    return records
+    columns, paths = list(kind.columns), _PATHS.get(kind.kind, {})
+    return Listing(lambda asked: kind().get_queryset(), records, columns, kind.permissions("view"), paths)
 
 
 def _falling_due(asked: Asked) -> QuerySet[Invoice]:
@@ -114,16 +115,7 @@ _REPORTS: dict[str, tuple[Callable[[Asked], QuerySet[Any]], Callable[[Q, Asked],
 
 
 def listings() -> dict[str, Listing]:
-    found = {
-        name: Listing(
-            lambda asked, kind=kind: kind().get_queryset(),
-            _exported(kind),
-            list(kind.columns),
-            kind.permissions("view"),
-            _PATHS.get(name, {}),
-        )  # type: ignore[misc]
-        for name, kind in resources().items()
-    }
+    found = {name: _of_import(kind) for name, kind in resources().items()}
     for name, report in reports().items():
         found[name] = Listing(*_REPORTS[name], list(report.columns), ["billing.view_invoice"], _PATHS[name])
     return found

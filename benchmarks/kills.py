@@ -42,14 +42,16 @@ def _kill_and_rerun(original: Installation, seed: int) -> str:
             site.manage("shell", "-c", SMALL_PARTS + mixed.START)
         with site.started(*(mixed.WORKERS if by_workers else ("shell", "-c", RUN))) as victim:
             # Start-up takes most of the time, so the moment is counted from a random amount of work done.
-            rows = chance.choice(["billing_billingrun", "billing_invoice", "billing_invoice", "billing_invoicefile"])
-            enough = chance.randint(1, 8) if "invoice" in rows else 1
-            while victim.poll() is None and site.count(rows) < enough:
+            enough = chance.choice([0, chance.randrange(POINTS), chance.randrange(POINTS), POINTS])
+            while victim.poll() is None and not (
+                site.count("billing_billingrun") and site.count("billing_billedperiod") >= enough
+            ):
                 time.sleep(0.01)
-            time.sleep(chance.uniform(0, 0.1))
+            time.sleep(chance.uniform(0, 1 if enough == POINTS else 0.1))
         billed = site.count("billing_billedperiod")
         stage = "before any invoice" if not billed else "while issuing" if billed < POINTS else "while printing"
-        stage = "after the end" if mixed.is_printed(site, POINTS) else stage
+        if mixed.is_printed(site, POINTS):  # it was too late to be a kill
+            return _kill_and_rerun(original, seed + 2 * KILLS)
         if by_workers:
             with site.started(*mixed.WORKERS):
                 mixed.wait_until_printed(site, POINTS)

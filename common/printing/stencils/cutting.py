@@ -1,7 +1,7 @@
 """WeasyPrint lays out a skeleton and paints all but its text. This is the only code that reads WeasyPrint's boxes."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -32,8 +32,8 @@ class Page:
     height: float
     lines: tuple[Line, ...]
     frames: tuple[Frame, ...]
-    used: float  # the height of its content
-    room: float  # and the height that it could have
+    used: float = 0  # the height of its content
+    room: float = 0  # and the height that it could have
     painted: bytes = b""  # the operators of all but texts and varying pictures
 
 
@@ -45,8 +45,8 @@ class Stencil:
     pages: tuple[Page, ...]
     title: str
     info: dict[str, Any]
-    first_page: bytes  # its reference
-    blank_page: dict[str, Any]  # and its dictionary without the contents, for making further ones
+    first_page: bytes = b""  # its reference
+    blank_page: dict[str, Any] = field(default_factory=dict)  # and its dictionary without contents, for further ones
 
 
 def lines_of(skeleton: str) -> list[Line]:
