@@ -16,7 +16,7 @@ from common import consequences
 from common.admin import uploads
 from common.admin.blocks import Block, Button, Grid, Note, link, url_of
 from common.admin.forms import StyledForm, UploadField
-from common.admin.importing import not_stored
+from common.admin.importing import UploadForm, not_stored
 from common.admin.pages import HOME, Route, asking, download, guarded, posted, show
 from common.admin.watching import effect_blocks
 from common.errors import Refusal
@@ -119,7 +119,7 @@ def move_in_template(request: HttpRequest) -> HttpResponse:
 
 
 def move_in(request: HttpRequest) -> HttpResponse:
-    form, title, problem = DropForm(**(posted(request) if "upload" not in request.POST else {})), _("Moving in"), None
+    form, title, problem = UploadForm(**(posted(request) if "upload" not in request.POST else {})), _("Moving in"), None
     try:
         if upload := uploads.keep(request, form.cleaned_data["file"]) if form.is_valid() else uploads.waiting(request):
             return _move(request, title, upload)
@@ -137,7 +137,10 @@ def move_in(request: HttpRequest) -> HttpResponse:
 
 def _move(request: HttpRequest, title: str, upload: uploads.Upload) -> HttpResponse:
     is_confirmed = "upload" in request.POST
-    move = moving_in.move_in(upload.content, name=upload.name, user=request.user, dry_run=not is_confirmed)
+    replace = bool(request.POST.get("replace"))
+    move = moving_in.move_in(
+        upload.content, name=upload.name, user=request.user, replace=replace, dry_run=not is_confirmed
+    )
     if is_confirmed:
         uploads.forget(request, upload)
         consequences.follow_up(request, move.effects)
@@ -148,4 +151,11 @@ def _move(request: HttpRequest, title: str, upload: uploads.Upload) -> HttpRespo
         *(Note(warning, "warn") for warning in move.warnings),
         *(effect_blocks(request, move.effects) if move.effects else ()),
     ]
-    return show(request, title, blocks, submit=_("Import"), carried=upload.carried, back=request.path)
+    return show(
+        request,
+        title,
+        blocks,
+        submit=_("Import"),
+        carried=[*upload.carried, ("replace", "1" if replace else "")],
+        back=request.path,
+    )

@@ -15,7 +15,6 @@ from common.admin.filters import seller_filter
 from common.admin.pages import download, page, show
 from common.admin.transfers import TransferAdmin
 from common.days import Period, add_months, month_end
-from common.money import ZERO
 from common.polish import formatting
 from common.polish.formatting import money, number
 from common.tables import cells, writer
@@ -111,7 +110,7 @@ def _estimates(records: dict[date, dict[str, Any]], unbilled: dict[date, margin.
             each.unknown,
             each.kwh,
             each.net,
-            records.get(month, {}).get("margin", ZERO) + each.net,
+            records[month]["margin"] + each.net if records.get(month, {}).get("cost") else "–",
         ]
         for month, each in sorted(unbilled.items(), reverse=True)
     ]

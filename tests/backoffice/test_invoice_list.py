@@ -8,6 +8,7 @@ import pytest
 
 from billing.models import DebitNote, Invoice
 from customers.models import Contact, Reading
+from einvoices.models import Connection, Filing
 from letters.models import Letter, Mail
 from payments.models import Payment, Unpaid
 from tests import world
@@ -135,3 +136,11 @@ def test_a_duplicate_is_marked_and_goes_to_the_address_for_letters(clerk):
     copy = world.text_of(clerk.get(f"/billing/invoice/{invoice.pk}/duplicate/").content)
     assert [each in copy for each in ("DUPLIKAT z dnia", "1 783,45 zł", "00-950 Warszawa", "90-001 Łódź")] == [True] * 4
     assert "DUPLIKAT" not in world.printed(invoice)
+
+
+def test_sending_to_ksef_in_bulk_is_confirmed_first(three, clerk):
+    Connection.objects.create(seller=world.seller(), environment="test")
+    asked = act(clerk, "send_to_ksef")
+    assert ("5 350,35 zł" in words(asked), Filing.objects.filter(state="waiting").count()) == (True, 0)
+    submit(clerk, asked)
+    assert Filing.objects.filter(state="waiting").count() == 3

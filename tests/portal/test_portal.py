@@ -15,7 +15,7 @@ from portal import urls
 from portal.models import SignInLink
 from tariffs.models import Seller
 from tests import world
-from tests.browsing import fill, words
+from tests.browsing import fill, submit, words
 from tests.world import bill, day, point
 
 pytestmark = pytest.mark.django_db
@@ -48,7 +48,13 @@ def with_records(name):
     case = Complaint(customer=at.customer, subject=f"Sprawa {name}", channel="portal", received_on=day("2024-03-04"))
     cases.open_case(case, user=None, files=[SimpleUploadedFile("a.txt", name.encode())])
     letter = cases.acknowledge(case, day("2024-03-04"), user=None)
-    return at, {"invoice": invoice.pk, "case": case.pk, "attachment": Attachment.objects.last().pk, "letter": letter.pk}
+    return at, {
+        "invoice": invoice.pk,
+        "workbook": invoice.pk,
+        "case": case.pk,
+        "attachment": Attachment.objects.last().pk,
+        "letter": letter.pk,
+    }
 
 
 def addresses(keys):
@@ -154,3 +160,21 @@ def test_a_customer_cannot_flood_the_clerks():
     client = visitor(point().customer)
     request = {"kind": "bonifikata", "subject": "x", "description": "x"}
     assert [client.post(f"{HOME}sprawy/nowa/", request).status_code for _ in range(16)][-2:] == [302, 429]
+
+
+def test_the_home_page_has_the_balance_and_what_is_paid_of_each_invoice():
+    at = point({"2024-01-31": 1000, "2024-02-29": 2000})
+    bill("2024-02", "2024-03-05")
+    world.imported("payments", "code,customer,date,amount", "W1,K1,2024-03-06,2000")
+    shown = words(visitor(at.customer).get(HOME))
+    assert [each in shown for each in ("Do zapłaty 1 566,90 zł", "po terminie: 1 566,90 zł", "zapłacona")] == [True] * 3
+
+
+def test_a_contract_given_to_another_customer_warns_and_hides_the_readings_billed_to_the_first(clerk):
+    at, other = point({"2024-01-31": 1234, "2024-02-29": 2345}), world.customer()
+    bill("2024-02", "2024-03-05")
+    asked = fill(clerk, f"/customers/point/{at.pk}/change/", customer=other.pk)
+    assert "użyj „Przekaż punkt”" in words(asked)
+    submit(clerk, asked)
+    shown = words(visitor(other).get(f"{HOME}odczyty/"))
+    assert ("1 234" in shown, "2 345" in shown) == (False, True)  # the last one opens their own days
