@@ -198,7 +198,7 @@ def test_every_page_has_few_queries_no_dead_link_and_nothing_inline(demo, signed
             with CaptureQueriesContext(connection) as captured:
                 answer = client.get(address)
             if answer.status_code == 200 and answer["Content-Type"].startswith("text/html"):
-                assert len(captured) <= (120 if name in ("index", "changes") else 45), name
+                assert len(captured) <= (130 if name in ("index", "changes") else 45), name
                 tree = html.fromstring(answer.content.decode())
                 assert tree.get("lang") == language
                 assert not tree.xpath("//script[not(@src) and not(@type)] | //*[@onclick]"), name

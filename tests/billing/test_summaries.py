@@ -88,7 +88,7 @@ def test_the_month_end_counts_filings_as_they_move():
     assert step("KSeF").endswith(": 3.")
     invoices[0].filing.change(state="accepted", is_released=True)
     assert step("KSeF").endswith(": 2.")
-    assert month_end_of(world.seller(), JANUARY).steps[-1].text.endswith(": 1.")
+    assert step("Doręczenie") == "Do wydruku i wysyłki: 1. Czeka na e-mail lub KSeF: 2."
     world.command("rebuild_summaries")
     assert dict(FilingTally.objects.by("state")) == {"waiting": 2, "accepted": 1}
 
