@@ -88,3 +88,8 @@ class Period:
     def days_outside(self, others: Iterable["Period"]) -> int:
         """`others` must not overlap each other."""
         return self.days - sum(map(self.shared_days, others))
+
+
+def end_of_limitation(since: date, years: int) -> date:
+    """A term of limitation runs on to the end of its last year (Civil Code art. 118)."""
+    return date(min(since.year + years, date.max.year), 12, 31)

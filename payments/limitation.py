@@ -6,6 +6,7 @@ from datetime import date
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
+from common.days import end_of_limitation
 from common.errors import Refusal
 from common.polish import formatting
 from customers.models import Customer
@@ -14,7 +15,7 @@ from payments.models import LedgerEntry, Restart
 
 
 def _term(customer: Customer, since: date) -> date:
-    return date(min(since.year + customer.seller.debt_years, date.max.year), 12, 31)
+    return end_of_limitation(since, customer.seller.debt_years)
 
 
 def last_day(entry: LedgerEntry) -> date:

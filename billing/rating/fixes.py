@@ -8,7 +8,7 @@ from enum import StrEnum
 
 from billing.rating.facts import Point
 from billing.rating.rates import version_on
-from common.days import Period
+from common.days import Period, end_of_limitation
 from common.money import ZERO, total
 
 
@@ -63,8 +63,9 @@ def limitation_years(point: Point, billed: Period) -> int | None:
 
 
 def barred_after(due: date, *, years: int, today: date) -> date | None:
-    """The term's last day, if that has passed. It is the last of a calendar year (Civil Code art. 118)."""
-    return date(due.year + years, 12, 31) if today.year > due.year + years else None
+    """The term's last day, if that has passed."""
+    last_day = end_of_limitation(due, years)
+    return last_day if today > last_day else None
 
 
 def choices(gaps: Sequence[Gap], *, limited: bool = True) -> tuple[Choice, ...]:
