@@ -143,6 +143,7 @@ def postgres() -> Iterator[str]:
         Path(folder).chmod(0o755)
         tool = ROOT / "tools" / "postgres"
         try:
-            yield subprocess.check_output([tool, "start", f"{folder}/data"], text=True).strip()
+            durable = os.environ | {"FSYNC": "on"}  # as in production; the tests do without
+            yield subprocess.check_output([tool, "start", f"{folder}/data"], text=True, env=durable).strip()
         finally:
             subprocess.run([tool, "stop", f"{folder}/data"], check=True)
