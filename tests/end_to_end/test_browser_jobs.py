@@ -187,7 +187,9 @@ def test_the_customers_pages_are_sound_on_a_telephone(desk, office):
     page.set_viewport_size({"width": 360, "height": 700})
     page.goto(home)
     problems = grave_problems(page)
-    page.fill("[name=email]", "k1@example.com"), page.keyboard.press("Enter")
+    page.fill("[name=email]", "k1@example.com")
+    with page.expect_navigation():  # unlike a click, a key does not wait for the page that it opens
+        page.keyboard.press("Enter")
     body = wait_until(lambda: office.sql("SELECT body FROM letters_mail"))[0][0]
     page.goto(next(word for word in body.split() if word.startswith("http")))
     problems += grave_problems(page)
