@@ -16,7 +16,10 @@ def meters_unread(month: date, *of_contract: Q) -> QuerySet[Meter]:
     read = Reading._base_manager.filter(
         meter=OuterRef(OuterRef("pk")), date__range=(days.first, days.last), date__gte=OuterRef("start_date")
     )
+    # It follows from the other test, but most meters stop here, which spares a look at their contracts.
+    read_at_the_end = Reading._base_manager.filter(meter=OuterRef("pk"), date=days.last)
     return Meter.objects.filter(
+        ~Exists(read_at_the_end),
         Exists(Contract.objects.filter(in_force_in(days), *of_contract, ~Exists(read), point=OuterRef("point"))),
         Q(removed_on=None) | Q(removed_on__gt=days.last),
         installed_on__lte=days.last,

@@ -61,8 +61,8 @@ def added_since(run: BillingRun) -> int:
 
 def is_closed(run: BillingRun) -> bool:
     """Issuing a later month closes it too."""
-    later = BillingRun.objects.filter(seller=run.seller_id, month__gt=run.month).values("pk")
-    return bool(run.closed_at) or Invoice.objects.filter(run__in=later, status=Invoice.Status.ISSUED).exists()
+    later = BillingRun.objects.filter(seller=run.seller_id, month__gt=run.month).values_list("pk", flat=True)
+    return bool(run.closed_at) or Invoice.objects.filter(run__in=list(later), status=Invoice.Status.ISSUED).exists()
 
 
 @transaction.atomic

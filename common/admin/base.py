@@ -142,7 +142,10 @@ class RecordAdmin(PolishFields, unfold.ModelAdmin):
         return {name: action for name, action in super().get_actions(request).items() if name != "delete_selected"}
 
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
-        return searched(queryset, self.get_search_fields(request), search_term.split()), False
+        """A rare word reads the whole table, so its hits are kept for the count, the sums and the page."""
+        found = searched(queryset, self.get_search_fields(request), search_term.split())
+        keys = counting.keys_if_few(found) if search_term.split() else None
+        return (found if keys is None else queryset.filter(pk__in=keys)), False
 
     def get_paginator(self, request: HttpRequest, queryset: Any, per_page: int, *args: Any, **kwargs: Any) -> Any:
         if queryset.model is not self.model:  # Django's own history page

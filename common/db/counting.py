@@ -22,5 +22,10 @@ def count_up_to(queryset: QuerySet[Any], cap: int) -> int:
     return MoreThan(found) if found > cap else found
 
 
+def keys_if_few(queryset: QuerySet[Any]) -> list[Any] | None:
+    keys = list(queryset.order_by().values_list("pk", flat=True)[:CAP])
+    return keys if len(keys) < CAP else None
+
+
 def shown(count: int) -> str:
     return str(count) if isinstance(count, MoreThan) else formatting.number(count)

@@ -91,10 +91,10 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
     def get_search_results(self, request: HttpRequest, queryset: Any, search_term: str) -> tuple[Any, bool]:
         """A rare word is found sooner among the meters, a common one among the latest readings."""
         fields = [name.removeprefix("meter__") for name in self.search_fields]
-        meters = searched(Meter.objects.order_by(), fields, search_term.split()).values_list("pk", flat=True)
-        if search_term and len(keys := list(meters[: counting.CAP])) < counting.CAP:
+        meters = searched(Meter.objects.order_by(), fields, search_term.split())
+        if search_term and (keys := counting.keys_if_few(meters)) is not None:
             return queryset.filter(meter__in=keys), False
-        return super().get_search_results(request, queryset, search_term)
+        return searched(queryset, self.search_fields, search_term.split()), False
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
         return ["meter"] if obj else []
