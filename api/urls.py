@@ -3,6 +3,7 @@ from django.urls import path
 from ninja import NinjaAPI, Router
 
 from api import access, billing, errors, quotes
+from api.docs import LocalSwagger
 from api.listings import listings
 from api.reading import add_list
 from api.writing import add_import
@@ -19,6 +20,7 @@ api = NinjaAPI(
     version="1",
     description=ABOUT,
     urls_namespace="api",
+    docs=LocalSwagger(),
     auth=access.TokenHolder(),
     parser=access.ExactParser(),
 )

@@ -1,8 +1,10 @@
 """Settings come from the environment, and are safe when it says nothing. docs/deployment.md lists them."""
 
 from datetime import timedelta
+from importlib.machinery import ModuleSpec
+from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from urllib.parse import urlparse
 
 import django_stubs_ext
@@ -61,7 +63,6 @@ INSTALLED_APPS = [
     "django.contrib.staticfiles",
     "simple_history",
     "axes",
-    "ninja",
     "django_otp",
     "django_otp.plugins.otp_totp",
     "huey.contrib.djhuey",
@@ -133,7 +134,9 @@ STORAGES = {
 }
 STENCILS = env.bool("STENCILS", True)
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [ASSETS / "static"]
+# django-ninja is no installed app, since loading it would lengthen every command's start by a fifth.
+_NINJA = Path(str(cast(ModuleSpec, find_spec("ninja")).origin)).parent
+STATICFILES_DIRS = [ASSETS / "static", _NINJA / "static"]
 WHITENOISE_USE_FINDERS = True
 DATA_UPLOAD_MAX_NUMBER_FIELDS = 5000
 DATA_UPLOAD_MAX_NUMBER_FILES = 20

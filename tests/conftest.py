@@ -1,7 +1,11 @@
+import gc
+
 import pytest
 from django.contrib.auth.models import Group, User
 from django.test import Client
 from hypothesis import HealthCheck, settings
+
+from common.processes import rare_collections
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)
@@ -9,6 +13,13 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 pytest_plugins = ["tests.installation", "tests.end_to_end.offices"]
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _rare_collections():
+    gc.freeze()
+    with rare_collections():
+        yield
 
 
 @pytest.fixture(autouse=True)

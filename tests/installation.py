@@ -5,15 +5,17 @@ import os
 import shutil
 import signal
 import socket
+import sqlite3
 import subprocess
 import sys
 import time
 import urllib.request
 import uuid
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from pathlib import Path
 from urllib.parse import urlparse
 
+import django.db
 import psycopg
 import pytest
 
@@ -94,8 +96,6 @@ class Installation:
             with psycopg.connect(self.env["DATABASE_URL"], autocommit=True) as connection:
                 cursor = connection.execute(query)
                 return cursor.fetchall() if cursor.description else []
-        import sqlite3
-
         connection = sqlite3.connect(self.folder / "data" / "gazownik.sqlite3", timeout=60, isolation_level=None)
         try:
             return connection.execute(query).fetchall()
@@ -136,9 +136,27 @@ def _answers(port):
 @pytest.fixture(scope="session")
 def migrated(tmp_path_factory):
     original = Installation(tmp_path_factory.mktemp("migrated"))
-    original.manage("verify")  # any first command makes the tables
+    if not POSTGRES and (ready := os.environ.get("MIGRATED_DIR")):
+        shutil.copytree(ready, original.folder / "data")
+    else:
+        original.export("sellers")  # any first command makes the tables
     yield original
     original.remove()
+
+
+@pytest.fixture(scope="session")
+def django_db_setup(migrated, django_db_blocker, tmp_path_factory):
+    """The tests' own database is a copy too, since migrating once more takes longer than most files of tests."""
+    copy = Installation(tmp_path_factory.mktemp("database"), like=migrated)
+    django.db.connection.close()
+    # In memory, each fork of `tools/mutate` has its own.
+    django.db.connection.settings_dict["NAME"] = copy.database or "file:tests?mode=memory&cache=shared"
+    if not copy.database:
+        with django_db_blocker.unblock(), closing(sqlite3.connect(copy.folder / "data" / "gazownik.sqlite3")) as file:
+            django.db.connection.ensure_connection()
+            file.backup(django.db.connection.connection)
+    yield
+    copy.remove()
 
 
 @pytest.fixture

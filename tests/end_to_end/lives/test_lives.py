@@ -23,7 +23,6 @@ from billing.models import BilledPeriod, Fix, Invoice, Waiver
 from billing.runs import on_demand
 from billing.verification.fresh import fresh
 from common.days import Period, add_months, month_end
-from common.processes import rare_collections
 from payments.accounts import account_of
 from tests import world
 from tests.end_to_end.lives import office
@@ -270,8 +269,7 @@ def test_each_customer_pays_in_the_end_what_the_final_facts_give(part):
     options = settings(
         max_examples=STORIES_A_TEST, stateful_step_count=STEPS, phases=[Phase.generate], derandomize=False
     )
-    with rare_collections():
-        run_state_machine_as_test(seed(Story.salt)(Story), settings=options)
+    run_state_machine_as_test(seed(Story.salt)(Story), settings=options)
     print(dict(Story.seen))  # with -rP: what the stories went through
     assert Story.seen["lives"] >= STORIES_A_TEST * LIVES_A_STORY
     assert all(Story.seen[each] for each in ("handovers", "vacancies", "households", "skorygowana wartość indeksu"))
