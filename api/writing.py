@@ -68,7 +68,8 @@ def _import(
     given |= {each.name for each in missing(kind.headings(), given)}  # so that each row is told what it lacks
     names = [name for name in kind.file_columns() if name in given]
     cells = [["" if row.get(name) is None else row[name] for name in names] for row in rows]
-    table = Table(names, {name: name for name in names}, cells, list(range(1, len(rows) + 1)), [])
+    left_out = {number: given - row.keys() for number, row in enumerate(rows, 1)}
+    table = Table(names, {name: name for name in names}, cells, list(left_out), [], left_out=left_out)
     outcome = import_table(kind(replace=replace, user=request.user, source="API"), table, name="API", dry_run=dry_run)
     sellers = seller_ids(request.user)
     consequences = [

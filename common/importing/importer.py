@@ -136,7 +136,7 @@ def import_table(resource: TableResource, table: Table, *, name: str, dry_run: b
 
 
 def _parse(resource: TableResource, table: Table) -> list[tuple[int, ValidationError]]:
-    resource.row_numbers = table.numbers
+    resource.row_numbers, resource.left_out = table.numbers, table.left_out
     result = resource.import_data(Dataset(*table.rows, headers=table.names))
     # The library keeps unexpected exceptions as results; they are faults of ours, not of the file.
     for fault in (*result.base_errors, *(error for row in result.error_rows for error in row.errors)):

@@ -1,7 +1,7 @@
 """The base of every import: all rows are read and checked in memory, then written in bulk."""
 
 import contextlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
@@ -92,6 +92,7 @@ class TableResource(ModelResource):
         self.entries: dict[tuple[Any, ...], Entry] = {}
         self.late_errors: list[tuple[int, ValidationError]] = []
         self.row_numbers: Sequence[int] = ()
+        self.left_out: Mapping[int, Collection[str]] = {}
 
     @classmethod
     def model(cls) -> type[Model]:
@@ -240,7 +241,7 @@ class TableResource(ModelResource):
     def import_instance(self, instance: Any, row: dict[str, Any], **kwargs: Any) -> None:
         number, key = self.row_numbers[kwargs["row_number"] - 1], self._key_of(instance)
         if earlier := self.entries.get(key):
-            if differing := self._differences(earlier.record, instance):
+            if differing := self._differences(earlier.record, instance, number):
                 message = _("Row %(row)s gives another value for the same record. Keep one of the two.")
                 raise ValidationError({differing[0]: message % {"row": earlier.number}})
             return
@@ -257,11 +258,14 @@ class TableResource(ModelResource):
             entry.warning = self.lookalikes.check(key) or entry.warning
         self.entries[key] = entry
 
-    def _differences(self, record: Any, typed: Any) -> list[str]:
-        return [name for name, each in self.present.items() if each.stored_value(record) != each.stored_value(typed)]
+    def _differences(self, record: Any, typed: Any, number: int) -> list[str]:
+        differing = (
+            name for name, each in self.present.items() if each.stored_value(record) != each.stored_value(typed)
+        )
+        return [name for name in differing if name not in self.left_out.get(number, ())]
 
     def _update(self, entry: Entry, typed: Any) -> Entry:
-        for name in self._differences(entry.record, typed):
+        for name in self._differences(entry.record, typed, entry.number):
             column = self.fields[name]
             old = column.export(entry.record)
             if self.guards_stored_values and not self.replace and old is not None:

@@ -64,6 +64,8 @@ class Table:
     numbers: list[int]
     ignored: list[str]
     warnings: list[str] = field(default_factory=list)
+    # By row number: the columns that a row of JSON does not name. They are empty, but change no stored value.
+    left_out: Mapping[int, Collection[str]] = field(default_factory=dict)
 
 
 def unpack(content: bytes | Unpacked) -> Unpacked:

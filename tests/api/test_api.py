@@ -9,7 +9,7 @@ from django.utils import timezone
 
 from api.models import Token
 from billing.models import Invoice, RunPart
-from customers.models import Reading
+from customers.models import Customer, Reading
 from payments.models import Payment
 from tests import world
 from tests.browsing import fill, words
@@ -70,6 +70,22 @@ def test_rows_are_stored_once_under_the_tokens_user(api, clerk):
     for _try in range(2):
         api.post("payments", '[{"code": "W1", "customer": "K1", "date": "2024-02-01", "amount": 1783.45}]')
     assert str(Payment.objects.get().amount) == "1783.45"
+
+
+def test_a_key_that_one_row_leaves_out_keeps_its_stored_value(api):
+    stored = [world.customer(email="a@example.com", payment_days=30) for _ in range(3)]
+    changes = [{"email": "b@example.com"}, {"payment_days": 21}, {"email": None}]
+    names = ("code", "name", "nip", "street", "postal_code", "city")
+    rows = [
+        {name: getattr(each, name) for name in names} | {"seller": each.seller.code} | change
+        for each, change in zip(stored, changes, strict=True)
+    ]
+    assert api.post("customers", rows).json()["updated"] == 3
+    assert list(Customer.objects.order_by("pk").values_list("email", "payment_days")) == [
+        ("b@example.com", 30),
+        ("a@example.com", 21),
+        ("", 30),
+    ]
 
 
 def test_one_bad_row_stores_nothing_and_is_named(api):
