@@ -30,10 +30,12 @@ def fill(client, address, **typed):
 def sign_in(page, address):
     page.goto(address)
     type_in(page, username="admin", password=PASSWORD)
-    page.click("button[type=submit]")
+    with page.expect_navigation():
+        page.click("button[type=submit]")
 
 
 def type_in(page, **values):
+    page.wait_for_load_state()  # `is_visible` and `count` do not wait
     for name, value in values.items():
         field = page.locator(f"[name='{name.replace('__', '-')}']")
         if not field.is_visible():
@@ -62,6 +64,7 @@ def save(page):
 
 
 def menu(page, label):
+    page.wait_for_load_state()
     item = page.locator("#nav-sidebar-inner a").filter(has_text=label).first
     if not item.is_visible():
         page.locator("#nav-sidebar-inner details").filter(has_text=label).locator("summary").click()
@@ -70,6 +73,7 @@ def menu(page, label):
 
 
 def shown(page):
+    page.wait_for_load_state()
     return " ".join(page.locator("#main, main").first.inner_text().split())
 
 

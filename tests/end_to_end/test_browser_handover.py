@@ -12,7 +12,8 @@ def test_a_point_is_handed_to_a_new_tenant_on_one_reading(installation, page):
         type_in(page, last_day="15.02.2024", meter_1="1400")
         page.click(".field-customer .select2, [name=customer] + .select2")
         page.get_by_role("option", name="Nowy Najemca").click()
-        page.click("#page-form button[type=submit]")
+        with page.expect_navigation():
+            page.click("#page-form button[type=submit]")
         assert "01.01.2024–15.02.2024" in shown(page)
         assert "od 16.02.2024" in shown(page)
         assert "M1 15.02.2024 1 400" in downloaded_text(page, "protokół przekazania: Nowy Najemca")

@@ -34,7 +34,9 @@ def test_an_indexed_price_list_is_set_up_and_billed(installation, page, tmp_path
 
         menu(page, "Wartości indeksów"), press(page, "Import")
         page.set_input_files("[name=file]", file)
-        page.click("#page-form button[type=submit]"), page.click("#page-form button[type=submit]")
+        for _step in ("preview", "import"):
+            with page.expect_navigation():
+                page.click("#page-form button[type=submit]")
         menu(page, "Punkty poboru"), press(page, "P1")
         page.locator("select[name$='-0-tariff']").select_option(label="spot")
         save(page)
