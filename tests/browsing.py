@@ -47,6 +47,11 @@ def type_in(page, **values):
 
 
 def press(page, label):
+    with page.expect_navigation():
+        _click(page, label)
+
+
+def _click(page, label):
     """Opens the page's menu first, if that is where it is."""
     page.wait_for_load_state()
     main = page.locator("#main, main")
@@ -55,12 +60,11 @@ def press(page, label):
     if not visible.count() and in_menu.count():
         in_menu.first.locator("summary").click()
     visible.first.click()
-    page.wait_for_load_state()
 
 
 def save(page):
-    page.click("[name=_save]")
-    page.wait_for_load_state()
+    with page.expect_navigation():
+        page.click("[name=_save]")
 
 
 def menu(page, label):
@@ -68,8 +72,8 @@ def menu(page, label):
     item = page.locator("#nav-sidebar-inner a").filter(has_text=label).first
     if not item.is_visible():
         page.locator("#nav-sidebar-inner details").filter(has_text=label).locator("summary").click()
-    item.click()
-    page.wait_for_load_state()
+    with page.expect_navigation():
+        item.click()
 
 
 def shown(page):
@@ -79,5 +83,5 @@ def shown(page):
 
 def downloaded_text(page, label):
     with page.expect_download() as download:
-        press(page, label)
+        _click(page, label)
     return text_of(download.value.path().read_bytes())

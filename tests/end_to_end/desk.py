@@ -46,8 +46,7 @@ class Desk:
 
     def press(self, *labels):
         for label in labels:
-            with self.page.expect_navigation():
-                browsing.press(self.page, label)
+            browsing.press(self.page, label)
             self._look()
 
     def type(self, **values):

@@ -20,7 +20,9 @@ def test_from_a_customers_complaint_through_a_late_answer_to_the_credit_on_the_n
         press(page, "Wyślij link")
         page.goto(re.search(r"http\S+", wait_until(lambda: mail_server.received)[0].get_content()).group())
         press(page, "Zaloguj się")
-        page.click("nav >> text=Sprawy"), press(page, "Złóż")
+        with page.expect_navigation():
+            page.click("nav >> text=Sprawy")
+        press(page, "Złóż")
         type_in(page, subject="Zła nazwa ulicy", description="Proszę poprawić.")
         press(page, "Wyślij")
         assert "Odpowiemy do" in shown(page)
