@@ -177,10 +177,14 @@ def books(bench: Bench) -> Iterator[Result]:
     points, seconds = bench.size(100_000), defaultdict(list)
     with bench.seed.copy() as billed:
         seed.read_month(billed, seed.POINTS)
-        billed.manage(*seed.bill(), "--issue-date", "2026-02-02", "--no-pdf")
+        billed.manage(*seed.bill(), "--issue-date", "2026-02-02")
         billed.sql("UPDATE tariffs_seller SET tax_office = '0202', email = 'biuro@example.com'")
         for size in (points // 10, points):
             with grown(billed, size) as site:
+                site.sql(  # the copies share one PDF
+                    "INSERT INTO billing_invoicefile (invoice_id, name, sha256) SELECT id, name, sha256"
+                    f" FROM billing_invoice, billing_invoicefile WHERE invoice_id = 1 AND id > {seed.POINTS}"
+                )
                 days = {"first_day": seed.MONTH, "last_day": month_end(seed.MONTH), "net": "100.00"}
                 seed.load(site, "operator_invoices", ({"point": f"P{n:06}", **days} for n in range(1, size + 1)))
                 for name in REPORTS:

@@ -5,11 +5,14 @@ import sys
 import django
 
 _BOOKS = "/reports/handedover/download/?seller=1&month=02.2026&file="
+_REGISTER = "/payments/ledgerentry/registers/?register=vat_register&seller=1&month=02.2026&format="
 REPORTS = {
     "JPK": f"{_BOOKS}jpk",
     "Optima": f"{_BOOKS}optima",
     "EPP": f"{_BOOKS}epp",
-    "VAT register": "/payments/ledgerentry/registers/?register=vat_register&seller=1&month=02.2026&format=csv",
+    "VAT register": f"{_REGISTER}csv",
+    "VAT register, workbook": f"{_REGISTER}xlsx",
+    "ZIP": f"{_BOOKS}zip",
     "Reconciliation": "/reports/handedover/reconciliation/?seller=1&month=02.2026",
     "Operator's invoice": "/reports/operatorinvoice/compare/?seller=1&month=10.2025",
     "Margin": "/reports/purchase/margin/?seller=1&month=10.2025",
