@@ -76,7 +76,8 @@ def open_month(seller: Seller, today: date) -> date:
 
 def month_end_of(seller: Seller, month: date) -> MonthEnd:
     run = seller.runs.filter(month=month).first()
-    by_status = run.invoices.order_by().values_list("status").annotate(Count("pk")) if run else ()
+    # "*" lets PostgreSQL count in the index alone.
+    by_status = run.invoices.order_by().values_list("status").annotate(count=Count("*")) if run else ()
     counts = Counter(dict(by_status))
     sending = [*_sending(run, counts["issued"]), _accounts(seller, month, is_next=bool(counts["issued"]))]
     if run and closing.is_closed(run):
