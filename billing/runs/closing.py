@@ -61,6 +61,7 @@ def added_since(run: BillingRun) -> int:
 
 def is_closed(run: BillingRun) -> bool:
     """Issuing a later month closes it too."""
+    # Listed first: as a subquery that finds no run, it makes PostgreSQL read every invoice.
     later = BillingRun.objects.filter(seller=run.seller_id, month__gt=run.month).values_list("pk", flat=True)
     return bool(run.closed_at) or Invoice.objects.filter(run__in=list(later), status=Invoice.Status.ISSUED).exists()
 

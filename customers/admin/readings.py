@@ -94,6 +94,7 @@ class ReadingAdmin(WrittenAdmin, TransferAdmin):
         meters = searched(Meter.objects.order_by(), fields, search_term.split())
         if search_term and (keys := counting.keys_if_few(meters)) is not None:
             return queryset.filter(meter__in=keys), False
+        # The word is known to be common, so the base class need not ask again.
         return searched(queryset, self.search_fields, search_term.split()), False
 
     def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:

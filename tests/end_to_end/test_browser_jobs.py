@@ -188,7 +188,7 @@ def test_the_customers_pages_are_sound_on_a_telephone(desk, office):
     page.goto(home)
     problems = grave_problems(page)
     page.fill("[name=email]", "k1@example.com")
-    with page.expect_navigation():  # unlike a click, a key does not wait for the page that it opens
+    with page.expect_navigation():
         page.keyboard.press("Enter")
     body = wait_until(lambda: office.sql("SELECT body FROM letters_mail"))[0][0]
     page.goto(next(word for word in body.split() if word.startswith("http")))
